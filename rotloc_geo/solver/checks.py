@@ -1,0 +1,57 @@
+"""What the solver asks of the numbers it is given."""
+
+from __future__ import annotations
+
+import numbers
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, OptionError
+from .grid import Floats, Mask, Points
+
+LARGEST = 1e100  # beyond this, or below its inverse, sums of products leave floating point
+MAX_SITES = 200
+
+
+def checked(points: ArrayLike, weights: ArrayLike | None) -> tuple[Points, Floats]:
+    """Turn a caller's arrays into complex points and weights, or say what is wrong with them."""
+    try:
+        pairs = np.ascontiguousarray(points, dtype=float)
+        values = np.ones(len(pairs)) if weights is None else np.asarray(weights, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Points and weights must be arrays of numbers: {error}") from None
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+        raise InputError(f"Give the points as one or more rows of x and y, not {pairs.shape}.")
+    if values.shape != (len(pairs),):
+        raise InputError(f"Give one weight for each of {len(pairs)} points, not {values.shape}.")
+    if not -LARGEST < pairs.min() <= pairs.max() < LARGEST:
+        _refuse(~(abs(pairs) < LARGEST).all(axis=1), "Coordinates must be finite")
+    if not 0 <= values.min() <= values.max() < LARGEST:
+        _refuse(~((values >= 0) & (values < LARGEST)), "Weights must be finite and not negative")
+    check_some_weight(values)
+    return pairs.view(complex)[:, 0], values
+
+
+def check_some_weight(weights: Floats) -> None:
+    if not weights.max() > 1 / LARGEST:
+        raise InputError("Every weight is zero, so any site would do. Give some place a weight.")
+
+
+def check_problem(objective: str, facilities: int, seed: int) -> None:
+    if objective not in ("minisum", "minimax"):
+        raise OptionError(f"--objective must be minisum or minimax, not {objective!r}.")
+    if not isinstance(facilities, numbers.Integral) or not 1 <= facilities <= MAX_SITES:
+        raise OptionError(f"--facilities must be a whole number from 1 to {MAX_SITES}.")
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise OptionError("--seed must be a whole number, 0 or more.")
+    if facilities > 1 and objective == "minimax":
+        raise OptionError(
+            "--facilities does not go with --objective minimax: several sites are placed by "
+            "total distance only. Leave one out."
+        )
+
+
+def _refuse(bad: Mask, rule: str) -> None:
+    first = ", ".join(map(str, np.flatnonzero(bad)[:5]))
+    raise InputError(f"{rule}. Correct or remove the {bad.sum()} at index {first}.")

@@ -1,0 +1,94 @@
+"""The geometry of a turned grid.
+
+A grid's bearing is measured clockwise from north and repeats every 90°. Multiplying a point by
+`turn(bearing)` gives its coordinates on that grid, as the real and imaginary parts.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import OptionError
+
+# NumPy's stubs lose the element type in most arithmetic, so these names only document it.
+Points = NDArray[Any]
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Mask = NDArray[Any]
+
+
+def turn(bearings: ArrayLike) -> Points:
+    turned: Points = np.exp(np.multiply(bearings, 1j * math.pi / 180))
+    return turned
+
+
+def fold(degrees: ArrayLike) -> Floats:
+    """Bring bearings or angles into [0, 90). What misses 0 or 90 by rounding becomes 0."""
+    folded = np.mod(degrees, 90.0)
+    return np.where(abs(folded - 45) > 45 - 1e-11, 0.0, folded)
+
+
+def distances(offsets: Points, bearing: float) -> Floats:
+    """The length of each offset along the grid."""
+    on_grid = offsets * turn(bearing)
+    lengths: Floats = abs(on_grid.real) + abs(on_grid.imag)
+    return lengths
+
+
+def meet(a: Points, b: Points, turns: Points) -> Points:
+    """The point with a's first grid coordinate and b's second; exactly a or b if it is one."""
+    step = (b - a) * turns
+    rounding = 1e-13 * abs(step)
+    corner = np.where(abs(step.imag) <= rounding, a, a + 1j * step.imag / turns)
+    return np.where(abs(step.real) <= rounding, b, corner)
+
+
+@dataclass(frozen=True)
+class Span:
+    """The bearings a grid may take. `end` passes 90 where the span wraps."""
+
+    start: float
+    end: float
+
+    @classmethod
+    def only(cls, bearing: float) -> Span:
+        folded = float(fold(bearing))
+        return cls(folded, folded)
+
+    @classmethod
+    def allowed(cls, bearing: float | None, limits: tuple[float, float] | None) -> Span:
+        """The span that a fixed bearing or a clockwise range leaves."""
+        if bearing is not None and limits is not None:
+            raise OptionError("--bearing fixes the grid, so --bearing-range cannot. Give one.")
+        if bearing is not None:
+            if not math.isfinite(bearing):
+                raise OptionError("--bearing must be a number of degrees, such as 29.")
+            return cls.only(bearing)
+        if limits is None:
+            return ANY_BEARING
+        if len(limits) != 2 or not all(map(math.isfinite, limits)):
+            raise OptionError("--bearing-range must be two numbers of degrees, such as 80:10.")
+        first, last = limits
+        width = last - first if last >= first else (last - first) % 360
+        if 0 <= last < first <= 90:
+            width = 90 - first + last
+        start = float(fold(first))
+        return ANY_BEARING if width >= 90 else cls(start, start + width)
+
+    @property
+    def stops(self) -> list[float]:
+        """Its ends, and north where it lies between them."""
+        return sorted({self.start, min(self.end, 90.0), self.end})
+
+    def holds(self, bearings: ArrayLike) -> Mask:
+        inside: Mask = np.mod(np.subtract(bearings, self.start), 90) <= self.end - self.start
+        return inside
+
+
+ANY_BEARING = Span(0.0, 90.0)
+NORTH = Span(0.0, 0.0)

@@ -1,0 +1,158 @@
+"""The best site on allowed land, with the bearing chosen at the same time.
+
+The cost is no longer convex in the bearing, so this is a branch and bound. At one bearing the
+best site is the free one, if that is on the land, or else lies on the land's edge. Over a window
+of bearings, the tangent at a piece of edge bounds the cost on all that piece from below; the bound
+is linear along the piece and concave in the bearing, so it is least at the corners.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..progress import pulse, track
+from .grid import Floats, Mask, Points, Span, fold, turn
+from .problem import Optimum, Placement, SingleSite
+from .search import TIE, conclude
+
+GAP = 5e-5
+_CUTS = np.linspace(0, 1, 9)[:, None]
+_ROUNDS = 18  # of cutting a piece in eight, which takes it to the limit of floating point
+
+
+class Land:
+    """A region given by closed rings that do not cross: its shores and those of its holes."""
+
+    def __init__(self, rings: Sequence[Points]) -> None:
+        self.starts = np.concatenate([ring[:-1] for ring in rings])
+        self.ends = np.concatenate([ring[1:] for ring in rings])
+
+    def holds(self, sites: Points) -> Mask:
+        return np.array([self._holds(site) for site in sites], bool)
+
+    def _holds(self, site: complex) -> bool:
+        spans = (self.starts.imag > site.imag) != (self.ends.imag > site.imag)
+        a, b = self.starts[spans] - site, self.ends[spans] - site
+        to_the_right = ((a.conj() * b).imag > 0) == (b.imag > a.imag)
+        if to_the_right.sum() % 2:
+            return True
+        # The edge itself is allowed too.
+        products = (self.starts - site).conj() * (self.ends - site)
+        return bool(((products.imag == 0) & (products.real <= 0)).any())
+
+
+class _Survey(NamedTuple):
+    site: complex
+    cost: float  # at the middle of a window of bearings
+    floors: Floats  # at its two ends; the straight line between them is a bound throughout
+
+
+class OnLand:
+    """`free` is the problem without limits, and `parts` are its groups, each on its own."""
+
+    def __init__(self, free: SingleSite, parts: Sequence[SingleSite], land: Land) -> None:
+        self._free, self._parts, self._land = free, parts, land
+
+    def best(self, span: Span) -> Optimum:
+        free = self._free.best(span)
+        if self._land.holds(free.sites).all():
+            return free
+        if span.start == span.end:
+            return conclude(self, span.start, math.inf)
+
+        cost, bearing, reach = min((self._cost(stop), stop, 1.0) for stop in span.stops)
+        rounding = TIE * self._rounding_scale()
+        windows = [(free.cost, a, b) for a, b in zip(span.stops, span.stops[1:])]
+        while windows[0][0] < cost * (1 - GAP) - rounding:
+            pulse()
+            floor, first, last = heapq.heappop(windows)
+            middle, half = (first + last) / 2, (last - first) / 4
+            for centre in (middle - half, middle + half):
+                tolerance = max(GAP / 10, math.radians(half) ** 2 / 4)
+                surveys = [self._survey(part, centre, half, tolerance) for part in self._parts]
+                here = sum(survey.cost for survey in surveys)
+                if here < cost:
+                    cost, bearing, reach = here, centre, half
+                bound = float(np.sum([survey.floors for survey in surveys], axis=0).min())
+                heapq.heappush(windows, (max(floor, bound), centre - half, centre + half))
+        bearing = self._polish(bearing, 2 * reach, span)
+        return conclude(self, float(fold(bearing)), windows[0][0] + rounding)
+
+    def place(self, bearings: Floats) -> Placement:
+        rows = [[self._survey(part, b, 0, TIE) for part in self._parts] for b in track(bearings)]
+        return Placement.without_ties(
+            np.array([[survey.cost for survey in row] for row in rows]),
+            np.array([[survey.site for survey in row] for row in rows]),
+        )
+
+    def _cost(self, bearing: float) -> float:
+        pulse()
+        return sum(self._survey(part, bearing, 0, TIE).cost for part in self._parts)
+
+    def _rounding_scale(self) -> float:
+        """A cost far above the least, against which a cost of nearly nothing is rounding."""
+        return sum(abs(part.pinned(self._land.starts[0])(0.0)) for part in self._parts)
+
+    def _polish(self, bearing: float, step: float, span: Span) -> float:
+        """Walk down to the local minimum, so that the answer is far closer than the proof."""
+        cost = self._cost(bearing)
+        while step > 1e-8:
+            trials = np.array([bearing - step, bearing + step])
+            if span.end - span.start < 90:
+                trials = trials.clip(span.start, span.end)
+            trial_cost, trial = min((self._cost(b), float(b)) for b in trials)
+            if trial_cost < cost * (1 - TIE / 100):
+                cost, bearing = trial_cost, trial
+            else:
+                step /= 2
+        return bearing
+
+    def _survey(self, part: SingleSite, bearing: float, half: float, tolerance: float) -> _Survey:
+        """One group's best site at a bearing, and bounds for `half` degrees to either side."""
+        ends = np.array([bearing - half, bearing + half])
+        placed = part.place(np.array([bearing]))
+        site = complex(placed.sites[0, 0])
+        free = _Survey(site, float(placed.costs[0, 0]), np.zeros(2))
+        if half:
+            free = free._replace(floors=(part.support(bearing) * turn(ends)).real)
+        if self._land.holds(placed.sites[0]).all():
+            return free
+        edge = self._survey_edge(part, bearing, turn(ends), tolerance)
+        if not half:
+            return edge
+        # Any site on the land is screened from the free site by the edge. So, while the free
+        # site stays cheaper than all the edge, convexity keeps the interior from being cheaper.
+        support = part.pinned(site)
+        at_ends = (np.array([support(end) for end in ends]) * turn(ends)).real
+        return edge if (at_ends < edge.floors).all() else edge._replace(floors=free.floors)
+
+    def _survey_edge(
+        self, part: SingleSite, bearing: float, end_turns: Points, tolerance: float
+    ) -> _Survey:
+        tangents, turned = part.tangents(bearing), turn(bearing)
+        starts, ends = self._land.starts, self._land.ends
+        site, cost, support, floors = 0j, math.inf, 0j, np.full(2, math.inf)
+        for rounds_left in reversed(range(_ROUNDS)):
+            nodes = np.array([starts, (starts + ends) / 2, ends])
+            supports, pulls = tangents(nodes)
+            costs = (supports * turned).real
+            cheapest = costs.argmin()
+            if costs.flat[cheapest] < cost:
+                site, cost = nodes.flat[cheapest], costs.flat[cheapest]
+                support = supports.flat[cheapest]
+            tips = supports[1] - pulls[1] * (nodes[::2] - nodes[1])
+            lows = (end_turns[:, None, None] * tips).real.min(axis=1)
+            straight = (costs[::2] - (tips * turned).real).max(axis=0) <= tolerance * abs(cost)
+            beaten = (lows >= (end_turns * support).real[:, None]).all(axis=0)
+            done = straight | beaten | (rounds_left == 0)
+            floors = np.minimum(floors, lows[:, done].min(axis=1, initial=math.inf))
+            if done.all():
+                break
+            cuts = starts[~done] + _CUTS * (ends - starts)[~done]
+            starts, ends = cuts[:-1].ravel(), cuts[1:].ravel()
+        return _Survey(site, max(cost, 0.0), floors)

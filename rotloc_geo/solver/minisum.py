@@ -1,0 +1,138 @@
+"""The least total of weighted distances: one site, or one for each group on a shared grid."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..progress import track
+from .axis import Medians, SortedAxis
+from .cells import CelledAxis
+from .grid import Floats, Ints, Points, Span, meet, turn
+from .median import as_pairs, centre_of
+from .problem import Optimum, Placement
+from .search import TooManySteps, conclude, first_cheapest, search
+from .sweep import sweep_points, tie_corners
+
+CELLS_FROM = 20_000  # points; below this, binning costs more than it saves
+_AXES = np.array([1, -1j])  # Re(−i p) is p's second coordinate
+
+
+class Minisum:
+    """Weights are positive. `groups` numbers each point's group from 0, leaving none out."""
+
+    def __init__(self, points: Points, weights: Floats, groups: Ints | None = None) -> None:
+        counts = np.array([len(points)])
+        if groups is not None:
+            order = groups.argsort(kind="stable")
+            points, weights, counts = points[order], weights[order], np.bincount(groups)
+        self._points, self._weights, self._single = points, weights, len(counts) == 1
+        self._axis = (
+            CelledAxis(points, weights)
+            if self._single and len(points) >= CELLS_FROM
+            else SortedAxis(points, weights, counts)
+        )
+
+    def best(self, span: Span) -> Optimum:
+        if span.start == span.end:
+            return conclude(self, span.start, math.inf)
+        # Points spaced evenly on a circle tie at m/4 bearings, which a sweep visits faster.
+        budget = 200 + len(self._points) // 500 if self._single else math.inf
+        try:
+            return conclude(self, *search(self.support, span, budget))
+        except TooManySteps:
+            curve = sweep_points(self._points, self._weights).curve
+            inside = curve[span.holds(-curve["angle"])]
+            bearings = np.append(span.stops, -inside["angle"])
+            costs = np.append(self.place(np.array(span.stops)).costs, inside["cost"])
+            return conclude(self, first_cheapest(bearings, costs), costs.min())
+
+    def support(self, bearing: float) -> complex:
+        first, second = self._axis.moments(cmath.rect(1, math.radians(bearing)) * _AXES).tolist()
+        return complex(first - 1j * second)
+
+    def place(self, bearings: Floats) -> Placement:
+        turns = turn(bearings)[:, None]
+        directions = (turns * _AXES).ravel()
+        step = max(2, 50_000 // len(self._points))
+        batches = [
+            self._axis.medians(directions[i : i + step])
+            for i in track(range(0, len(directions), step))
+        ]
+        found = Medians(*(np.concatenate(column) for column in zip(*batches)))
+        axis_costs = (found.moments * directions[:, None]).real
+        lower, upper = self._points[found.lower], self._points[found.upper]
+        middles = (lower + upper) / 2
+        return Placement(
+            costs=np.maximum(axis_costs[::2] + axis_costs[1::2], 0.0),
+            sites=meet(middles[::2], middles[1::2], turns),
+            ties=tie_corners(lower[::2], upper[::2], lower[1::2], upper[1::2], turns),
+        )
+
+    def pinned(self, site: complex) -> Callable[[float], complex]:
+        # A weight is positive, so it changes no offset's side.
+        moments = self._weights * (self._points - site)
+
+        def support(bearing: float) -> complex:
+            sides = as_pairs(moments * turn(bearing))
+            first, second = np.sign(sides, out=sides).T @ as_pairs(moments)
+            return complex(*first) - 1j * complex(*second)
+
+        return support
+
+    def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
+        centre = centre_of(self._points, self._weights)
+        directions = turn(bearing) * _AXES
+        tables = [self._ladder(centre, direction) for direction in directions]
+
+        def at(sites: Points) -> tuple[Points, Points]:
+            moment, pull = np.zeros_like(sites), np.zeros_like(sites)
+            for axis, direction, (values, weights, moments) in zip(_AXES, directions, tables):
+                below = values.searchsorted(((sites - centre) * direction).real)
+                moment += axis * (moments[-1] - 2 * moments[below])
+                pull += axis * (weights[-1] - 2 * weights[below])
+            return moment - pull * (sites - centre), pull
+
+        return at
+
+    def zone(self, bearing: float, cost: float) -> Points:
+        placed = self.place(np.array([bearing]))
+        site, spare = complex(placed.sites[0, 0]), cost - float(placed.costs[0, 0])
+        # The cost is a sum of two convex piecewise linear terms, one for each axis. So the
+        # outline bends only where it crosses a grid line through a point.
+        rays = [self._ray(site, complex(turn(bearing)) / 1j**k, spare) for k in range(4)]
+        quarters = []
+        for k, (out, out_cost) in enumerate(rays):
+            left, left_cost = rays[(k + 1) % 4]
+            spent = np.unique(np.concatenate([left_cost, spare - out_cost]).clip(0, spare))[:-1]
+            corners = np.interp(spare - spent, out_cost, out) + 1j * np.interp(
+                spent, left_cost, left
+            )
+            # Where the cost is flat about the site, the outline runs beside the tie area.
+            quarters.append(np.append(corners, 1j * left[-1] + out[0]) * 1j**k)
+        outline: Points = site + np.concatenate(quarters) / turn(bearing)
+        return outline
+
+    def _ladder(self, origin: complex, direction: complex) -> tuple[Floats, Floats, Points]:
+        """Coordinates along a direction in order, and the weight and moment before each."""
+        offsets = self._points - origin
+        values = (offsets * direction).real
+        order = values.argsort()
+        weights = self._weights[order]
+        moments = weights * offsets[order]
+        return values[order], np.append(0, weights.cumsum()), np.append(0, moments.cumsum())
+
+    def _ray(self, site: complex, direction: complex, spare: float) -> tuple[Floats, Floats]:
+        """Distances from the best site at which the cost bends, and the extra cost at each."""
+        values, weights, _ = self._ladder(site, direction)
+        first = int(values.searchsorted(0, side="right"))
+        steps = np.append(0, values[first:])
+        slopes = np.maximum(2 * weights[first:] - weights[-1], 0)
+        extra = np.append(0, (slopes[:-1] * np.diff(steps)).cumsum())
+        start = int(extra.searchsorted(0, side="right")) - 1
+        stop = max(int(extra.searchsorted(spare)), start + 1)
+        end = steps[stop - 1] + (spare - extra[stop - 1]) / slopes[stop - 1]
+        return np.append(steps[start:stop], end), np.append(extra[start:stop], spare)

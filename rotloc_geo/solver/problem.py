@@ -1,0 +1,62 @@
+"""What every location problem offers, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from .grid import Floats, Points, Span
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The best sites at each of several fixed bearings. The first index is the bearing."""
+
+    costs: Floats  # one column for each group that shares the grid
+    sites: Points  # one column a site
+    ties: Points  # for each site, the four corners of the rectangle of equally good ones
+
+    @classmethod
+    def without_ties(cls, costs: Floats, sites: Points) -> Placement:
+        return cls(costs, sites, sites[..., None].repeat(4, axis=-1))
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best sites at the best bearing; the arrays are one row of a `Placement`."""
+
+    bearing: float
+    costs: Floats
+    sites: Points
+    ties: Points
+    gap: float | None
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs.sum())
+
+
+class Problem(Protocol):
+    def best(self, span: Span) -> Optimum: ...
+
+    def place(self, bearings: Floats) -> Placement: ...
+
+
+class SingleSite(Problem, Protocol):
+    """A problem with one site, which can also price sites that are not the best."""
+
+    def support(self, bearing: float) -> complex:
+        """The support (see `search`) of the cost at the best site."""
+
+    def pinned(self, site: complex) -> Callable[[float], complex]:
+        """The support of the cost with the site held still."""
+
+    def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
+        """A function from sites q to their supports z and pulls c at this bearing.
+
+        For any other site q' and any bearing b, the cost is at least Re((z − c (q' − q)) turn(b)).
+        """
+
+    def zone(self, bearing: float, cost: float) -> Points:
+        """The corners, anticlockwise, of the polygon of sites that cost no more than this."""
