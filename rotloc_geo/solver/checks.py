@@ -33,6 +33,13 @@ def checked(points: ArrayLike, weights: ArrayLike | None) -> tuple[Points, Float
     return pairs.view(complex)[:, 0], values
 
 
+def weighted(points: Points, weights: Floats) -> tuple[Points, Floats]:
+    """Without the points that have no weight."""
+    if weights.all():
+        return points, weights
+    return points[weights > 0], weights[weights > 0]
+
+
 def check_some_weight(weights: Floats) -> None:
     if not weights.max() > 1 / LARGEST:
         raise InputError("Every weight is zero, so any site would do. Give some place a weight.")

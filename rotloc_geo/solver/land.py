@@ -17,7 +17,7 @@ import numpy as np
 
 from ..progress import pulse, track
 from .grid import Floats, Mask, Points, Span, fold, turn
-from .problem import Optimum, Placement, SingleSite
+from .problem import Optimum, Placement, Problem, SingleSite
 from .search import TIE, conclude
 
 GAP = 5e-5
@@ -55,7 +55,7 @@ class _Survey(NamedTuple):
 class OnLand:
     """`free` is the problem without limits, and `parts` are its groups, each on its own."""
 
-    def __init__(self, free: SingleSite, parts: Sequence[SingleSite], land: Land) -> None:
+    def __init__(self, free: Problem, parts: Sequence[SingleSite], land: Land) -> None:
         self._free, self._parts, self._land = free, parts, land
 
     def best(self, span: Span) -> Optimum:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ..errors import reworded
-from .checks import check_problem, checked
+from .checks import check_problem, checked, weighted
 from .grid import NORTH, Floats, Points, Span, fold
 from .minimax import Minimax
 from .minisum import Minisum
@@ -51,9 +51,7 @@ def solve(
     with reworded(_KEYWORDS):
         check_problem(objective, facilities, seed)
         span = Span.allowed(bearing, bearing_range)
-        places, values = checked(points, weights)
-        if not values.all():
-            places, values = places[values > 0], values[values > 0]
+        places, values = weighted(*checked(points, weights))
         problem = (
             Several(places, values, facilities, seed)
             if facilities > 1

@@ -1,0 +1,71 @@
+"""What a front end hands to a study: its layers, its CRS transforms and its polygon overlay.
+
+The command line builds these on GDAL, pyproj and shapely, and the plugin on QGIS.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from ..solver.grid import Ints, Points
+
+Column = NDArray[Any]  # numbers with NaN for null, or Python objects with None
+
+
+class Crs(Protocol):
+    title: str
+    wkt: str  # in the WKT2 form
+
+    @property
+    def name(self) -> str:
+        """An authority code, or a full definition where it has none."""
+
+    def to_lonlat(self, points: Points) -> Points:
+        """To WGS 84 degrees. A point that cannot be transformed comes back not finite."""
+
+    def from_lonlat(self, points: Points) -> Points: ...
+
+
+class Engine(Protocol):
+    def crs(self, definition: str) -> Crs | None:
+        """None where the definition is not understood."""
+
+    def overlay(self, layers: Sequence[Sequence[bytes]], avoid: Sequence[bytes]) -> bytes:
+        """What lies in every one of the layers and outside `avoid`.
+
+        All are polygons as WKB. Those given may be invalid and may overlap.
+        """
+
+
+@dataclass(frozen=True)
+class Table:
+    """Some columns of a layer and, on request, where its features are."""
+
+    fids: Ints
+    columns: Mapping[str, Column]
+    points: Points | None = None  # centroids of lines and polygons; NaN for no geometry
+    owners: Ints | None = None  # the row of each point, where a MultiPoint gave several
+    dimensions: Collection[int] = ()  # those present: 0 for points, 1 for lines, 2 for polygons
+    sheet_rows: Ints | None = None  # the row numbers that a spreadsheet shows
+    other_text: Sequence[str] = ()  # cells of other columns, which may show the decimal mark
+    point_is_decimal: bool = True  # whether 1.234 is below 2 unless the file shows otherwise
+    warnings: Sequence[str] = ()
+
+
+class Source(Protocol):
+    """A layer that has not been read yet."""
+
+    name: str
+    fields: Mapping[str, bool]  # whether each holds numbers
+    crs: Crs | None
+    has_geometry: bool
+
+    def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
+        """With `degrees`, take centroids through `geodesy.flatten`."""
+
+    def shapes(self) -> Sequence[bytes]:
+        """Each geometry as WKB in two dimensions, with curves made into straight pieces."""

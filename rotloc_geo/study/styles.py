@@ -1,0 +1,131 @@
+"""How the layers look: colours for the figures, and QGIS styles (QML) for the plugin and files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .schema import Layer
+
+SITE, MAIN_AXIS, GRID, TIE, ZONE = "#d7191c", "#37474f", "#90a4ae", "#f57c00", "#2a9d8f"
+COST_RAMP = ("#fdc527", "#f2844b", "#cb4679", "#8405a7", "#2a0593")  # best to worst
+SITE_COLOURS = (
+    "#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#997700", "#555555",
+)  # fmt: skip
+
+TITLES = {
+    "optimal_point": "Optimal point",
+    "grid_lines": "Grid lines",
+    "locus_arcs": "Locus arcs",
+    "tie_area": "Tie area",
+    "cost_curve": "Cost curve",
+    "routes": "Routes",
+    "cost_zones": "Cost zones",
+    "allocation": "Allocation",
+    "ranked_candidates": "Ranked candidates",
+}
+
+_Rule = tuple[str, str, str]  # a label for the legend, a filter and a symbol
+
+
+def qml(layer: Layer) -> str | None:
+    """The layer's style. It quotes no text from the user's data."""
+    if layer.kind is None:
+        return None
+    rules = _rules(layer)
+    entries = "".join(
+        f'<rule key="{{00000000-0000-0000-0000-{i:012d}}}" symbol="{i}" label="{label}" '
+        f'filter="{condition}"/>'
+        for i, (label, condition, _) in enumerate(rules)
+    )
+    symbols = "".join(
+        f'<symbol name="{i}" {symbol}</symbol>' for i, (*_, symbol) in enumerate(rules)
+    )
+    renderer = (
+        f'<renderer-v2 type="RuleRenderer"><rules key="root">{entries}</rules>'
+        if len(rules) > 1
+        else '<renderer-v2 type="singleSymbol">'
+    )
+    return (
+        '<!DOCTYPE qgis><qgis version="3.22.0" styleCategories="Symbology">'
+        f"{renderer}<symbols>{symbols}</symbols></renderer-v2></qgis>"
+    )
+
+
+def _rules(layer: Layer) -> Sequence[_Rule]:
+    name = layer.name
+    if name == "optimal_point":
+        return [("", "", _marker("star", SITE, 7))]
+    if name == "grid_lines":
+        return [
+            ("Axes through the site", "main = 1", _line(MAIN_AXIS, 0.6)),
+            ("Grid", "main = 0", _line(GRID, 0.15)),
+        ]
+    if name == "locus_arcs":
+        classes = zip(_cost_classes(layer), COST_RAMP)
+        return [(label, test, _line(colour, 0.9)) for (label, test), colour in classes]
+    if name == "ranked_candidates":
+        classes = zip(_cost_classes(layer), COST_RAMP)
+        return [(label, test, _marker("square", colour, 3)) for (label, test), colour in classes]
+    if name == "allocation":
+        return [
+            (f"Site {site}", f"site = {site}", _marker("circle", site_colour(site - 1), 1.8))
+            for site in np.unique(layer.columns["site"])
+        ]
+    if name == "routes":
+        return [("", "", _line(SITE_COLOURS[0], 0.2, opacity=0.5))]
+    if layer.kind == "LineString":
+        return [("", "", _line(TIE, 1.6))]
+    return [("", "", _fill(ZONE if name == "cost_zones" else TIE))]
+
+
+def site_colour(index: int) -> str:
+    return SITE_COLOURS[index % len(SITE_COLOURS)]
+
+
+def _cost_classes(layer: Layer) -> list[tuple[str, str]]:
+    """Equal steps of extra cost. The outer classes are open, so that every feature is drawn."""
+    top = layer.columns["extra_pct"].max()
+    if top < 1e-6:
+        return [("", "")]
+    edges = [f"{top * i / len(COST_RAMP):.3g}" for i in range(1, len(COST_RAMP))]
+    inner = [
+        (f"{low} to {high} % more", f"extra_pct &gt; {low} AND extra_pct &lt;= {high}")
+        for low, high in zip(edges, edges[1:])
+    ]
+    return [
+        (f"Up to {edges[0]} % more than the best", f"extra_pct &lt;= {edges[0]}"),
+        *inner,
+        (f"Over {edges[-1]} % more", f"extra_pct &gt; {edges[-1]}"),
+    ]
+
+
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), alpha]))
+
+
+def _symbol(kind: str, opacity: float, **properties: object) -> str:
+    options = "".join(
+        f'<Option type="QString" name="{name}" value="{value}"/>'
+        for name, value in properties.items()
+    )
+    return (
+        f'type="{kind}" alpha="{opacity}"><layer class="Simple{kind.title()}" enabled="1">'
+        f'<Option type="Map">{options}</Option></layer>'
+    )
+
+
+def _marker(shape: str, colour: str, size: float) -> str:
+    outline = {"outline_color": _rgba("#ffffff"), "outline_width": size / 16}
+    return _symbol("marker", 1, name=shape, color=_rgba(colour), size=size, **outline)
+
+
+def _line(colour: str, width: float, opacity: float = 1) -> str:
+    return _symbol("line", opacity, line_color=_rgba(colour), line_width=width, capstyle="round")
+
+
+def _fill(colour: str) -> str:
+    return _symbol(
+        "fill", 1, color=_rgba(colour, 45), outline_color=_rgba(colour), outline_width=0.3
+    )
