@@ -1,0 +1,66 @@
+"""What a command shows on stderr: progress, warnings, and errors with their exit codes."""
+
+from __future__ import annotations
+
+import io
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from ..errors import OptionError, RotlocError
+from ..progress import watch
+
+_PATIENCE = 1.0  # seconds of work before the bar appears
+_WIDTH = 30
+
+
+class _Bar:
+    def __init__(self) -> None:
+        self._due, self._shown = time.monotonic() + _PATIENCE, False
+
+    def show(self, label: str, done: float) -> None:
+        if time.monotonic() >= self._due:
+            self._due, self._shown = time.monotonic() + 0.1, True
+            bar = ("#" * round(done * _WIDTH)).ljust(_WIDTH, "-")
+            click.echo(f"\r{label:<8} [{bar}] {done:4.0%}", nl=False, err=True)
+
+    def clear(self) -> None:
+        if self._shown:
+            click.echo("\r" + " " * (_WIDTH + 17) + "\r", nl=False, err=True)
+
+
+@contextmanager
+def working(*, quiet: bool) -> Iterator[None]:
+    """Show progress on a terminal, and end on an error with one message."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files go too
+    bar, visible = _Bar(), sys.stderr.isatty() and not quiet
+    try:
+        try:
+            with watch(bar.show if visible else lambda *_: None):
+                yield
+        finally:
+            bar.clear()
+    except OptionError as error:
+        raise click.UsageError(str(error)) from None
+    except RotlocError as error:
+        raise click.ClickException(str(error)) from None
+    except MemoryError:
+        raise click.ClickException(
+            "There is not enough memory. Take a part with --where, or draw less (--locus none)."
+        ) from None
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        sys.exit(130)
+
+
+def warn(warnings: Iterable[str], *, quiet: bool) -> None:
+    for text in () if quiet else warnings:
+        click.echo(f"Warning: {text}", err=True)

@@ -1,0 +1,1 @@
+"""Files and GeoDataFrames, to and from a study."""

@@ -1,0 +1,82 @@
+"""Transforms by pyproj and polygon overlay by shapely."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from ..errors import InputError
+from ..progress import pulse
+from ..solver.grid import Points
+
+_WGS84 = pyproj.CRS("EPSG:4326")
+_BLOCK = 1 << 18  # points transformed between two reports of progress
+
+
+class ProjCrs:
+    def __init__(self, crs: pyproj.CRS) -> None:
+        self._crs = crs
+        self.wkt = crs.to_wkt("WKT2_2019")
+        self.title = crs.name if crs.name != "unknown" else crs.srs[:120]
+
+    @cached_property
+    def name(self) -> str:
+        if self._crs.srs.startswith("+proj"):
+            return self._crs.srs.removesuffix(" +type=crs")
+        code = self._crs.to_authority(min_confidence=100)
+        return ":".join(code) if code else self.wkt
+
+    def to_lonlat(self, points: Points) -> Points:
+        return self._transform(points, pyproj.enums.TransformDirection.FORWARD)
+
+    def from_lonlat(self, points: Points) -> Points:
+        return self._transform(points, pyproj.enums.TransformDirection.INVERSE)
+
+    @cached_property
+    def _transformer(self) -> pyproj.Transformer:
+        try:
+            return pyproj.Transformer.from_crs(self._crs, _WGS84, always_xy=True)
+        except pyproj.exceptions.ProjError:
+            raise InputError(
+                f"{self.title} cannot be placed on the Earth. Name another CRS with --src-crs, "
+                "or set it to planar."
+            ) from None
+
+    def _transform(self, points: Points, direction: pyproj.enums.TransformDirection) -> Points:
+        if self._transformer.name == "noop":
+            return points
+        moved = np.empty(len(points), complex)
+        for start in range(0, len(points), _BLOCK):
+            pulse()
+            block = slice(start, start + _BLOCK)
+            moved.real[block], moved.imag[block] = self._transformer.transform(
+                points.real[block], points.imag[block], direction=direction
+            )
+        return moved
+
+
+class GisEngine:
+    def crs(self, definition: str) -> ProjCrs | None:
+        return read_crs(definition)
+
+    def overlay(self, layers: Sequence[Sequence[bytes]], avoid: Sequence[bytes]) -> bytes:
+        kept = shapely.intersection_all([_union(layer) for layer in layers])
+        return bytes(shapely.to_wkb(shapely.difference(kept, _union(avoid)) if avoid else kept))
+
+
+def read_crs(definition: Any) -> ProjCrs | None:
+    try:
+        return None if definition is None else ProjCrs(pyproj.CRS.from_user_input(definition))
+    except pyproj.exceptions.CRSError:
+        return None
+
+
+def _union(polygons: Sequence[bytes]) -> Any:
+    repaired = shapely.make_valid(shapely.from_wkb(np.array(polygons, object), on_invalid="fix"))
+    parts = shapely.get_parts(repaired)
+    return shapely.union_all(parts[shapely.get_dimensions(parts) == 2])

@@ -1,0 +1,146 @@
+"""A whole study of a GeoDataFrame."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Sequence
+from copy import deepcopy
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..errors import reword, reworded
+from ..study.catalogue import CATALOGUE
+from ..study.layers import draw_layers
+from ..study.options import Options
+from ..study.result import Study
+from ..study.run import run_study
+from ..study.schema import Layer
+from ..study.summary import as_text
+from .engine import GisEngine
+from .frames import FrameSource, as_frame
+from .outputs import Outputs
+
+_KEYWORDS = {
+    **{name: f"`{name}`" for name in (*CATALOGUE, "overwrite")},
+    **dict.fromkeys(("output", "plot", "report"), "The path"),
+    "where": "a filter on the frame",
+}
+
+
+class Plan:
+    """What `locate` found. Printing it gives the command line's summary."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The figures, in the shape that `rotloc-geo solve --json` prints."""
+        summary = deepcopy(self._study.summary)
+        return {**summary, "warnings": [reword(text, _KEYWORDS) for text in summary["warnings"]]}
+
+    @cached_property
+    def layers(self) -> dict[str, Any]:
+        """GeoDataFrames by name, in the input's CRS. `cost_curve` is a plain DataFrame."""
+        return {name: as_frame(layer, self._study.crs) for name, layer in self._layers.items()}
+
+    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the layers to a GeoPackage, or to one .shp or .geojson file each."""
+        outputs = Outputs(layers=Path(path), overwrite=overwrite)
+        with reworded(_KEYWORDS):
+            outputs.write(self._study, self._layers)
+        _warn(outputs.warnings(self._study))
+
+    def to_plot(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Draw the map and the cost by bearing to a .png, .svg or .pdf file."""
+        with reworded(_KEYWORDS):
+            Outputs(plot=Path(path), overwrite=overwrite).write(self._study)
+
+    def to_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write one self-contained HTML page."""
+        with reworded(_KEYWORDS):
+            Outputs(report=Path(path), overwrite=overwrite).write(self._study)
+
+    def __repr__(self) -> str:
+        return as_text(self._study)
+
+    @cached_property
+    def _layers(self) -> dict[str, Layer]:
+        with reworded(_KEYWORDS):
+            return draw_layers(self._study)
+
+
+def locate(
+    gdf: Any,
+    weight: str | None = None,
+    *,
+    src_crs: Any = None,
+    work_crs: Any = None,
+    x_field: str | None = None,
+    y_field: str | None = None,
+    decimal: str = "auto",
+    skip_invalid: bool = False,
+    spacing: str | float | None = None,
+    locus: str = "auto",
+    routes: bool = False,
+    zones: str | Sequence[float] | None = None,
+    bearing: float | None = None,
+    bearing_range: str | tuple[float, float] | None = None,
+    within: Any = None,
+    avoid: Any = None,
+    candidates: Any = None,
+    streets: Any = None,
+    group_by: str | None = None,
+    shared_grid: bool = False,
+    objective: str = "minisum",
+    facilities: int = 1,
+    seed: int = 0,
+    flows: Any = None,
+    id_field: str | None = None,
+) -> Plan:
+    """Find the best site and grid for the features of a GeoDataFrame.
+
+    Each keyword is the command line's flag of the same name (docs/options.md). `within`, `avoid`,
+    `candidates` and `streets` take GeoDataFrames in any CRS, and `flows` a DataFrame. Bearings
+    are in degrees clockwise from true north, and lengths in metres wherever there is a CRS.
+    """
+    options = Options(
+        weight=weight,
+        src_crs=None if src_crs is None else str(src_crs),
+        work_crs=None if work_crs is None else str(work_crs),
+        x_field=x_field,
+        y_field=y_field,
+        decimal=decimal,
+        skip_invalid=skip_invalid,
+        spacing=spacing,
+        locus=locus,
+        routes=routes,
+        zones=zones,
+        bearing=bearing,
+        bearing_range=bearing_range,
+        group_by=group_by,
+        shared_grid=shared_grid,
+        objective=objective,
+        facilities=facilities,
+        seed=seed,
+        id_field=id_field,
+    )
+    frames = {
+        "within": within,
+        "avoid": avoid,
+        "candidates": candidates,
+        "streets": streets,
+        "flows": flows,
+    }
+    with reworded(_KEYWORDS):
+        layers = {role: FrameSource(f, f"`{role}`") for role, f in frames.items() if f is not None}
+        study = run_study(FrameSource(gdf, "The input"), layers, options, GisEngine())
+    _warn(study.warnings)
+    return Plan(study)
+
+
+def _warn(texts: Sequence[str]) -> None:
+    for text in texts:
+        warnings.warn(reword(text, _KEYWORDS), stacklevel=3)

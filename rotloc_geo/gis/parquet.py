@@ -1,0 +1,63 @@
+"""GeoParquet, and plain Parquet with coordinate columns. pyogrio's wheels have no driver for it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..errors import InputError
+from ..study.frontend import Column, Table
+from ..study.screening import check_feature_count
+from .engine import read_crs
+from .geometry import as_shapes, with_positions
+from .stored import Request, StoredLayer, from_arrow, is_number
+from .where import filtered
+
+
+class ParquetLayer(StoredLayer):
+    def __init__(self, path: Path, request: Request) -> None:
+        with _explained(path):
+            schema, count = pq.read_schema(path), pq.read_metadata(path).num_rows
+            geo = json.loads((schema.metadata or {}).get(b"geo", "{}"))
+        check_feature_count(count)
+        spatial = geo.get("columns", {})
+        fields = {
+            field.name: is_number(field.type) for field in schema if field.name not in spatial
+        }
+        super().__init__(path, path.stem, fields, request)
+        self._geometry, self._count = geo.get("primary_column"), count
+        if self._geometry:
+            self.has_geometry = True
+            self.crs = read_crs(spatial[self._geometry].get("crs", "OGC:CRS84"))
+
+    def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
+        names = list(dict.fromkeys([*columns, *self.request.filtered_on(self.fields)]))
+        with _explained(self.path):
+            stored = pq.read_table(self.path, columns=names)
+        values = {name: from_arrow(stored[name]) for name in names}
+        table = filtered(self, Table(np.arange(self._count), values))
+        if not points:
+            return table
+        return with_positions(table, self._geometries()[table.fids], degrees=degrees)
+
+    def shapes(self) -> Sequence[bytes]:
+        return as_shapes(self._geometries())
+
+    def _geometries(self) -> Column:
+        with _explained(self.path):
+            return np.asarray(geopandas.read_parquet(self.path, columns=[self._geometry]).geometry)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise InputError(f"{path.name} cannot be read: {error} Export it again.") from None

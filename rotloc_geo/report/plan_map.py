@@ -1,0 +1,267 @@
+"""The map of a study, with north up."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from ..solver.grid import Points
+from ..solver.median import as_pairs
+from ..study import drawing, styles, wkb
+from ..study.geodesy import separation
+from ..study.locus import locus
+from ..study.result import Result, Study
+from ..study.summary import number
+
+_MOST_DOTS = 100_000
+_MOST_VECTORS = 3000  # past this, a collection is drawn as pixels to keep the file small
+_MOST_DETAILED = 12  # groups, for which grid, locus and zones are drawn
+_TOGETHER = 5  # degrees within which the groups fit on one map
+_RAMP = LinearSegmentedColormap.from_list("cost", styles.COST_RAMP)
+
+
+def draw_map(axes: Axes, study: Study) -> None:
+    results = sorted(study.results, key=lambda result: -result.places.weights.sum())
+    centres = np.array([result.plane.centre for result in results])
+    apart = separation(centres, centres[0]).max() > _TOGETHER
+    results = results[:1] if apart else study.results
+    _Map(axes, study, results).draw()
+    title = f"Heaviest group: {results[0].places.group}" if apart else "Site and grid"
+    axes.set_title(title[:60].replace("$", r"\$"), loc="left")
+
+
+class _Map:
+    def __init__(self, axes: Axes, study: Study, results: Sequence[Result]) -> None:
+        self.axes, self.study, self.results, self.plane = axes, study, results, results[0].plane
+        self._labelled: set[str] = set()
+
+    def draw(self) -> None:
+        extent = np.concatenate([self._here(result, result.extent) for result in self.results])
+        low, high = (complex(f(extent.real), f(extent.imag)) for f in (np.min, np.max))
+        centre = (low + high) / 2
+        reach = 0.57 * (
+            max((high - low).real, (high - low).imag) or drawing.map_size(self.results[0])
+        )
+        self._context(centre, reach)
+        self._facilities()
+        for result in self.results if len(self.results) <= _MOST_DETAILED else ():
+            self._details(result)
+        self._sites()
+        self._furniture(centre, reach)
+
+    def _here(self, result: Result, points: Points) -> Points:
+        """From a group's own plane to the map's."""
+        if result.plane is self.plane:
+            return points
+        return self.plane.inward(result.plane.outward(points), result.places.crs)
+
+    def _once(self, label: str) -> str | None:
+        """A label for the legend, the first time only."""
+        fresh = label not in self._labelled
+        self._labelled.add(label)
+        return label if fresh else None
+
+    def _context(self, centre: complex, reach: float) -> None:
+        context = self.study.context
+        if zoning := context.zoning(self.plane):
+            frame = centre + reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])
+            self._fill([[frame]], facecolor="#dce9f2", linewidth=0, label="Not allowed", zorder=0)
+            self._fill(zoning.clip([frame]), facecolor="white", linewidth=0, zorder=0)
+        if segments := context.street_segments(self.plane):
+            near = np.minimum(*(abs(ends - centre) for ends in segments)) < 3 * reach
+            vertices = np.column_stack(segments)[near].ravel()
+            lines = as_pairs(vertices).reshape(-1, 2, 2)
+            self._collect(lines, color="#e3cdb0", linewidth=0.7, label="Existing streets", zorder=1)
+
+    def _facilities(self) -> None:
+        points = np.concatenate([self._here(result, result.points) for result in self.results])
+        weights = np.concatenate([result.places.weights for result in self.results])
+        kinds = np.concatenate([r.served_by.astype(int) + i for i, r in enumerate(self.results)])
+        shown = np.random.default_rng(0).permutation(len(points))[:_MOST_DOTS]
+        largest = np.clip(25_000 / len(shown), 1.5, 60 if np.ptp(weights) == 0 else 260)
+        colours = np.array(styles.SITE_COLOURS)[kinds[shown] % len(styles.SITE_COLOURS)]
+        self.axes.scatter(
+            *as_pairs(points[shown]).T,
+            s=largest * (0.04 + weights[shown] / weights.max()),
+            c=colours if kinds.any() else colours[0],
+            alpha=0.55,
+            linewidths=0,
+            rasterized=len(shown) > _MOST_VECTORS,
+            zorder=3,
+        )
+        sample = f" (a sample of {_MOST_DOTS:,})" if len(points) > _MOST_DOTS else ""
+        label = f"Facilities, by weight{sample}"
+        self.axes.scatter(
+            [], [], s=40, c=styles.SITE_COLOURS[0], alpha=0.55, linewidths=0, label=label
+        )
+
+    def _details(self, result: Result) -> None:
+        options = self.study.options
+        grid = drawing.grid_lines(result, options.spacing_length(planar=self.study.crs is None))
+        lines, main = self._lines(result, grid), grid.fields["main"]
+        if len(self.results) == 1:
+            label = f"Grid, every {number(grid.fields['spacing'])}{' m' if self.study.crs else ''}"
+            self._collect(lines, color=styles.GRID, linewidth=0.4, label=label, zorder=2)
+        axes = [line for line, is_main in zip(lines, main) if is_main]
+        self._collect(
+            axes,
+            color=styles.MAIN_AXIS,
+            linewidth=1,
+            label=self._once("Axes through the site"),
+            zorder=4,
+        )
+        zones = drawing.zones(result, options.zone_levels())
+        for area in zones.areas if zones else ():
+            here = wkb.map_rings(
+                area, lambda vertices, counts: (self._here(result, vertices), counts)
+            )
+            levels = ", ".join(f"{level:g}" for level in options.zone_levels()[::-1])
+            label_once = self._once(f"Sites within {levels} %")
+            self._fill(here, color=styles.ZONE, alpha=0.2, label=label_once, zorder=2)
+        if options.routes or result.network:
+            routes = self._lines(result, drawing.routes(result))[:_MOST_VECTORS]
+            flows = result.network.flows[:_MOST_VECTORS] if result.network else None
+            widths = 0.4 if flows is None else 0.5 + 5 * flows / flows.max()
+            self._collect(
+                routes,
+                color=styles.SITE_COLOURS[0],
+                alpha=0.3,
+                linewidth=widths,
+                label=self._once("Routes"),
+                zorder=2,
+            )
+        if tie := drawing.ties(result, as_areas=True):
+            for area in tie.areas:
+                rings = wkb.map_rings(
+                    area, lambda vertices, counts: (self._here(result, vertices), counts)
+                )
+                self._fill(
+                    rings,
+                    color=styles.TIE,
+                    alpha=0.4,
+                    linewidth=3,
+                    label=self._once("Equally good sites"),
+                    zorder=4,
+                )
+        for arcs in locus(result, options):
+            extra = arcs.fields["extra_pct"]
+            colours = _RAMP(extra / (extra.max() or 1))
+            self._collect(
+                self._lines(result, arcs), colors=colours, linewidth=1.8, capstyle="round", zorder=5
+            )
+            self.axes.plot(
+                [], [], color=styles.COST_RAMP[2], label=self._once("Locus, lighter is cheaper")
+            )
+
+    def _sites(self) -> None:
+        first = self.results[0]
+        if first.ranking:
+            plots = as_pairs(first.ranking.points).T
+            self.axes.scatter(
+                *plots,
+                s=24,
+                marker="s",
+                c="none",
+                edgecolors="black",
+                linewidths=0.7,
+                label="Candidates",
+                zorder=5,
+            )
+        sites = np.concatenate([self._here(result, result.best.sites) for result in self.results])
+        size = np.clip(3000 / len(sites), 20, 330)
+        self.axes.scatter(
+            *as_pairs(sites).T,
+            s=size,
+            marker="*",
+            c=styles.SITE,
+            edgecolors="white",
+            linewidths=0.6,
+            label="Site",
+            zorder=6,
+        )
+        if first.network and len(first.network.names) <= 40:
+            for name, point in zip(first.network.names, np.append(first.points, sites)):
+                text = str(name or "")[:24].replace("$", r"\$")
+                self.axes.annotate(
+                    text,
+                    (point.real, point.imag),
+                    (7, 7),
+                    textcoords="offset points",
+                    fontsize=8,
+                    zorder=7,
+                )
+
+    def _furniture(self, centre: complex, reach: float) -> None:
+        axes = self.axes
+        axes.set(xlim=(centre.real - reach, centre.real + reach), xticks=[], aspect="equal")
+        axes.set(ylim=(centre.imag - reach, centre.imag + reach), yticks=[])
+        length = drawing.round_length(reach / 2)
+        share = length / (2 * reach)
+        text = f"{number(length)} {'m' if self.study.crs else 'units'}"
+        if self.study.crs and length >= 1000:
+            text = f"{number(length / 1000)} km"
+        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+        axes.plot(
+            [0.04, 0.04 + share],
+            [0.035] * 2,
+            color="black",
+            linewidth=3,
+            solid_capstyle="butt",
+            transform=axes.transAxes,
+            zorder=8,
+        )
+        axes.text(
+            0.04 + share / 2,
+            0.052,
+            text,
+            ha="center",
+            transform=axes.transAxes,
+            bbox=backing,
+            zorder=8,
+        )
+        axes.annotate(
+            "N" if self.study.crs else "+y",
+            (0.95, 0.98),
+            (0.95, 0.88),
+            xycoords="axes fraction",
+            ha="center",
+            bbox=backing,
+            arrowprops={"facecolor": "black", "width": 1.5, "headwidth": 9},
+            zorder=8,
+        )
+        axes.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            ncol=3,
+            frameon=False,
+            fontsize=9,
+            markerscale=0.8,
+        )
+
+    def _lines(self, result: Result, drawn: drawing.Drawing) -> list[Any]:
+        vertices = as_pairs(self._here(result, np.asarray(drawn.vertices)))
+        return list(np.split(vertices, np.asarray(drawn.counts).cumsum()[:-1]))
+
+    def _collect(self, lines: Any, **style: Any) -> None:
+        self.axes.add_collection(
+            LineCollection(lines, rasterized=len(lines) > _MOST_VECTORS, **style)
+        )
+
+    def _fill(self, polygons: Sequence[wkb.Polygon], **style: Any) -> None:
+        paths = []
+        for rings in polygons:
+            for index, ring in enumerate(rings):
+                # A hole shows only if it winds against its outer ring.
+                clockwise = (ring[:-1].conj() * ring[1:]).imag.sum() < 0
+                paths.append(
+                    Path(as_pairs(ring if clockwise == bool(index) else ring[::-1]), closed=True)
+                )
+        if paths:
+            self.axes.add_patch(PathPatch(Path.make_compound_path(*paths), **style))
