@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..study.frontend import Column, Crs, Table
+from ..study.frontend import Column, Crs, Table, as_objects
 from ..study.schema import Layer
 from ..study.screening import check_feature_count
 from .engine import read_crs
@@ -50,7 +50,7 @@ class FrameSource:
 def _column(series: Any) -> Column:
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "biuf":
         return np.asarray(series)
-    return np.where(series.isna(), None, series.to_numpy(object))  # type: ignore[call-overload, no-any-return]
+    return as_objects([None if null else cell for cell, null in zip(series, series.isna())])
 
 
 def as_frame(layer: Layer, crs: Crs | None) -> Any:

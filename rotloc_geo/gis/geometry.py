@@ -27,7 +27,7 @@ def plain_points(wkb: Any) -> Points | None:
     if size not in (21, 29, 37) or (np.diff(offsets) != size).any():
         return None
     layout = {"names": ["order", "kind", "xy"], "formats": ["u1", "<u4", "<c16"], "itemsize": size}
-    records = np.frombuffer(wkb.buffers()[2], np.dtype(layout), len(wkb), int(offsets[0]))  # type: ignore[call-overload]
+    records: Any = np.frombuffer(wkb.buffers()[2], np.dtype(layout), len(wkb), int(offsets[0]))  # type: ignore[call-overload]
     is_point = (records["order"] == 1) & ((records["kind"] & 0x3FFFFFFF) % 1000 == 1)
     return records["xy"].copy() if is_point.all() else None
 
@@ -74,8 +74,6 @@ def _centroids(geometries: Column, degrees: bool) -> Points:
     starts = counts.cumsum() - counts
     finite = np.logical_and.reduceat(np.isfinite(vertices), starts)
     anchors = vertices[starts]
-    # Metres labelled as degrees are left as they are, for the study to refuse.
-    degrees = degrees and abs(anchors[finite].imag).max(initial=0) <= 90
     if degrees:
         flat = np.nan_to_num(flatten(vertices, anchors.repeat(counts)))
         geometries = shapely.set_coordinates(geometries.copy(), as_pairs(flat))

@@ -31,7 +31,7 @@ _URL_MARKS = re.compile("[!;]")  # pyogrio takes a path with these for a URL, an
 
 
 def ogr_layers(path: Path, request: Request, scratch: Path) -> list[StoredLayer]:
-    encoding, doubts = request.encoding, []
+    encoding, doubts = request.encoding, list[str]()
     if path.suffix.lower() == ".shp":
         encoding, doubts = _check_shapefile(path, request)
     readable = _plainly_named(path, scratch)
@@ -104,8 +104,8 @@ class OgrLayer(StoredLayer):
                 f"The layer claims {self._count:,} features, but {count:,} could be read. Unless "
                 "the rest were deleted, the file is damaged: export it again."
             )
-        joined = {name: np.concatenate(parts or [[]]) for name, parts in values.items()}
-        return Table(np.concatenate(fids or [[]]), joined, warnings=self._doubts), pieces
+        joined = {name: np.concatenate(parts or [np.empty(0)]) for name, parts in values.items()}
+        return Table(np.concatenate(fids or [np.empty(0)]), joined, warnings=self._doubts), pieces
 
     def _geometries(self, pieces: list[Column]) -> Column:
         try:

@@ -18,14 +18,14 @@ import shapely
 from ..errors import InputError
 from ..progress import pulse
 from ..study.fields import coordinate_pairs, match_field, wkt_field
-from ..study.frontend import Column, Table
+from ..study.frontend import Column, Table, as_objects
 from ..study.numerals import readings
 from ..study.screening import check_feature_count
 from .archives import check_unpacked_size
 from .encoding import FALLBACK, detect_encoding
 from .engine import read_crs
 from .geometry import as_shapes, with_positions
-from .stored import Request, StoredLayer, as_objects
+from .stored import Request, StoredLayer
 from .where import filtered
 
 Row = Sequence[Any]
@@ -144,7 +144,8 @@ class Sheet(StoredLayer):
     def _read(self, columns: Sequence[str]) -> Table:
         names = dict.fromkeys([*columns, *self.request.filtered_on(self.fields)])
         kept: list[tuple[int, list[object]]] = [(self._names.index(name), []) for name in names]
-        width, numbers = len(self._names), []
+        width = len(self._names)
+        numbers: list[int] = []
         for number, row in islice(enumerate(self._rows(), 1), self._header + 1, None):
             if not number % 50_000:
                 pulse()

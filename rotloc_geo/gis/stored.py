@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..study.frontend import Column, Crs, Table
+from ..study.frontend import Column, Crs, Table, as_objects
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,3 @@ def from_arrow(values: Any) -> Column:
     if pa.types.is_integer(values.type) or pa.types.is_floating(values.type):
         return np.array(values.to_numpy(zero_copy_only=False))
     return as_objects(values.to_pylist())
-
-
-def as_objects(cells: Sequence[object]) -> Column:
-    return np.fromiter(cells, object, len(cells))

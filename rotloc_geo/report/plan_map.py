@@ -88,7 +88,8 @@ class _Map:
         largest = np.clip(25_000 / len(shown), 1.5, 60 if np.ptp(weights) == 0 else 260)
         colours = np.array(styles.SITE_COLOURS)[kinds[shown] % len(styles.SITE_COLOURS)]
         self.axes.scatter(
-            *as_pairs(points[shown]).T,
+            points[shown].real,
+            points[shown].imag,
             s=largest * (0.04 + weights[shown] / weights.max()),
             c=colours if kinds.any() else colours[0],
             alpha=0.55,
@@ -163,9 +164,10 @@ class _Map:
     def _sites(self) -> None:
         first = self.results[0]
         if first.ranking:
-            plots = as_pairs(first.ranking.points).T
+            plots = first.ranking.points
             self.axes.scatter(
-                *plots,
+                plots.real,
+                plots.imag,
                 s=24,
                 marker="s",
                 c="none",
@@ -177,7 +179,8 @@ class _Map:
         sites = np.concatenate([self._here(result, result.best.sites) for result in self.results])
         size = np.clip(3000 / len(sites), 20, 330)
         self.axes.scatter(
-            *as_pairs(sites).T,
+            sites.real,
+            sites.imag,
             s=size,
             marker="*",
             c=styles.SITE,

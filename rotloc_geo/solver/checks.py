@@ -26,7 +26,7 @@ def checked(points: ArrayLike, weights: ArrayLike | None) -> tuple[Points, Float
     if values.shape != (len(pairs),):
         raise InputError(f"Give one weight for each of {len(pairs)} points, not {values.shape}.")
     if not -LARGEST < pairs.min() <= pairs.max() < LARGEST:
-        _refuse(~(abs(pairs) < LARGEST).all(axis=1), "Coordinates must be finite")
+        _refuse(~(abs(pairs).max(axis=1) < LARGEST), "Coordinates must be finite")
     if not 0 <= values.min() <= values.max() < LARGEST:
         _refuse(~((values >= 0) & (values < LARGEST)), "Weights must be finite and not negative")
     check_some_weight(values)

@@ -34,9 +34,10 @@ class Minimax:
         costs, sites, ties = [], [], []
         for bearing in track(bearings):
             support, site = self._solve(bearing)
-            costs.append([max((support * turn(bearing)).real, 0.0)])
+            cost = max(complex(support * turn(bearing)).real, 0.0)
+            costs.append([cost])
             sites.append([site])
-            ties.append([self.zone(bearing, costs[-1][0])])
+            ties.append([self.zone(bearing, cost)])
         return Placement(np.array(costs), np.array(sites), np.array(ties))
 
     def pinned(self, site: complex) -> Callable[[float], complex]:
@@ -53,7 +54,7 @@ class Minimax:
     def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
         # Only a point that no other beats on both weight and reach can be the worst off.
         by_weight = self._weights.argsort()[::-1]
-        rivals = []
+        rivals: list[tuple[complex, complex]] = []
         for diagonal in np.append(_DIAGONALS, -_DIAGONALS):
             reach = (self._points[by_weight] * diagonal * turn(bearing)).real
             front = by_weight[reach >= np.maximum.accumulate(reach)]

@@ -107,7 +107,8 @@ def tie_corners(
 
 
 def _table(**columns: ArrayLike) -> Table:
-    return np.rec.fromarrays(list(columns.values()), names=list(columns))
+    arrays = [np.asarray(column) for column in columns.values()]
+    return np.rec.fromarrays(arrays, [(name, a.dtype) for name, a in zip(columns, arrays)])
 
 
 def _range_table(points: Points, found: Ranges) -> Table:

@@ -154,7 +154,7 @@ def _nearby(polygons: Sequence[wkb.Polygon], crs: Crs, plane: Plane) -> list[wkb
         angles = np.nan_to_num(separation(outlines, plane.centre), nan=180)
     centre = crs.from_lonlat(np.array([plane.centre]))[0]
     nearest, farthest = np.minimum.reduceat(angles, starts), np.maximum.reduceat(angles, starts)
-    for index in np.flatnonzero(farthest > _FAR):
+    for index in np.flatnonzero(farthest > _FAR).tolist():
         offsets = polygons[index][0] - centre
         around = all(part.min() < 0 < part.max() for part in (offsets.real, offsets.imag))
         if around or nearest[index] < 30:

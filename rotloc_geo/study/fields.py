@@ -58,10 +58,11 @@ def find_field(name: str, fields: Mapping[str, bool], flag: str, *, numeric: boo
 def coordinate_pairs(fields: Collection[str]) -> list[Coordinates]:
     """The pairs of columns whose names say they are coordinates."""
     # Whole names come first; failing those, words in a name, as in "stop_lat" or "X (m)".
-    for keys in (lambda name: {"".join(_words(name))}), lambda name: set(_words(name)):
+    whole = {field: {"".join(_words(field))} for field in fields}
+    for keys in whole, {field: set(_words(field)) for field in fields}:
         for x_names, y_names in ((_LONGITUDES, _LATITUDES), (_XS, _YS)):
             xs, ys = (
-                [field for field in fields if keys(field) & set(_words(names))]
+                [field for field in fields if keys[field] & set(_words(names))]
                 for names in (x_names, y_names)
             )
             pairs = [Coordinates(x, y, x_names == _LONGITUDES) for x in xs for y in ys if x != y]

@@ -9,11 +9,16 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..solver.grid import Ints, Points
 
 Column = NDArray[Any]  # numbers with NaN for null, or Python objects with None
+
+
+def as_objects(cells: Sequence[object]) -> Column:
+    return np.fromiter(cells, object, len(cells))
 
 
 class Crs(Protocol):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..progress import stage, track
@@ -27,10 +29,10 @@ def draw_layers(study: Study) -> dict[str, Layer]:
     pieces: dict[str, list[Layer]] = {name: [] for name in FIELDS}
     with stage(1, "Drawing"):
         for result, figures in zip(track(results), study.summary["results"]):
-            drawn = {
+            drawn: dict[str, Sequence[Drawing | None]] = {
                 "grid_lines": [drawing.grid_lines(result, spacing, len(results))],
                 "optimal_point": [drawing.sites(result, figures, study.summary)],
-                "locus_arcs": [*locus(result, options)],
+                "locus_arcs": locus(result, options),
                 "tie_area": [drawing.ties(result, as_areas=as_areas)],
                 "cost_curve": [drawing.cost_curve(result)],
                 "routes": [drawing.routes(result)] if options.routes else [],

@@ -21,7 +21,9 @@ _SAMPLE = 2000  # cells of each other column that are searched for the decimal m
 
 
 def _style(mark: str, separator: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{separator} '’]\d{{3}})+|[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"
+    in_threes = rf"[1-9]\d{{0,2}}(?:[{separator} '’]\d{{3}})+"
+    in_lakhs = rf"[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"
+    grouped = f"{in_threes}|{in_lakhs}"
     return re.compile(rf"([+-]?)({grouped}|\d+|(?={mark}\d))(?:{mark}(\d*))?(e[+-]?\d+)?")
 
 

@@ -197,6 +197,22 @@ class Study:
             "results": results,
         }
 
+    def overall(self) -> dict[str, Any]:
+        """The main figures over all groups. There is a bearing only if they have one grid."""
+        results = self.summary["results"]
+        one_grid = len(results) == 1 or self.options.shared_grid
+        costs = ("cost", "base_cost", "free_cost", "street_cost")
+        totals = {key: sum(figures[key] or 0.0 for figures in results) for key in costs}
+        loads = [sum(site["load"] for site in figures["sites"]) for figures in results]
+        gaps = [figures["gap"] for figures in results]
+        return {
+            **{key: results[0][key] if one_grid else None for key in ("bearing", "angle")},
+            **totals,
+            "saving_pct": 0 - per_cent_more(totals["cost"], totals["base_cost"]),
+            "mean_dist": float(np.average([one["mean_dist"] for one in results], weights=loads)),
+            "gap": None if None in gaps else max(gaps),
+        }
+
 
 def per_cent_more(cost: Any, than: float) -> Any:
     """0 where there is no cost to compare with, as for a single place."""

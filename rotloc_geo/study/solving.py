@@ -54,7 +54,8 @@ def solve_together(
     else:
         unlimited = single[0] if len(groups) == 1 else _shared_grid(demands)
 
-    problem, zoning = unlimited, context.zoning(plane)
+    problem: Problem | Several = unlimited
+    zoning = context.zoning(plane)
     land = zoning.land(points) if zoning else None
     allowed = Land([ring for polygon in land for ring in polygon]) if land else None
     plots = None

@@ -32,7 +32,7 @@ def headline(study: Study) -> str:
     """The answer in a sentence."""
     results = study.summary["results"]
     first = results[0]
-    saving = _saving(*(sum(one[key] for one in results) for key in ("cost", "base_cost")))
+    saving = _saving(study.overall())
     if len(results) > 1 and not study.options.shared_grid:
         return f"Each of {len(results):,} groups has its own site and grid, which {saving}."
     count = sum(len(one["sites"]) for one in results)
@@ -42,7 +42,7 @@ def headline(study: Study) -> str:
 
 def facts(study: Study) -> list[tuple[str, str]]:
     summary = study.summary
-    rows = _overall(study) if len(study.results) > 1 else _one_result(study)
+    rows = _several_groups(study) if len(study.results) > 1 else _one_result(study)
     skipped = f", {summary['n_skipped']:,} left out" if summary["n_skipped"] else ""
     count = f"{summary['n_features']:,} feature{'s' * (summary['n_features'] != 1)}"
     rows.append(("Input", f"{count} of {study.sources['input']}{skipped}; {study.description}"))
@@ -96,8 +96,8 @@ def _length(study: Study, value: float) -> str:
     return f"{value:,.2f} m" if study.crs else f"{number(value)} drawing units"
 
 
-def _saving(cost: float, base_cost: float) -> str:
-    more = per_cent_more(cost, base_cost)
+def _saving(overall: Figures) -> str:
+    more = -overall["saving_pct"]
     if more > 0.005:
         return f"costs {more:.2f} % more than the best north-aligned grid"
     return f"saves {abs(more):.2f} % against the best north-aligned grid"
@@ -109,11 +109,12 @@ def _proof(gap: float | None) -> str:
     return f"proven within {100 * gap:.2g} % of the best" if gap > 1e-9 else "proven best"
 
 
-def _cost(study: Study, cost: float, base_cost: float, gap: float | None) -> list[tuple[str, str]]:
-    what = "largest" if study.options.objective == "minimax" else "total"
+def _cost(study: Study) -> list[tuple[str, str]]:
+    overall, what = study.overall(), "largest" if study.options.objective == "minimax" else "total"
     return [
-        ("Cost", f"{number(cost)} ({what} weight × distance), {_proof(gap)}"),
-        ("Saving", f"{_saving(cost, base_cost)}, which costs {number(base_cost)}"),
+        ("Mean trip", _length(study, overall["mean_dist"])),
+        ("Cost", f"{number(overall['cost'])} ({what} weight × distance), {_proof(overall['gap'])}"),
+        ("Saving", f"{_saving(overall)}, which costs {number(overall['base_cost'])}"),
     ]
 
 
@@ -152,8 +153,7 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
     turned = f"angle {figures['angle']:.4f}° from the plane's x axis"
     rows += [
         ("Bearing", f"{figures['bearing']:.2f}° clockwise from {north} ({turned})"),
-        ("Mean trip", _length(study, figures["mean_dist"])),
-        *_cost(study, figures["cost"], figures["base_cost"], figures["gap"]),
+        *_cost(study),
         _leeway(result, figures),
     ]
     if result.free:
@@ -189,24 +189,20 @@ def _streets(figures: Figures, cost: float, on_streets: float) -> list[tuple[str
     ]
 
 
-def _overall(study: Study) -> list[tuple[str, str]]:
-    results, shared = study.summary["results"], study.options.shared_grid
-
-    def total(key: str) -> float:
-        return float(sum(figures[key] or 0 for figures in results))
-
-    first, gaps = results[0], [figures["gap"] for figures in results]
+def _several_groups(study: Study) -> list[tuple[str, str]]:
+    overall, first, shared = study.overall(), study.results[0], study.options.shared_grid
+    figures, cost = study.summary["results"][0], overall["cost"]
     grid = (
-        f"sharing one grid at bearing {first['bearing']:.2f}°" if shared else "each on its own grid"
+        f"sharing one grid at bearing {first.best.bearing:.2f}°"
+        if shared
+        else "each on its own grid"
     )
-    rows = [
-        ("Groups", f"{len(results):,}, {grid}; costs below are their sum"),
-        *_cost(study, total("cost"), total("base_cost"), None if None in gaps else max(gaps)),
-    ]
+    rows = [("Groups", f"{len(study.results):,}, {grid}; costs below are their sum")]
+    rows += _cost(study)
     if shared:
-        rows.append(_leeway(study.results[0], first))
-    if study.results[0].free:
-        rows.append(("Limits", _limits(total("cost"), total("free_cost"))))
-    if shared and study.results[0].streets:
-        rows += _streets(first, total("cost"), total("street_cost"))
+        rows.append(_leeway(first, figures))
+    if first.free:
+        rows.append(("Limits", _limits(cost, overall["free_cost"])))
+    if shared and first.streets:
+        rows += _streets(figures, cost, overall["street_cost"])
     return rows

@@ -1,4 +1,4 @@
-"""Well-known binary in two dimensions: the form in which geometry passes to and from a front end."""
+"""Well-known binary in two dimensions: how geometry passes to and from a front end."""
 
 from __future__ import annotations
 
