@@ -1,0 +1,111 @@
+"""Transforms and polygon overlay by QGIS's own PROJ and GEOS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsGeometry,
+)
+
+from rotloc_geo.errors import InputError
+from rotloc_geo.progress import pulse
+from rotloc_geo.solver.grid import Points
+from rotloc_geo.study import wkb
+
+from . import compat
+
+_BLOCK = 1 << 16
+
+
+class QgisCrs:
+    def __init__(
+        self, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext
+    ) -> None:
+        self.native = crs
+        self.wkt: str = crs.toWkt(compat.WKT2)
+        self.name: str = crs.authid() or self.wkt
+        self.title: str = crs.description() or crs.toProj()
+        wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
+        self._forward = QgsCoordinateTransform(crs, wgs84, context)
+        self._back = QgsCoordinateTransform(wgs84, crs, context)
+
+    def to_lonlat(self, points: Points) -> Points:
+        return _transform(points, self._forward)
+
+    def from_lonlat(self, points: Points) -> Points:
+        return _transform(points, self._back)
+
+
+class QgisEngine:
+    def __init__(self, context: QgsCoordinateTransformContext) -> None:
+        self._context = context
+
+    def crs(self, definition: str) -> QgisCrs | None:
+        crs = QgsCoordinateReferenceSystem()
+        if definition.startswith("+proj"):
+            crs.createFromProj(definition)
+        else:
+            crs.createFromUserInput(definition)
+        return self.adopt(crs)
+
+    def adopt(self, crs: QgsCoordinateReferenceSystem) -> QgisCrs | None:
+        return QgisCrs(crs, self._context) if crs.isValid() else None
+
+    def overlay(self, layers: Sequence[Sequence[bytes]], avoid: Sequence[bytes]) -> bytes:
+        if not all(layers):
+            return wkb.multipolygon([])
+        kept = reduce(QgsGeometry.intersection, map(_union, layers))
+        if avoid and not kept.isEmpty():
+            kept = kept.difference(_union(avoid))
+        if kept.lastError():
+            raise InputError(
+                f"The polygons cannot be overlaid: {kept.lastError()}. Run Fix Geometries on them."
+            )
+        return wkb.multipolygon([]) if kept.isEmpty() else to_wkb(kept)
+
+
+def from_wkb(data: bytes) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(data)
+    return geometry
+
+
+def to_wkb(geometry: QgsGeometry) -> bytes:
+    """In two dimensions, with curves made into straight pieces."""
+    plain = geometry.constGet().segmentize()
+    plain.dropZValue()
+    plain.dropMValue()
+    return bytes(plain.asWkb())
+
+
+def repaired(geometry: QgsGeometry) -> QgsGeometry:
+    return geometry if geometry.isGeosValid() else geometry.makeValid()
+
+
+def _union(polygons: Sequence[bytes]) -> QgsGeometry:
+    parts = wkb.decode(to_wkb(repaired(from_wkb(data))) for data in polygons).polygons
+    return QgsGeometry.unaryUnion([from_wkb(wkb.multipolygon([part])) for part in parts])
+
+
+def _transform(points: Points, transform: QgsCoordinateTransform) -> Points:
+    """As one line string a block, which is far quicker than point by point."""
+    if transform.isShortCircuited() or not len(points):
+        return points
+    pulse()
+    if len(points) <= _BLOCK:
+        line = from_wkb(wkb.lines(points, np.array([len(points)]))[0])
+        try:
+            line.transform(transform)
+            return wkb.decode([bytes(line.asWkb())]).lines[0].astype(complex)
+        except QgsCsException:
+            if len(points) == 1:
+                return np.full(1, complex(np.inf, np.inf))
+    # Too many for one block, or one of them fails the rest.
+    return np.concatenate([_transform(half, transform) for half in np.array_split(points, 2)])
