@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pyogrio
 
+from ..errors import OutputError
 from ..study.frontend import Crs
 from ..study.schema import Layer
 from .text_tables import write_csv
@@ -37,6 +38,8 @@ def write_layer(layer: Layer, path: Path, crs: Crs | None) -> None:
         with path.open("w", encoding="utf-8-sig", newline="") as file:
             write_csv({name: column.tolist() for name, column in layer.columns.items()}, file)
         return
+    if path.suffix == ".shp":
+        _check_widths(layer)
     options = _DRIVERS[path.suffix]
     if path.suffix == ".geojson" and crs is None:
         options = {"driver": "GeoJSON"}  # there is no way to WGS 84
@@ -62,6 +65,20 @@ def write_layer(layer: Layer, path: Path, crs: Crs | None) -> None:
         )
     if len(stored) != len(layer.columns["group"]):
         raise OSError(f"only part of {layer.name} was stored")
+
+
+def _check_widths(layer: Layer) -> None:
+    """GDAL cuts what does not fit a shapefile's field, and only warns."""
+    for name, column in layer.columns.items():
+        if column.dtype == object:
+            too_wide = any(len(text.encode()) > 254 for text in column if text)
+        else:
+            too_wide = bool((abs(column) >= 1e23).any())
+        if too_wide:
+            raise OutputError(
+                f"A value of {name!r} in {layer.name} is too long for a shapefile. "
+                "Write a GeoPackage instead."
+            )
 
 
 def stored_fields(path: Path) -> list[str]:

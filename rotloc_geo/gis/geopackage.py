@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..errors import OutputError
+from ..study.styles import UNCHANGED
 from .where import quoted
 
 _WAIT = 2.0  # seconds, for another writer to finish
@@ -107,7 +108,8 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
             )
     if _columns(database, "layer_styles"):
         database.execute(
-            "DELETE FROM main.layer_styles WHERE f_table_name = ? AND owner = ?", [name, _OWNER]
+            "DELETE FROM main.layer_styles WHERE f_table_name = ? AND instr(styleQML, ?)",
+            [name, UNCHANGED],
         )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shutil
+import struct
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
@@ -169,11 +170,14 @@ def _check_shapefile(path: Path, request: Request) -> tuple[str | None, list[str
             )
     if table is None:
         return None, ["The shapefile's .dbf is missing, so it has no fields."]
-    if request.encoding or _companion(path, ".cpg"):
-        return request.encoding, []
     with table.open("rb") as file:
         header = file.read(32).ljust(32, b"\0")
-        size = int.from_bytes(header[8:10], "little")
+        records, size, record_size = struct.unpack_from("<IHH", header, 4)
+        # GDAL would stop at the cut with no error.
+        if table.stat().st_size < size + records * record_size:
+            raise InputError(f"{table.name} is cut short. Get a whole copy, or export it again.")
+        if request.encoding or _companion(path, ".cpg"):
+            return request.encoding, []
         names = b" ".join(file.read(32)[:10] for _ in range(size // 32 - 1))
         # A language byte other than these two names a code page, which GDAL follows.
         if header[29] not in (0, 87):

@@ -26,6 +26,9 @@ TITLES = {
     "ranked_candidates": "Ranked candidates",
 }
 
+# QGIS drops comments when it saves a style, so this marks one that the user has not changed.
+UNCHANGED = "<!-- as made by rotloc-geo -->"
+
 _Rule = tuple[str, str, str]  # a label for the legend, a filter and a symbol
 
 
@@ -49,7 +52,7 @@ def qml(layer: Layer) -> str | None:
     )
     return (
         '<!DOCTYPE qgis><qgis version="3.22.0" styleCategories="Symbology">'
-        f"{renderer}<symbols>{symbols}</symbols></renderer-v2></qgis>"
+        f"{UNCHANGED}{renderer}<symbols>{symbols}</symbols></renderer-v2></qgis>"
     )
 
 
