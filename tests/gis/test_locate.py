@@ -1,0 +1,45 @@
+import inspect
+
+import geopandas
+import pandas as pd
+import pytest
+
+import rotloc_geo
+from rotloc_geo import InputError, OptionError, OutputError, locate
+from rotloc_geo.study.catalogue import CATALOGUE
+from tests.paths import TOWN
+
+
+def test_locate_gives_what_the_command_line_gives(cli, town, tmp_path):
+    before = town.copy()
+    plan = locate(town, "trips", zones=[5])
+    assert plan.summary == cli.json(TOWN, "-w", "trips", "--zones", 5)
+    assert town.equals(before)
+    plan.to_file(tmp_path / "plan.gpkg")
+    for name, layer in plan.layers.items():
+        stored = geopandas.read_file(tmp_path / "plan.gpkg", layer=name)
+        assert list(stored.columns) == list(layer.columns) and len(stored) == len(layer)
+    with pytest.raises(OutputError, match="`overwrite`"):
+        plan.to_file(tmp_path / "plan.gpkg")
+    plan.to_file(tmp_path / "plan.gpkg", overwrite=True)
+
+
+def test_every_option_is_a_keyword():
+    assert set(CATALOGUE) - set(inspect.signature(locate).parameters) == {"where"}
+
+
+def test_errors_name_keywords_and_the_frames_own_index(places):
+    places = places.set_index("name").astype({"trips": "Int64"})
+    places.loc["Café 4", "trips"] = pd.NA
+    with pytest.raises(InputError, match="Café 4.*`skip_invalid`"):
+        locate(places, "trips")
+    with pytest.raises(OptionError, match="`shared_grid` needs `group_by`"):
+        locate(places, shared_grid=True)
+    with pytest.raises(InputError, match="must be a GeoDataFrame"):
+        locate("places.gpkg")
+
+
+def test_the_released_names_are_there():
+    names = "InputError OptionError OutputError Plan RotlocError Solution Sweep locate solve sweep"
+    assert all(callable(getattr(rotloc_geo, name)) for name in names.split())
+    assert rotloc_geo.__all__ == names.split()

@@ -1,0 +1,62 @@
+"""Every pair of options works, or is refused before any file is read, as docs/options.md says."""
+
+import itertools
+
+import geopandas
+import pandas as pd
+import pytest
+
+from tests.paths import ROOT, TOWN
+
+OPTIONS = {
+    "--bearing": [20],
+    "--bearing-range": ["80:10"],
+    "--within": [f"{TOWN}:districts"],
+    "--avoid": [f"{TOWN}:lake"],
+    "--candidates": [f"{TOWN}:plots"],
+    "--streets": [f"{TOWN}:streets"],
+    "--zones": ["1,5"],
+    "--routes": [],
+    "--group-by": ["district"],
+    "--shared-grid": ["--group-by", "district"],
+    "--objective": ["minimax"],
+    "--facilities": [2],
+    "--flows": ["flows.csv", "--id-field", "name"],
+}
+
+
+def documented_refusals():
+    """The pairs in the last column of the table of what combines."""
+    section = (ROOT / "docs/options.md").read_text("utf-8").split("## What combines")[1]
+    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("| `--")]
+    return {
+        frozenset({first, second})
+        for row in rows
+        for first, second in itertools.product(OPTIONS, repeat=2)
+        if named(first, row[0]) and named(second, row[-1])
+    }
+
+
+def named(flag, cell):
+    return f"`{flag}`" in cell or f"`{flag} " in cell
+
+
+@pytest.mark.parametrize("pair", list(itertools.combinations(OPTIONS, 2)), ids=" ".join)
+def test_pairs(cli, town, saved, tmp_path, monkeypatch, pair):
+    monkeypatch.chdir(tmp_path)
+    flags = [word for flag in pair for word in (flag, *OPTIONS[flag])]
+    if frozenset(pair) in documented_refusals():
+        message = cli.error("never opened.gpkg", *flags, code=2)
+        assert "does not go with" in message or "cannot" in message
+        return
+    hamlet = town.query("district in ('Harbour', 'Old Town')")[::30]
+    pd.DataFrame({"from": hamlet.name, "to": "Depot", "flow": hamlet.trips}).to_csv("flows.csv")
+    results = cli.json(saved(hamlet), *flags, "-o", "plan.gpkg")["results"]
+    sites = geopandas.read_file("plan.gpkg", layer="optimal_point")
+    assert len(sites) == sum(len(found["sites"]) for found in results)
+    if "--bearing" in pair:
+        assert set(sites.bearing) == {20}
+    if "--bearing-range" in pair:
+        assert not sites.bearing.between(10, 80, inclusive="neither").any()
+    if "--avoid" in pair:
+        assert not sites.within(geopandas.read_file(TOWN, layer="lake").buffer(-1e-3)[0]).any()
