@@ -57,6 +57,8 @@ class OgrLayer(StoredLayer):
         self.crs, self.kind = read_crs(info["crs"]), info["geometry_type"] or ""
         self.has_geometry, self.is_empty = bool(self.kind), info["features"] == 0
         self._count = info["features"]
+        if info["driver"] == "GeoJSON":
+            self._count = max(self._count, _written_features(readable))
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
         table, pieces = self._read(columns, geometry=points)
@@ -102,8 +104,8 @@ class OgrLayer(StoredLayer):
                     pieces.append(from_arrow(wkb) if plain is None else plain)
         if not where and count < self._count:
             self._doubts.append(
-                f"The layer claims {self._count:,} features, but {count:,} could be read. Unless "
-                "the rest were deleted, the file is damaged: export it again."
+                f"The layer seems to hold {self._count:,} features, but {count:,} could be read. "
+                "Unless the rest were deleted, the file is damaged: export it again."
             )
         joined = {name: np.concatenate(parts or [np.empty(0)]) for name, parts in values.items()}
         return Table(np.concatenate(fids or [np.empty(0)]), joined, warnings=self._doubts), pieces
@@ -149,6 +151,16 @@ def _explained(path: Path, doubts: list[str], where: str | None = None) -> Itera
             raise InputError(f"{path.name} cannot be read: {cause}. {remedy}") from None
     reports = dict.fromkeys(str(w.message) for w in caught if w.category is RuntimeWarning)
     doubts += [f"GDAL reports: {text.replace(str(path.parent), '')}" for text in list(reports)[:3]]
+
+
+def _written_features(path: Path) -> int:
+    """GDAL passes silently over a GeoJSON feature whose "type" is misspelt, so count them here."""
+    geometries = properties = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 24):
+            geometries += block.count(b'"geometry"')
+            properties += block.count(b'"properties"')
+    return min(geometries, properties)
 
 
 def _companion(path: Path, suffix: str) -> Path | None:

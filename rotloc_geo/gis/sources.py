@@ -65,6 +65,8 @@ class Opener:
             raise InputError(f"There is no file {path}. Check its name and folder.")
         if not os.access(path, os.R_OK):
             raise InputError(f"{path} may not be read. Check its permissions.")
+        if path.is_file() and not path.stat().st_size:
+            raise InputError(f"{path} is empty. Save or export it again.")
         path = path.absolute()
         layers = _layers(path, request, self._scratch)
         chosen = _choose(layers, request, role, path.name, how)

@@ -17,6 +17,7 @@ from ..solver.grid import Floats, Mask
 from .frontend import Column, Table
 
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus; full-width marks
 _SAMPLE = 2000  # cells of each other column that are searched for the decimal mark
 
 
@@ -32,7 +33,7 @@ _STYLES = {"point": _style(r"\.", ","), "comma": _style(",", r"\.")}
 
 def readings(text: str) -> dict[str, float]:
     """The value of the text under each decimal mark that can read it."""
-    plain = " ".join(text.replace("−", "-").lower().split()).removesuffix("°")
+    plain = " ".join(text.translate(_LOOKALIKES).lower().split()).removesuffix("°")
     if plain.lstrip("+-") in ("inf", "infinity"):
         return dict.fromkeys(_STYLES, math.inf)
     found = {}

@@ -77,6 +77,8 @@ def read_places(source: Source, options: Options, engine: Engine) -> Reading:
         nowhere[rows[~((abs(points.real) < LARGEST) & (abs(points.imag) < LARGEST))]] = True
         screen.reject(nowhere, "the geometry is null, empty or not finite")
     weights = screen.numbers(weight) if weight else np.ones(count)
+    if pair and weight and count > 5 and _is_sum(weights) and _is_sum(points):
+        screen.reject(rows == count - 1, "the values are the totals of the rows above")
     labels = screen.labels(group) if group else None
     kept, skipped = screen.verdict(labels)
 
@@ -102,6 +104,11 @@ def read_places(source: Source, options: Options, engine: Engine) -> Reading:
 def id_texts(ids: Column) -> Column:
     labels = (as_label(value) for value in ids.tolist())
     return np.array([None if label is None else str(label) for label in labels], object)
+
+
+def _is_sum(values: Column) -> bool:
+    """Whether the last value is a spreadsheet's total, up to the digits that it shows."""
+    return bool(abs(values[:-1].sum() - values[-1]) < 1e-3 * abs(values[-1]))
 
 
 def _split(places: Places, labels: Column) -> list[Places]:

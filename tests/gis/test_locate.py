@@ -31,7 +31,7 @@ def test_every_option_is_a_keyword():
 def test_errors_name_keywords_and_the_frames_own_index(places):
     places = places.set_index("name").astype({"trips": "Int64"})
     places.loc["Café 4", "trips"] = pd.NA
-    with pytest.raises(InputError, match="Café 4.*`skip_invalid`"):
+    with pytest.raises(InputError, match=r"Café 4.*`skip_invalid`"):
         locate(places, "trips")
     with pytest.raises(OptionError, match="`shared_grid` needs `group_by`"):
         locate(places, shared_grid=True)

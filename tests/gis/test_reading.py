@@ -173,6 +173,12 @@ def test_an_empty_or_foreign_file_gets_one_message(cli, tmp_path, suffix, conten
     assert len(cli.error(tmp_path / f"in.{suffix}").splitlines()) == 1
 
 
+def test_a_geojson_feature_that_gdal_drops_is_reported(cli, places, saved):
+    path = saved(places, "in.geojson")
+    path.write_bytes(path.read_bytes().replace(b'"Feature"', b'"feature"', 1))
+    assert "hold 12 features, but 11 could be read" in cli.json(path)["warnings"][0]
+
+
 def test_a_missing_file_is_named(cli):
     assert "There is no file nowhere.gpkg" in cli.error("nowhere.gpkg")
 

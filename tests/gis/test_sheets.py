@@ -103,6 +103,7 @@ def test_bad_rows_are_numbered_as_the_spreadsheet_shows_them(cli, csv):
         ("x,y,w\n0,0,1\n5,0,1\n500,0,1,234\n", "Row 4"),
         ('x,y,w\n0,0,"1\n500,0,1\n', "quotation mark"),
         ("x,y,w\n", "no features"),
+        ("x,y,w\n" + "100,200,1\n" * 6 + "600,1200,6\n", "totals of the rows above in 1 (row 8)"),
         ("x,y,w,w\n0,0,1,2\n", "'w (column 3)'"),
     ],
 )

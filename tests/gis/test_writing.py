@@ -40,6 +40,10 @@ def in_process(preamble, *arguments):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+def disk_full_at(size):
+    return f"import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
+
+
 @pytest.fixture
 def package(places, saved):
     return saved(places, layer="places", VERSION="1.2")
@@ -162,7 +166,7 @@ def test_a_kill_in_the_middle_leaves_the_old_results(cli, package):
 def test_a_full_disk_changes_nothing(cli, tmp_path, name):
     cli.text(PAPER, "-o", tmp_path / name)
     before = snapshot(tmp_path)
-    trap = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))"
+    trap = disk_full_at(60_000)
     done = in_process(trap, TOWN, "-w", "trips", "-o", tmp_path / name, "--overwrite")
     assert done.returncode == 1 and "free space" in done.stderr and "Traceback" not in done.stderr
     assert snapshot(tmp_path) == before
@@ -172,7 +176,7 @@ def test_a_full_disk_changes_nothing(cli, tmp_path, name):
 def test_a_disk_that_fills_during_the_merge_changes_nothing(package, tmp_path):
     query(package, "CREATE TABLE ballast AS SELECT zeroblob(2000000)")
     before = snapshot(tmp_path)
-    trap = f"import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, [{package.stat().st_size}] * 2)"
+    trap = disk_full_at(package.stat().st_size)
     done = in_process(trap, package, "-o", package, "--report", tmp_path / "plan.html")
     assert done.returncode == 1 and "is unchanged" in done.stderr
     assert snapshot(tmp_path) == before

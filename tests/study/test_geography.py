@@ -103,7 +103,7 @@ def test_a_large_area_warns_and_a_larger_one_is_refused():
     with pytest.warns(UserWarning, match="large for one plane"):
         locate(around(10, 50, reach=700e3)[0])
     continent = around(10, 50, reach=2500e3)[0]
-    with pytest.raises(InputError, match="spread too far.*`work_crs`"):
+    with pytest.raises(InputError, match=r"spread too far.*`work_crs`"):
         locate(continent)
     with pytest.warns(UserWarning, match="large for one plane"):
         assert result(continent, work_crs="EPSG:3035")["cost"] > 0
@@ -115,7 +115,7 @@ def test_mislabelled_coordinates_are_caught():
     with pytest.raises(InputError, match="swapped"):
         locate(swapped)
     metres = frame.to_crs(32654).set_crs(4326, allow_override=True)
-    with pytest.raises(InputError, match="labelled as degrees.*`src_crs`"):
+    with pytest.raises(InputError, match=r"labelled as degrees.*`src_crs`"):
         locate(metres)
     assert result(metres, src_crs=32654)["cost"] == approx(result(frame)["cost"], rel=1e-3)
     with pytest.warns(UserWarning, match="could be degrees"):

@@ -131,7 +131,7 @@ def test_a_shared_grid_is_the_best_for_all_groups_together(hamlet):
 def test_one_bad_group_is_named_and_spoils_no_other(hamlet, shared_grid, weight):
     spoilt = hamlet.assign(trips=hamlet.trips.where(hamlet.district != "Harbour", weight))
     options = {"group_by": "district", "shared_grid": shared_grid}
-    with pytest.raises(InputError, match="'Harbour'.*`skip_invalid`"):
+    with pytest.raises(InputError, match=r"'Harbour'.*`skip_invalid`"):
         locate(spoilt, "trips", **options)
     with pytest.warns(UserWarning, match="'Harbour'"):
         found = locate(spoilt, "trips", skip_invalid=True, **options).summary
@@ -185,7 +185,7 @@ def test_slips_in_a_flow_table_are_named(factory):
     *_, lay_out = factory
     with pytest.raises(InputError, match="No chain of flows ties 'Canteen', 'Kitchen'"):
         lay_out(("Canteen", "Kitchen", 5), ("Kitchen", "Saw", 0))
-    with pytest.raises(InputError, match="`flows` layer.*'flow' is negative"):
+    with pytest.raises(InputError, match=r"`flows` layer.*'flow' is negative"):
         lay_out(("Saw", "Store", -1))
     with pytest.warns(UserWarning, match="'saw' is placed as a new facility, though 'Saw' exists"):
         lay_out(("saw", "Store", 1))
