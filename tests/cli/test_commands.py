@@ -50,7 +50,7 @@ def test_json_has_the_released_keys_in_every_mode(cli, tmp_path, flags):
 def test_the_summary_tells_a_planner_what_was_found_and_done(cli, tmp_path):
     text = cli.text(TOWN, "--layer", "places", "-o", tmp_path / "plan.gpkg")
     labels = [line[:10].strip() for line in text.splitlines()]
-    assert labels == [
+    assert ",".join(labels) == "Site,Bearing,Mean trip,Cost,Saving,Leeway,Input,Plane,Wrote"
         "Site",
         "Bearing",
         "Mean trip",

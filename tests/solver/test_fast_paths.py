@@ -56,7 +56,7 @@ def test_cells_agree_with_sorting_and_the_search_with_the_sweep(name, weighted, 
     for angle, cost in swept.curve[:: len(swept.curve) // 5 + 1]:
         assert cost == approx(textbook(points, weights, angle), rel=1e-10, abs=1e-6)
 
-    places, bearings = points @ (1, 1j), np.array([0, 1e-3, 17, 45, 89])
+    places, bearings = points @ (1, 1j), np.array([0, 1e-3, 17.01, 18, 18.99, 45, 89])
     celled = Minisum(places, weights).place(bearings)
     monkeypatch.setattr(minisum, "CELLS_FROM", COUNT + 1)
     plain = Minisum(places, weights).place(bearings)
