@@ -129,7 +129,10 @@ class CelledAxis:
             direction,
             pivot,
             np.array([low, high]) - turned_pivot.real,
-            *(array.take(kept) for array in (rows, points, weights, mass)),
+            rows.take(kept),
+            points.take(kept),
+            weights.take(kept),
+            mass.take(kept),
             -int(np.dot(cell_sides, self._cell_mass) + np.dot(sides, mass)),
             _moment(cell_sides.astype(float), self._cell_moments)
             + _moment(sides * weights, points),
@@ -151,7 +154,7 @@ class CelledAxis:
         return band.moment + _moment(signs * band.weights, band.points), lower, upper
 
 
-def _sides(values: Floats, low: Floats, high: Floats) -> Ints:
+def _sides(values: Floats, low: Floats | float, high: Floats | float) -> Ints:
     values = np.ascontiguousarray(values)
     sides: Ints = (values > high).view(np.int8) - (values < low).view(np.int8)
     return sides

@@ -12,7 +12,8 @@ from ..progress import track
 from .axis import Medians, SortedAxis
 from .cells import CelledAxis
 from .grid import Floats, Ints, Points, Span, meet, turn
-from .median import as_pairs, centre_of
+from .median import centre_of
+from .pinned import pinned_support
 from .problem import Optimum, Placement
 from .search import TooManySteps, conclude, first_cheapest, search
 from .sweep import sweep_points, tie_corners
@@ -73,15 +74,7 @@ class Minisum:
         )
 
     def pinned(self, site: complex) -> Callable[[float], complex]:
-        # A weight is positive, so it changes no offset's side.
-        moments = self._weights * (self._points - site)
-
-        def support(bearing: float) -> complex:
-            sides = as_pairs(moments * turn(bearing))
-            first, second = np.sign(sides, out=sides).T @ as_pairs(moments)
-            return complex(*first) - 1j * complex(*second)
-
-        return support
+        return pinned_support(self._points - site, self._weights)
 
     def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
         centre = centre_of(self._points, self._weights)

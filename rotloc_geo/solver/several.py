@@ -23,6 +23,7 @@ _TARGETS = 400  # places that a site may be relocated to
 _STARTS = 16
 _SHAKES = 32
 _FINALISTS = 3
+_ROUGH = 1e-5  # the gain a step below which finalists are compared
 
 
 def nearest(points: Points, sites: Points, bearing: float) -> tuple[Ints, Floats]:
@@ -54,11 +55,13 @@ class Several:
     def best(self, span: Span) -> Optimum:
         """Sites come heaviest load first. Each call also starts from what earlier calls found."""
         if span not in self._found:
-            with stage(0.5):
+            with stage(0.3):
                 starts = self._explore(span)[:_FINALISTS] + list(self._found.values())
-            with stage(0.5):
-                finished = [self._full.settle(s.sites, s.bearing, span) for s in track(starts)]
-            best = min(finished, key=_merit)
+            with stage(0.4):
+                rough = [self._full.settle(s.sites, s.bearing, span, _ROUGH) for s in track(starts)]
+            with stage(0.3):
+                best = min(rough, key=_merit)
+                best = self._full.settle(best.sites, best.bearing, span)
             served_by, _ = nearest(self._full.points, best.sites, best.bearing)
             order = (-np.bincount(served_by, self._full.weights)).argsort(kind="stable")
             self._found[span] = replace(
@@ -143,8 +146,8 @@ class _Demand:
                 return sites
             sites[site], to_sites[:, site] = targets[target], to_targets[:, target]
 
-    def settle(self, sites: Points, bearing: float, span: Span) -> Optimum:
-        """Alternate allocation with exact placing, until neither changes anything."""
+    def settle(self, sites: Points, bearing: float, span: Span, gain: float = TIE) -> Optimum:
+        """Alternate allocation with exact placing, until a step gains less than this share."""
         bearing = bearing if span.holds(bearing) else span.start
         served_by, cost = self._allocate(sites, bearing), np.inf
         while True:
@@ -152,10 +155,10 @@ class _Demand:
             result = groups.best(Span.only(bearing))
             next_served_by = self._allocate(result.sites, bearing)
             # Turning the grid costs most, so it waits until moving the sites has stalled.
-            if (next_served_by == served_by).all() or result.cost >= cost * (1 - 1e-6):
+            if (next_served_by == served_by).all() or result.cost >= cost * (1 - gain):
                 result = groups.best(span) if span.end > span.start else result
                 next_served_by = self._allocate(result.sites, result.bearing)
-                if (next_served_by == served_by).all() or result.cost >= cost * (1 - TIE):
+                if (next_served_by == served_by).all() or result.cost >= cost * (1 - gain):
                     return replace(result, gap=None)
             served_by, bearing, cost = next_served_by, result.bearing, result.cost
 

@@ -102,6 +102,8 @@ def read_places(source: Source, options: Options, engine: Engine) -> Reading:
 
 
 def id_texts(ids: Column) -> Column:
+    if ids.dtype.kind in "iu":
+        return np.array(list(map(str, ids.tolist())), object)
     labels = (as_label(value) for value in ids.tolist())
     return np.array([None if label is None else str(label) for label in labels], object)
 

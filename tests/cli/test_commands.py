@@ -28,16 +28,7 @@ def test_the_papers_example(cli):
 )
 def test_json_has_the_released_keys_in_every_mode(cli, tmp_path, flags):
     found = cli.json(TOWN, "-w", "trips", "-o", tmp_path / "plan.gpkg", *flags)
-    assert list(found) == [
-        "crs",
-        "work_crs",
-        "unit",
-        "objective",
-        "n_features",
-        "n_skipped",
-        "warnings",
-        "results",
-    ]
+    assert " ".join(found) == "crs work_crs unit objective n_features n_skipped warnings results"
     assert " ".join(found["results"][0]) == (
         "group angle bearing cost base_cost saving_pct mean_dist gap sites n_features work_crs "
         "near_best worst_bearing worst_cost free_bearing free_cost limit_pct street_order "
@@ -51,16 +42,6 @@ def test_the_summary_tells_a_planner_what_was_found_and_done(cli, tmp_path):
     text = cli.text(TOWN, "--layer", "places", "-o", tmp_path / "plan.gpkg")
     labels = [line[:10].strip() for line in text.splitlines()]
     assert ",".join(labels) == "Site,Bearing,Mean trip,Cost,Saving,Leeway,Input,Plane,Wrote"
-        "Site",
-        "Bearing",
-        "Mean trip",
-        "Cost",
-        "Saving",
-        "Leeway",
-        "Input",
-        "Plane",
-        "Wrote",
-    ]
     assert "each has weight 1" in text and "UTM zone 31N" in text and "plan.gpkg" in text
 
 
