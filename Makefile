@@ -19,7 +19,7 @@ lint: .venv/has-lint
 plugin:
 	$(PYTHON) scripts/build_plugin.py
 
-bench: .venv/has-bench plugin
+bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/python:

@@ -1,0 +1,47 @@
+"""Run as: python -m benchmarks [GROUP ...]. Prints one Markdown table for each group."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from . import command, rivals, solver, studies
+
+GROUPS = {
+    "solver": solver.rows,
+    "command": command.rows,
+    "rivals": rivals.rows,
+    "several": rivals.several_rows,
+    "plugin": rivals.plugin_rows,
+    "studies": studies.rows,
+}
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    return (
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"{platform.system()}, Python {platform.python_version()}, NumPy {np.__version__}"
+    )
+
+
+def main(names: list[str]) -> None:
+    if set(names) - set(GROUPS):
+        sys.exit(f"The groups are: {' '.join(GROUPS)}")
+    print(hardware())
+    for name in names or GROUPS:
+        print(f"\n## {name}\n")
+        for number, row in enumerate(GROUPS[name]()):
+            if not number:
+                print(f"| {' | '.join(row)} |\n|{'---|' * len(row)}")
+            print(f"| {' | '.join(row.values())} |", flush=True)
+
+
+main(sys.argv[1:])
