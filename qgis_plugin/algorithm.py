@@ -147,7 +147,8 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
         warnings = [reword(text, LABELS) for text in study.warnings]
         for text in warnings:
             feedback.pushWarning(text)
-        feedback.pushConsoleInfo(as_text(study))
+        # The log is HTML, where plain spaces would collapse and spoil the columns.
+        feedback.pushConsoleInfo(as_text(study).replace("  ", "\u00a0\u00a0"))
         crs = study.crs.native if isinstance(study.crs, QgisCrs) else None
         with stage(0.15):
             written = sinks.write(

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ..study import styles
 from ..study.result import NEAR_BEST, Study, per_cent_more
-from .plan_map import draw_map
+from .plan_map import caption, draw_map
 
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 _NAMED_CURVES = 8
@@ -42,7 +42,7 @@ def _draw_costs(axes: Axes, study: Study) -> None:
             extra,
             color=styles.site_colour(index) if len(results) > 1 else styles.MAIN_AXIS,
             linewidth=1.6 if len(results) <= _NAMED_CURVES else 0.4,
-            label=f" {result.places.group}"[:30].replace("$", r"\$") if named else None,
+            label=f" {caption(result.places.group)}" if named else None,
         )
         chosen = result.best.bearing
         axes.plot(

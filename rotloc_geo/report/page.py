@@ -37,9 +37,10 @@ _BEST_PLOTS = 10
 
 def page(study: Study, names: Mapping[str, str]) -> str:
     """`names` are the front end's own names for the options; without them, the flags."""
+    answer = escape(summary.headline(study)).replace(" %", "&nbsp;%")
     body = [
         "<h1>Site and grid study</h1>",
-        f'<p class="answer">{escape(summary.headline(study))}</p>',
+        f'<p class="answer">{answer}</p>',
         *(f'<p class="warning">{escape(reword(text, names))}</p>' for text in study.warnings),
         _figure(study),
         "<h2>The numbers</h2>",

@@ -23,6 +23,7 @@ from ..study.summary import number
 _MOST_DOTS = 100_000
 _MOST_VECTORS = 3000  # past this, a collection is drawn as pixels to keep the file small
 _MOST_DETAILED = 12  # groups, for which grid, locus and zones are drawn
+_MOST_NAMES = 40
 _TOGETHER = 5  # degrees within which the groups fit on one map
 _RAMP = LinearSegmentedColormap.from_list("cost", styles.COST_RAMP)
 
@@ -33,8 +34,13 @@ def draw_map(axes: Axes, study: Study) -> None:
     apart = separation(centres, centres[0]).max() > _TOGETHER
     results = results[:1] if apart else study.results
     _Map(axes, study, results).draw()
-    title = f"Heaviest group: {results[0].places.group}" if apart else "Site and grid"
-    axes.set_title(title[:60].replace("$", r"\$"), loc="left")
+    title = f"Heaviest group: {caption(results[0].places.group)}" if apart else "Site and grid"
+    axes.set_title(title, loc="left")
+
+
+def caption(name: object) -> str:
+    """A user's text, kept short and out of matplotlib's formula mode."""
+    return str(name)[:30].replace("$", r"\$")
 
 
 class _Map:
@@ -73,7 +79,9 @@ class _Map:
         if zoning := context.zoning(self.plane):
             frame = centre + reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])
             self._fill([[frame]], facecolor="#dce9f2", linewidth=0, label="Not allowed", zorder=0)
-            self._fill(zoning.clip([frame]), facecolor="white", linewidth=0, zorder=0)
+            land = zoning.clip([frame])
+            self._fill(land, facecolor="white", linewidth=0, zorder=0)
+            self._fill(land, fill=False, edgecolor="#5b7f99", linewidth=0.6, zorder=4)
         if segments := context.street_segments(self.plane):
             near = np.minimum(*(abs(ends - centre) for ends in segments)) < 3 * reach
             vertices = np.column_stack(segments)[near].ravel()
@@ -119,13 +127,9 @@ class _Map:
             zorder=4,
         )
         zones = drawing.zones(result, options.zone_levels())
-        for area in zones.areas if zones else ():
-            here = wkb.map_rings(
-                area, lambda vertices, counts: (self._here(result, vertices), counts)
-            )
-            levels = ", ".join(f"{level:g}" for level in options.zone_levels()[::-1])
-            label_once = self._once(f"Sites within {levels} %")
-            self._fill(here, color=styles.ZONE, alpha=0.2, label=label_once, zorder=2)
+        if zones:
+            label = f"Sites within {', '.join(f'{pct:g}' for pct in options.zone_levels()[::-1])} %"
+            self._areas(result, zones, label, color=styles.ZONE, alpha=0.2, zorder=2)
         if options.routes or result.network:
             routes = self._lines(result, drawing.routes(result))[:_MOST_VECTORS]
             flows = result.network.flows[:_MOST_VECTORS] if result.network else None
@@ -139,18 +143,9 @@ class _Map:
                 zorder=2,
             )
         if tie := drawing.ties(result, as_areas=True):
-            for area in tie.areas:
-                rings = wkb.map_rings(
-                    area, lambda vertices, counts: (self._here(result, vertices), counts)
-                )
-                self._fill(
-                    rings,
-                    color=styles.TIE,
-                    alpha=0.4,
-                    linewidth=3,
-                    label=self._once("Equally good sites"),
-                    zorder=4,
-                )
+            label = "Equally good sites"
+            self._areas(result, tie, label, color=styles.TIE, alpha=0.4, linewidth=3, zorder=4)
+        whose = "Locus with no limits" if result.zoning or result.ranking else "Locus"
         for arcs in locus(result, options):
             extra = arcs.fields["extra_pct"]
             colours = _RAMP(extra / (extra.max() or 1))
@@ -158,7 +153,7 @@ class _Map:
                 self._lines(result, arcs), colors=colours, linewidth=1.8, capstyle="round", zorder=5
             )
             self.axes.plot(
-                [], [], color=styles.COST_RAMP[2], label=self._once("Locus, lighter is cheaper")
+                [], [], color=styles.COST_RAMP[2], label=self._once(f"{whose}, lighter is cheaper")
             )
 
     def _sites(self) -> None:
@@ -189,17 +184,15 @@ class _Map:
             label="Site",
             zorder=6,
         )
-        if first.network and len(first.network.names) <= 40:
-            for name, point in zip(first.network.names, np.append(first.points, sites)):
-                text = str(name or "")[:24].replace("$", r"\$")
-                self.axes.annotate(
-                    text,
-                    (point.real, point.imag),
-                    (7, 7),
-                    textcoords="offset points",
-                    fontsize=8,
-                    zorder=7,
-                )
+        names: list[object] = [result.places.group for result in self.results]
+        if first.network:
+            names, sites = list(first.network.names), np.append(first.points, sites)
+        elif len(first.best.sites) > 1:
+            names = [n + 1 for result in self.results for n in range(len(result.best.sites))]
+        style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "zorder": 7}
+        for name, point in zip(names, sites) if len(names) <= _MOST_NAMES else ():
+            if name is not None:
+                self.axes.annotate(caption(name), (point.real, point.imag), (7, 7), **style)
 
     def _furniture(self, centre: complex, reach: float) -> None:
         axes = self.axes
@@ -252,6 +245,11 @@ class _Map:
         vertices = as_pairs(self._here(result, np.asarray(drawn.vertices)))
         return list(np.split(vertices, np.asarray(drawn.counts).cumsum()[:-1]))
 
+    def _areas(self, result: Result, drawn: drawing.Drawing, label: str, **style: Any) -> None:
+        for area in drawn.areas:
+            here = wkb.map_rings(area, lambda ring, counts: (self._here(result, ring), counts))
+            self._fill(here, label=self._once(label), **style)
+
     def _collect(self, lines: Any, **style: Any) -> None:
         self.axes.add_collection(
             LineCollection(lines, rasterized=len(lines) > _MOST_VECTORS, **style)
@@ -267,4 +265,5 @@ class _Map:
                     Path(as_pairs(ring if clockwise == bool(index) else ring[::-1]), closed=True)
                 )
         if paths:
-            self.axes.add_patch(PathPatch(Path.make_compound_path(*paths), **style))
+            whole = Path.make_compound_path(*paths)
+            self.axes.add_patch(PathPatch(whole, rasterized=len(whole) > _MOST_VECTORS, **style))

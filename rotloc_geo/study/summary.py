@@ -125,7 +125,8 @@ def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
     worst = (
         f"{figures['worst_bearing']:.1f}°, costs {per_cent_more(totals.max(), totals.min()):.2f}"
     )
-    return "Leeway", f"{near} within 1 % of the best; the worst, {worst} % more"
+    held = " (with the allocation held)" if len(figures["sites"]) > 1 and not result.network else ""
+    return "Leeway", f"{near} within 1 % of the best; the worst, {worst} % more{held}"
 
 
 def _limits(cost: float, free_cost: float) -> str:
