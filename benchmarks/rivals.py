@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import runpy
 import shutil
 import subprocess
@@ -28,7 +27,7 @@ from .data import frame, places
 from .measure import Row, duration, timed
 
 ROOT = Path(__file__).resolve().parent.parent
-TRACTS = "san_francisco/SF_demand_205_centroid_uniform_weight.csv"
+TRACTS = ROOT.parent / "shared/data/san_francisco/SF_demand_205_centroid_uniform_weight.csv"
 
 
 def _row(method: str, found: tuple[float, float], ours: tuple[float, float]) -> Row:
@@ -65,9 +64,8 @@ def rows() -> Iterator[Row]:
 
 def several_rows() -> Iterator[Row]:
     """Both sides start from a GeoDataFrame, and solve on a north-aligned grid."""
-    path = Path(os.environ.get("ROTLOC_DATA", ROOT.parent / "shared" / "data"), TRACTS)
-    if path.exists():
-        name, table = "San Francisco", pd.read_csv(path)
+    if TRACTS.exists():
+        name, table = "San Francisco", pd.read_csv(TRACTS)
         points = shapely.points(table["long"], table["lat"])
         tracts = geopandas.GeoDataFrame({"trips": table["POP2000"]}, geometry=points, crs=4326)
     else:

@@ -41,6 +41,8 @@ def zipped(target, files, folder=""):
     ],
 )
 def test_gis_formats(same_answer, places, saved, name, options):
+    if options and options["driver"] not in pyogrio.list_drivers():
+        pytest.skip(f"this GDAL has no {options['driver']} driver")
     same_answer(saved(places.astype({"trips": "int32"}), name, **options))
 
 

@@ -1,0 +1,51 @@
+"""The manual's commands run, and print what it says they print."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from rotloc_geo.cli import solve
+from rotloc_geo.study.schema import FIELDS
+from tests.paths import ROOT, SAMPLES
+
+
+def page(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def blocks(name):
+    return re.findall(r"```(\w+)\n(.*?)```", page(name), re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def _beside_the_samples(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/options.md"])
+def test_commands(cli, name):
+    printed = ""
+    for language, text in blocks(name):
+        for line in text.splitlines():
+            if language == "text":
+                assert line in printed.splitlines()
+            elif line.startswith("rotloc-geo "):
+                _, command, *arguments = shlex.split(line)
+                printed = cli.text(*arguments, command=command)
+    assert printed
+
+
+def test_python_examples(tmp_path):
+    exec("\n".join(text for _, text in blocks("docs/python.md")), {})
+    assert (tmp_path / "plan.gpkg").exists()
+
+
+def test_every_flag_and_field_is_documented():
+    flags = [flag for option in solve.params[1:] for flag in option.opts if flag != "--quiet"]
+    assert [flag for flag in flags if f"`{flag}" not in page("docs/options.md")] == []
+    for layer, fields in FIELDS.items():
+        (row,) = re.findall(rf"^\| `{layer}` .*", page("docs/output.md"), re.MULTILINE)
+        assert [field for field in fields.split()[1:] if f"`{field}`" not in row] == []
