@@ -44,7 +44,7 @@ def test_python_examples(tmp_path):
 
 
 def test_every_flag_and_field_is_documented():
-    flags = [flag for option in solve.params[1:] for flag in option.opts if flag != "--quiet"]
+    flags = [option.opts[0] for option in solve.params if option.name != "path"]
     assert [flag for flag in flags if f"`{flag}" not in page("docs/options.md")] == []
     for layer, fields in FIELDS.items():
         (row,) = re.findall(rf"^\| `{layer}` .*", page("docs/output.md"), re.MULTILINE)

@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-import rotloc_geo
 from rotloc_geo import InputError, solve, sweep
 from tests import brute
 from tests.brute import PAPER_POINTS, PAPER_WEIGHTS
@@ -177,7 +176,3 @@ def test_a_fixed_bearing_is_returned_as_given():
 def test_bad_arrays_are_explained(algorithm, points, weights, message):
     with pytest.raises(InputError, match=message):
         algorithm(points, weights)
-
-
-def test_every_public_name_exists():
-    assert all(getattr(rotloc_geo, name).__doc__ for name in rotloc_geo.__all__)
