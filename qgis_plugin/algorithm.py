@@ -19,6 +19,7 @@ from rotloc_geo.study.run import run_study
 from rotloc_geo.study.summary import as_text
 
 from . import parameters, sinks
+from .destinations import check_destinations
 from .engine import QgisCrs, QgisEngine
 from .parameters import LABELS, Values, is_set
 from .source import QgisSource
@@ -125,7 +126,7 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
             for key in ("OUTPUT_REPORT", "OUTPUT_PLOT")
             if is_set(values, key)
         }
-        self._check_destinations(values, context)
+        check_destinations(self, values, context)
         engine = QgisEngine(context.transformContext())
         source = QgisSource(
             self._source(values, "INPUT", context),
@@ -176,31 +177,6 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
         if source is None:
             raise core.QgsProcessingException(self.invalidSourceError(values, key))
         return source
-
-    def _check_destinations(self, values: Values, context: core.QgsProcessingContext) -> None:
-        """A sink replaces the whole of its file, so it must share none with another layer."""
-        taken = set()
-        for key in ("INPUT", *map(str.upper, FURTHER_LAYERS)):
-            given = values.get(key)
-            if isinstance(given, core.QgsProcessingFeatureSourceDefinition):
-                given = given.source
-            if layer := self.parameterAsVectorLayer({key: given}, key, context):
-                path = core.QgsProviderRegistry.instance().decodeUri(
-                    layer.providerType(), layer.source()
-                )
-                taken.add(Path(path.get("path") or "").resolve())
-        for key, _ in sinks.SINKS.values():
-            given = values.get(key)
-            if isinstance(given, core.QgsProcessingOutputLayerDefinition):
-                given = given.sink.staticValue()
-            if isinstance(given, str) and Path(given).is_absolute():
-                if Path(given).resolve() in taken:
-                    raise OutputError(
-                        f"Saving “{self.parameterDefinition(key).description()}” to {given} would "
-                        "replace an input or another output. Choose another file, or use "
-                        "“Save to GeoPackage” to add a layer to this one."
-                    )
-                taken.add(Path(given).resolve())
 
 
 def _document(study: Study, key: str, path: Path) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any
 from qgis import core
 
 from rotloc_geo.solver.checks import MAX_SITES
-from rotloc_geo.study.catalogue import CATALOGUE, CHOICES
+from rotloc_geo.study.catalogue import CATALOGUE, CHOICES, FIELD_OPTIONS
 from rotloc_geo.study.options import Options
 
 from . import compat
@@ -15,7 +15,6 @@ from . import compat
 Values = dict[str, Any]
 
 _BASIC = ("weight", "spacing")
-_FIELDS = ("weight", "x_field", "y_field", "group_by", "id_field")
 _SWITCHES = ("skip_invalid", "shared_grid")
 _TEXTS = ("zones", "bearing_range")
 _CRSS = ("src_crs", "work_crs")
@@ -52,7 +51,7 @@ def definitions() -> list[core.QgsProcessingParameterDefinition]:
 
 def _definition(name: str, label: str) -> core.QgsProcessingParameterDefinition:
     key = name.upper()
-    if name in _FIELDS:
+    if name in FIELD_OPTIONS:
         return core.QgsProcessingParameterField(key, label, None, "INPUT", optional=True)
     if name in _LAYERS:
         return core.QgsProcessingParameterFeatureSource(key, label, [_LAYERS[name]], optional=True)
@@ -84,7 +83,7 @@ def read_options(
     def get(reader: str, name: str) -> Any:
         return getattr(algorithm, f"parameterAs{reader}")(values, name.upper(), context)
 
-    found: Values = {name: get("String", name) or None for name in (*_FIELDS, *_TEXTS)}
+    found: Values = {name: get("String", name) or None for name in (*FIELD_OPTIONS, *_TEXTS)}
     found.update({name: get("Boolean", name) for name in _SWITCHES})
     found.update({name: get("Int", name) for name in _WHOLE})
     found.update({name: choices[get("Enum", name)] for name, choices in CHOICES.items()})

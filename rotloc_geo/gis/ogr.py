@@ -56,6 +56,7 @@ class OgrLayer(StoredLayer):
         super().__init__(path, layer, dict(zip(info["fields"], numeric)), request)
         self.crs, self.kind = read_crs(info["crs"]), info["geometry_type"] or ""
         self.has_geometry, self.is_empty = bool(self.kind), info["features"] == 0
+        self.hidden_fields = list({layer, info["fid_column"] or "fid", info["geometry_name"]})
         self._count = info["features"]
         if info["driver"] == "GeoJSON":
             self._count = max(self._count, _written_features(readable))

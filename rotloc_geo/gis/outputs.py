@@ -131,7 +131,7 @@ class Outputs:
         return files
 
     def _doomed_tables(self, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
-        """Those that a new layer replaces, and our own from an earlier run."""
+        """Our own from an earlier run. Any other that a new layer would replace is refused."""
         names = [
             name
             for name, columns in tables.items()
@@ -142,6 +142,11 @@ class Outputs:
                 raise OutputError(
                     f"The results would replace the input layer {layer!r}. Write to another file."
                 )
+        if foreign := [name for name in names if not is_ours(name, tables[name])]:
+            raise OutputError(
+                f"{self.layers} has a layer of your own with a result's name: {listed(foreign)}. "
+                "Rename it, or write to another file."
+            )
         if names and not self.overwrite:
             raise OutputError(
                 f"{self.layers} already has the layers {listed(names)}. Replace them with "

@@ -6,12 +6,15 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ..errors import InputError, flag
+from ..study.catalogue import FIELD_OPTIONS
 from ..study.context import blaming
-from ..study.fields import coordinate_pairs, listed, match_field
+from ..study.fields import coordinate_pairs, find_field, listed, match_field
+from ..study.network import FLOW_COLUMNS
 from ..study.options import Options
 from ..study.schema import is_ours
 from .archives import unpack
@@ -19,6 +22,7 @@ from .encoding import check_encoding
 from .ogr import ogr_layers
 from .sheets import WORKBOOKS, text_layers, workbook_layers
 from .stored import Request, StoredLayer
+from .where import check_field_names
 
 _TEXTS = (".csv", ".tsv", ".txt", ".psv")
 _PARQUET = (".parquet", ".geoparquet")
@@ -38,15 +42,9 @@ class Opener:
         self.opened: list[tuple[Path, str]] = []
 
     def input(self, path: str, layer: str | None, where: str | None) -> StoredLayer:
-        options = self._options
-        named = (
-            options.weight,
-            options.x_field,
-            options.y_field,
-            options.group_by,
-            options.id_field,
-        )
-        request = replace(self._request, layer=layer, where=where, columns=[n for n in named if n])
+        named = {getattr(self._options, option): flag(option) for option in FIELD_OPTIONS}
+        named.pop(None, None)
+        request = replace(self._request, layer=layer, where=where, columns=named)
         return self._open(Path(path), request, "", "with --layer")
 
     def further(self, role: str, location: str) -> StoredLayer:
@@ -55,7 +53,7 @@ class Opener:
         before, _, after = location.rpartition(":")
         if not path.exists() and before and Path(before).exists():
             path, layer = Path(before), after
-        columns = ("from", "to", "flow") if role == "flows" else ()
+        columns = dict.fromkeys(FLOW_COLUMNS if role == "flows" else (), "--flows")
         request = replace(self._request, layer=layer, columns=columns)
         with blaming(role):
             return self._open(path, request, role, f"as {flag(role)} FILE:LAYER")
@@ -70,6 +68,7 @@ class Opener:
         path = path.absolute()
         layers = _layers(path, request, self._scratch)
         chosen = _choose(layers, request, role, path.name, how)
+        check_field_names(chosen)
         chosen.name = path.name + (f", layer {chosen.layer}" if len(layers) > 1 else "")
         chosen.name += f", where {request.where}" if request.where else ""
         chosen.name += f", read as {request.encoding}" if request.encoding else ""
@@ -142,7 +141,7 @@ def _choose(
     tests: list[Callable[[StoredLayer], object]] = [
         lambda layer: not is_ours(layer.layer, layer.fields) and layer.layer != "layer_styles",
         lambda layer: not layer.is_empty,
-        lambda layer: all(match_field(name, layer.fields) for name in request.columns),
+        *(partial(_has_field, name) for name in request.columns),
         is_located,
         lambda layer: _KINDS.get(role, "") in layer.kind or layer.kind in ("", "Unknown"),
     ]
@@ -150,8 +149,16 @@ def _choose(
     for test in tests:
         layers = [layer for layer in layers if test(layer)] or layers
     if len(layers) > 1:
+        fields = {name: numeric for layer in layers for name, numeric in layer.fields.items()}
+        for name, option in request.columns.items():
+            if not any(_has_field(name, layer) for layer in layers):
+                find_field(name, fields, option, numeric=option == "--weight")
         raise InputError(
             f"{file} has several layers that could be meant: "
             f"{listed(layer.layer for layer in layers)}. Choose one {how}."
         )
     return layers[0]
+
+
+def _has_field(name: str, layer: StoredLayer) -> bool:
+    return match_field(name, layer.fields) is not None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,13 +21,13 @@ class Request:
     layer: str | None = None
     where: str | None = None
     encoding: str | None = None
-    columns: Sequence[str] = ()  # the fields that the options name
+    columns: Mapping[str, str] = field(default_factory=dict)  # fields asked for, with their flags
     decimal: str = "auto"
 
     def filtered_on(self, fields: Mapping[str, bool]) -> list[str]:
         """The fields that the filter may use, which must be read along with the rest."""
         where = (self.where or "").casefold()
-        return [field for field in fields if field and field.casefold() in where]
+        return [name for name in fields if name and name.casefold() in where]
 
 
 class StoredLayer(ABC):
@@ -37,6 +37,7 @@ class StoredLayer(ABC):
     has_geometry = False
     kind = ""  # the type of geometry, where the format declares one
     is_empty = False
+    hidden_fields: Sequence[str] = ()  # the id and geometry columns, which a filter may name
 
     def __init__(
         self, path: Path, layer: str, fields: Mapping[str, bool], request: Request

@@ -44,8 +44,8 @@ class Several:
         distinct, inverse = np.unique(points, return_inverse=True)
         if len(distinct) < count:
             raise InputError(
-                f"There are only {len(distinct)} distinct places with a weight, fewer than the "
-                f"{count} sites asked for. Lower --facilities."
+                f"There are fewer distinct places with a weight ({len(distinct)}) than sites "
+                f"asked for ({count}). Lower --facilities."
             )
         self._full = _Demand(distinct, np.bincount(inverse, weights))
         self._coarse = self._full.coarsened()

@@ -8,6 +8,7 @@ class Entry(NamedTuple):
     help: str
 
 
+FIELD_OPTIONS = ("weight", "x_field", "y_field", "group_by", "id_field")
 FURTHER_LAYERS = ("within", "avoid", "candidates", "streets", "flows")
 
 CHOICES = {

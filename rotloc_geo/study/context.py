@@ -119,7 +119,7 @@ class Context:
         self.warnings += [f"In the --candidates layer: {text}" for text in reading.warnings]
         plots = reading.groups[0]
         crs = self._layer_crs("candidates", plots.crs)
-        check_coordinates(plots.points, crs)
+        _check_position(plots.points, crs)
         return replace(plots, crs=crs)
 
     def _read_shapes(self, name: str, source: Source) -> tuple[wkb.Parts, Crs | None]:
@@ -131,7 +131,7 @@ class Context:
         crs, vertices = self._layer_crs(name, source.crs), np.concatenate(paths)
         if not np.isfinite(vertices).all():
             raise InputError("Some vertices are not finite. Repair or remove those features.")
-        check_coordinates(vertices, crs)
+        _check_position(vertices, crs)
         return parts, crs
 
     def _polygons(self, name: str, plane: Plane) -> list[bytes] | None:
@@ -144,6 +144,17 @@ class Context:
             polygons, lambda v, counts: carry(v, counts, lambda p: plane.inward(p, crs), _TRUE_TO)
         )
         return [wkb.multipolygon([polygon]) for polygon in carried]
+
+
+def _check_position(points: Points, crs: Crs | None) -> None:
+    """The input's remedy, --src-crs, is none for a further layer."""
+    try:
+        check_coordinates(points, crs)
+    except InputError:
+        raise InputError(
+            "Its coordinates cannot be longitudes and latitudes, as its CRS or else the input's "
+            "says. Give the layer its real CRS in your GIS."
+        ) from None
 
 
 def _nearby(polygons: Sequence[wkb.Polygon], crs: Crs, plane: Plane) -> list[wkb.Polygon]:

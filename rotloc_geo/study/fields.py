@@ -55,12 +55,13 @@ def find_field(name: str, fields: Mapping[str, bool], flag: str, *, numeric: boo
     raise InputError(f"There is no field {name!r} for {flag}.{hint} {ending}")
 
 
-def coordinate_pairs(fields: Collection[str]) -> list[Coordinates]:
-    """The pairs of columns whose names say they are coordinates."""
+def coordinate_pairs(fields: Collection[str], projected: bool = False) -> list[Coordinates]:
+    """The columns whose names say they are coordinates. Lon/lat comes first, unless projected."""
+    kinds = [(_LONGITUDES, _LATITUDES), (_XS, _YS)][:: -1 if projected else 1]
     # Whole names come first; failing those, words in a name, as in "stop_lat" or "X (m)".
     whole = {field: {"".join(_words(field))} for field in fields}
     for keys in whole, {field: set(_words(field)) for field in fields}:
-        for x_names, y_names in ((_LONGITUDES, _LATITUDES), (_XS, _YS)):
+        for x_names, y_names in kinds:
             xs, ys = (
                 [field for field in fields if keys[field] & set(_words(names))]
                 for names in (x_names, y_names)
@@ -71,14 +72,16 @@ def coordinate_pairs(fields: Collection[str]) -> list[Coordinates]:
     return []
 
 
-def find_coordinates(fields: Mapping[str, bool], x: str | None, y: str | None) -> Coordinates:
+def find_coordinates(
+    fields: Mapping[str, bool], x: str | None, y: str | None, projected: bool
+) -> Coordinates:
     if x and y:
         x = find_field(x, fields, "--x-field", numeric=True)
         y = find_field(y, fields, "--y-field", numeric=True)
         if x == y:
             raise InputError(f"--x-field and --y-field are both {x!r}. Name two columns.")
         return Coordinates(x, y, any(pair.degrees for pair in coordinate_pairs([x, y])))
-    pairs = coordinate_pairs(fields)
+    pairs = coordinate_pairs(fields, projected)
     if len(pairs) == 1:
         return pairs[0]
     rivals = dict.fromkeys(name for pair in pairs for name in pair[:2])

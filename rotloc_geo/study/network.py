@@ -14,6 +14,7 @@ from .options import Options
 from .places import id_texts
 from .screening import Screen
 
+FLOW_COLUMNS = ("from", "to", "flow")
 MAX_FLOWS = 50_000
 
 
@@ -32,7 +33,7 @@ def read_network(source: Source, ids: Column, skipped_ids: Column, options: Opti
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
-    columns = [find_field(name, source.fields, "the flow table") for name in ("from", "to", "flow")]
+    columns = [find_field(name, source.fields, "the flow table") for name in FLOW_COLUMNS]
     table = source.read(columns, points=False, degrees=False)
     if len(table.fids) > MAX_FLOWS:
         raise InputError(f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first.")

@@ -11,7 +11,7 @@ from ..errors import OptionError, flag
 from ..solver.checks import check_problem
 from ..solver.flows import require_scipy
 from ..solver.grid import Span
-from .catalogue import CHOICES
+from .catalogue import CHOICES, FIELD_OPTIONS
 
 METRES = {
     "": 1.0, "m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3,
@@ -70,6 +70,9 @@ class Options:
     def check(self, layers: Collection[str]) -> None:
         """Refuse a bad value or combination. `layers` names the further layers that are given."""
         check_problem(self.objective, self.facilities, self.seed)
+        for name in FIELD_OPTIONS:
+            if not isinstance(getattr(self, name), (str, type(None))):
+                raise OptionError(f"{flag(name)} must be the name of one field, as text.")
         for name, choices in CHOICES.items():
             if getattr(self, name) not in choices:
                 raise OptionError(f"{flag(name)} must be one of {', '.join(choices)}.")

@@ -135,6 +135,21 @@ def choose_plane(places: Places, work_crs: str | None, engine: Engine) -> tuple[
     return plane, plane.from_working(working)
 
 
+def reaching(plane: Plane, sites: Points, work_crs: str | None) -> Plane:
+    """The plane with its error taken out to sites that land or plots hold away from the data."""
+    if plane.source is None or plane.work is None:
+        return plane
+    lonlat = np.append(plane.centre, plane.lonlat(sites))
+    error = max(plane.error, _measure(plane.source, plane.work, lonlat, plane.title).error)
+    if error > REFUSE_ERROR and not work_crs:
+        km = np.radians(separation(lonlat, plane.centre).max()) * RADIUS / 1000
+        raise InputError(
+            f"The best allowed site lies {km:,.0f} km from the places, too far for one flat grid. "
+            "Check the coordinates and CRS of --candidates, --within and --avoid."
+        )
+    return replace(plane, error=error)
+
+
 def plane_warnings(plane: Plane) -> list[str]:
     if plane.error <= WARN_ERROR:
         return []

@@ -67,7 +67,7 @@ class Screen:
     def verdict(self, groups: Column | None = None) -> tuple[Mask, list[str]]:
         """Which rows to keep, and a warning if any are left out."""
         if not len(self._bad):
-            raise InputError("There are no features to use. Check the layer and any --where.")
+            raise InputError("There are no features to use. Check the layer and any filter.")
         if not self._faults:
             return ~self._bad, []
         causes = "; ".join(

@@ -23,7 +23,7 @@ from .frontend import Engine
 from .network import Network
 from .options import Options
 from .places import Places
-from .plane import Plane, choose_plane
+from .plane import Plane, choose_plane, reaching
 from .result import Curve, Ranking, Result
 from .streets import measure_streets
 
@@ -70,6 +70,7 @@ def solve_together(
         base = problem.best(NORTH)
     with stage(0.4):
         best = problem.best(span)
+        plane = reaching(plane, best.sites, options.work_crs) if plots or land else plane
     with stage(0.1):
         limited = problem is not unlimited or span != ANY_BEARING
         free = unlimited.best(ANY_BEARING) if limited else None

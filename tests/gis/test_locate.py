@@ -35,6 +35,8 @@ def test_errors_name_keywords_and_the_frames_own_index(places):
         locate(places, "trips")
     with pytest.raises(OptionError, match="`shared_grid` needs `group_by`"):
         locate(places, shared_grid=True)
+    with pytest.raises(OptionError, match="`weight` must be the name of one field"):
+        locate(places, places.trips)
     with pytest.raises(InputError, match="must be a GeoDataFrame"):
         locate("places.gpkg")
 

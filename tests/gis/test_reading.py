@@ -100,6 +100,8 @@ def test_the_only_layer_that_fits_is_taken_and_a_choice_is_asked_for(cli):
     message = cli.error(TOWN)
     assert all(word in message for word in ("'places'", "'streets'", "'lake'", "--layer"))
     assert cli.json(TOWN, "--layer", "PLOTS")["n_features"] == 12
+    assert "Did you mean 'trips'?" in cli.error(TOWN, "-w", "tirps")
+    assert "Did you mean 'district'?" in cli.error(TOWN, "-w", "trips", "--group-by", "distrct")
     assert "no layer 'roads'" in cli.error(TOWN, "--layer", "roads")
 
 
@@ -112,7 +114,7 @@ def test_where_filters_every_format_alike(cli, places, table, saved, tmp_path, n
     found = cli.result(path, "-w", "trips", "--where", "side = 'north' AND trips > 900")
     assert found["cost"] == approx(cli.result(part, "-w", "trips")["cost"])
     assert "no features" in cli.error(path, "--where", "side = 'east'")
-    for wrong in ("side = ", "nothing = 1", "\"nothing\" = 'north'"):
+    for wrong in ("side = ", "nothing = 1", "\"nothing\" <> 'north'"):
         assert "--where" in cli.error(path, "--where", wrong)
 
 

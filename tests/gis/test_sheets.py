@@ -111,6 +111,38 @@ def test_a_broken_table_is_not_guessed_at(cli, csv, text, cause):
     assert cause in cli.error(csv(text), "-w", "w")
 
 
+@pytest.mark.parametrize(
+    ("where", "count", "warnings"),
+    [
+        ("beds > 100", 1, 0),
+        ('"Beds" IS NULL', 1, 0),
+        ("zip LIKE '012%'", 2, 0),
+        ("zip = '1234'", 1, 0),
+        ("floor < 10", 2, 1),
+        ("day <= '2024-01-05'", 2, 0),
+    ],
+)
+def test_where_compares_numbers_codes_and_dates_as_such(cli, tmp_path, where, count, warnings):
+    columns = {
+        "beds": [5, "20", 300, "n/a"],
+        "zip": ["01234", "01299", "12345", "1234"],
+        "floor": [2, 9, 11, "roof"],
+        "day": pd.date_range("2024-01-04", periods=4),
+    }
+    table = pd.DataFrame(columns).assign(x=[0, 400, 900, 500], y=700)
+    table.to_csv(tmp_path / "in.csv")
+    table.to_excel(tmp_path / "in.xlsx")
+    for name in ("in.csv", "in.xlsx"):
+        found = cli.json(tmp_path / name, "--where", where, "--src-crs", "planar")
+        assert (found["n_features"], len(found["warnings"])) == (count, warnings)
+
+
+def test_a_projected_crs_means_the_x_and_y_columns(same_answer, places, table, csv):
+    path = csv(table.join(places.to_crs(32631).get_coordinates()).to_csv())
+    assert same_answer(path)["crs"] == "EPSG:4326"
+    assert same_answer(path, "--src-crs", 32631)["crs"] == "EPSG:32631"
+
+
 def test_a_workbook_with_a_title_and_a_sheet_of_notes(same_answer, table, tmp_path):
     with pd.ExcelWriter(tmp_path / "in.xlsx") as book:
         pd.DataFrame({"About": ["Synthetic places"]}).to_excel(book, sheet_name="Notes")

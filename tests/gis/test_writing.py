@@ -82,6 +82,8 @@ def test_a_rerun_needs_overwrite_and_removes_only_our_stale_layers(cli, package,
     assert package.read_bytes() == before
     cli.text(package, "--layer", "places", "-o", package, "--overwrite")
     assert "cost_zones" not in layers(package)
+    flags = ["--layer", "places", "--routes", "-o", package, "--overwrite"]
+    assert "a layer of your own" in cli.error(package, *flags)
     assert len(geopandas.read_file(package, layer="routes")) == len(places)
     styled = [name for (name,) in query(package, "SELECT f_table_name FROM layer_styles")]
     assert len(styled) == len(set(styled)) and "cost_zones" not in styled

@@ -120,6 +120,17 @@ def test_memory_layers_selections_and_filters(qgis, cli):
     assert_agree(filtered, expected)
 
 
+def in_package(path, table):
+    return f"ogr:dbname='{path}' table=\"{table}\" (geom)"
+
+
+def test_results_can_join_the_input_in_its_geopackage(qgis, places, saved):
+    path = saved(places)
+    sinks = {"OUTPUT_POINT": in_package(path, "site"), "OUTPUT_GRID": in_package(path, "grid")}
+    assert "error" not in qgis("solve", {"INPUT": path, **sinks})
+    assert set(geopandas.list_layers(path).name) == {"input", "site", "grid"}
+
+
 def test_errors_name_the_dialogs_parameters(qgis, places, saved):
     places.loc[2, "trips"] = -1
     path = saved(places)
@@ -131,6 +142,10 @@ def test_errors_name_the_dialogs_parameters(qgis, places, saved):
         ({"SPACING": 0.001}, "“Grid spacing” would draw"),
         ({"WHERE": "nothing = 1"}, "“Filter” cannot be applied"),
         ({"OUTPUT_GRID": path}, "would replace an input"),
+        ({"OUTPUT_GRID": path.name}, "would replace an input"),
+        ({"OUTPUT_GRID": path.stem}, "would replace an input"),
+        ({"OUTPUT_GRID": in_package(path, "Input")}, "would replace an input"),
+        ({"OUTPUT_GRID": "same.gpkg", "OUTPUT_LOCUS": "same.gpkg"}, "or another output"),
     ]
     for found, (_, message) in zip(
         qgis("solve_each", [{"INPUT": path, **v} for v, _ in cases]), cases

@@ -103,7 +103,7 @@ def test_several_sites_repeat_with_the_seed_in_any_row_order():
 def test_as_many_sites_as_places_cost_nothing_and_more_are_refused():
     points = [(0, 0), (0, 0), (5, 1), (2, 7)]
     assert solve(points, facilities=3).cost == approx(0, abs=1e-12)
-    with pytest.raises(InputError, match=r"only 3 distinct places.*Lower facilities"):
+    with pytest.raises(InputError, match=r"fewer distinct places.*Lower facilities"):
         solve(points, facilities=4)
     with pytest.raises(OptionError, match="minimax"):
         solve(points, facilities=2, objective="minimax")

@@ -74,6 +74,13 @@ def test_no_land_left_is_said(town):
         locate(town.set_crs(None, allow_override=True), within=layer("lake"))
 
 
+def test_misplaced_layers_are_refused(town):
+    with pytest.raises(InputError, match="km from the places"):
+        locate(town, candidates=shapes(shapely.Point(54.3, 2.26), crs=4326))
+    with pytest.raises(InputError, match="Give the layer its real CRS"):
+        locate(town.to_crs(4326), avoid=layer("lake").set_crs(None, allow_override=True))
+
+
 def test_candidates_are_ranked_at_their_own_best_bearings(hamlet):
     (points, weights), plots = arrays(hamlet), layer("plots")
     costs = {}
