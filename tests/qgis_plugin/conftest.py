@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.paths import ROOT
+from tests.paths import ROOT, TOWN
 
 QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
 
@@ -42,6 +43,7 @@ def profile(plugin_zip, tmp_path_factory, lacking):
 @pytest.fixture
 def qgis(profile, tmp_path):
     """Call a function of in_qgis.py in a real QGIS, and return its result."""
+    shutil.copy(TOWN, tmp_path)  # QGIS writes to a GeoPackage even to read it
 
     def call(scenario, *arguments, without=()):
         request = json.dumps([scenario, arguments, without], default=str)

@@ -16,7 +16,7 @@ from rotloc_geo.cli import solve
 from rotloc_geo.study import styles
 from tests.paths import SAMPLES, TOWN
 
-PLACES = f"{TOWN}|layername=places"
+PLACES = "town.gpkg|layername=places"
 NEAR_TOWN_IN_FEET = "+proj=tmerc +lat_0=54 +lon_0=2 +datum=WGS84 +units=us-ft"
 
 
@@ -61,7 +61,7 @@ def test_qgis_and_the_command_line_agree(qgis, cli, town, saved, tmp_path, crs):
 
 def test_every_kind_of_study_agrees(qgis, cli):
     def layer(name):
-        return f"{TOWN}|layername={name}", f"{TOWN}:{name}"
+        return f"town.gpkg|layername={name}", f"{TOWN}:{name}"
 
     (lake, lake_flag), (plots, plots_flag) = layer("lake"), layer("plots")
     (streets, streets_flag), (districts, districts_flag) = layer("streets"), layer("districts")
@@ -124,7 +124,7 @@ def in_package(path, table):
     return f"ogr:dbname='{path}' table=\"{table}\" (geom)"
 
 
-def test_results_can_join_the_input_in_its_geopackage(qgis, places, saved):
+def test_results_can_join_other_layers_in_a_geopackage(qgis, places, saved):
     path = saved(places)
     sinks = {"OUTPUT_POINT": in_package(path, "site"), "OUTPUT_GRID": in_package(path, "grid")}
     assert "error" not in qgis("solve", {"INPUT": path, **sinks})
@@ -192,7 +192,7 @@ def test_qgis_process_runs_it(profile, cli, tmp_path):
     # Debian 12's wrapper script is broken, and the program behind it is not.
     program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
     subprocess.run([program, "plugins", "enable", "rotloc_qgis"], env=profile, capture_output=True)
-    values = [f"INPUT={PLACES}", "WEIGHT=trips", f"OUTPUT_POINT={tmp_path / 'site.gpkg'}"]
+    values = [f"INPUT={SAMPLES / 'town.shp'}", "WEIGHT=trips", f"OUTPUT_POINT={tmp_path / 'site.gpkg'}"]
     command = [program, "--json", "run", "rotloc:solve", "--", *values]
     done = subprocess.run(command, env=profile, capture_output=True, text=True)
     assert_agree(json.loads(done.stdout)["results"], cli.json(TOWN, "-w", "trips"))
