@@ -127,7 +127,7 @@ def in_package(path, table):
 def test_results_can_join_other_layers_in_a_geopackage(qgis, places, saved):
     path = saved(places)
     sinks = {"OUTPUT_POINT": in_package(path, "site"), "OUTPUT_GRID": in_package(path, "grid")}
-    assert "error" not in qgis("solve", {"INPUT": path, **sinks})
+    assert "error" not in qgis("solve", {"INPUT": PLACES, **sinks})
     assert set(geopandas.list_layers(path).name) == {"input", "site", "grid"}
 
 
