@@ -71,6 +71,7 @@ class CelledAxis:
         self._mass[starts[piles]] = self._cell_mass[piles]
         self._sectors: dict[int, _Band | None] = {}
         self._sectors_help = True
+        self._solved: dict[complex, tuple[complex, int, int]] = {}
 
     def moments(self, directions: Points) -> Points:
         return np.array([self._median(direction)[0] for direction in directions.tolist()])
@@ -80,9 +81,12 @@ class CelledAxis:
         return Medians(*(np.array(column)[:, None] for column in zip(*rows)))
 
     def _median(self, direction: complex) -> tuple[complex, int, int]:
+        if direction in self._solved:
+            return self._solved[direction]
         band, margin = self._sector_band(direction) if self._sectors_help else None, _MARGIN
         while not (found := band and self._median_in(band, direction)):
             band, margin = self._band(direction, margin), 4 * margin
+        self._solved[direction] = found
         return found
 
     def _sector_band(self, direction: complex) -> _Band | None:

@@ -44,7 +44,9 @@ def search(
 
     def probe(bearing: float) -> _Probe:
         pulse()
-        turn, z = cmath.rect(1, math.radians(bearing)), support(bearing)
+        turn = cmath.rect(1, math.radians(bearing))
+        same_grid = probes and bearing == probes[0].bearing + 90
+        z = -1j * probes[0].support if same_grid else support(bearing)
         probes.append(_Probe(bearing, turn, z, (z * turn).real))
         return probes[-1]
 
