@@ -82,7 +82,9 @@ def test_help_and_version_load_nothing_heavy():
 
 def impatient(*arguments, **streams):
     """The command, with the bar due at once."""
-    code = "from rotloc_geo.cli import console, main; console._PATIENCE = 0; main()"
+    # A shell's background job inherits an ignored SIGINT, so the default is put back.
+    code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    code += "from rotloc_geo.cli import console, main; console._PATIENCE = 0; main()"
     return subprocess.Popen([sys.executable, "-c", code, "solve", *map(str, arguments)], **streams)
 
 

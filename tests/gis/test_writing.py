@@ -7,6 +7,8 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import geopandas
 import pandas as pd
@@ -185,15 +187,17 @@ def test_a_disk_that_fills_during_the_merge_changes_nothing(package, tmp_path):
 
 
 @posix_only
-def test_a_read_only_folder_is_refused(tmp_path):
-    tmp_path.chmod(0o555)
-    # Root may write anywhere, so the check is made as another user.
+def test_a_read_only_folder_is_refused():
+    # Root may write anywhere, so the check is made as another user, in a folder that all can see.
     trap = "from rotloc_geo.gis import outputs\ncheck = outputs.Outputs.check\n"
-    trap += "def as_nobody(self): os.getuid() or os.setuid(65534); check(self)\n"
+    trap += "def as_nobody(self): os.getuid() or os.setresuid(65534, 0, 0); check(self)\n"
     trap += "outputs.Outputs.check = as_nobody"
-    done = in_process(trap, PAPER, "-o", tmp_path / "plan.gpkg")
-    assert done.returncode == 1 and "permissions" in done.stderr
-    assert snapshot(tmp_path) == {}
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o555)
+        done = in_process(trap, PAPER, "-o", folder / "plan.gpkg")
+        assert done.returncode == 1 and "is read-only" in done.stderr
+        assert snapshot(folder) == {}
 
 
 def test_bad_targets_are_refused_before_any_work(cli, tmp_path):

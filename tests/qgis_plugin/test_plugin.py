@@ -192,7 +192,11 @@ def test_qgis_process_runs_it(profile, cli, tmp_path):
     # Debian 12's wrapper script is broken, and the program behind it is not.
     program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
     subprocess.run([program, "plugins", "enable", "rotloc_qgis"], env=profile, capture_output=True)
-    values = [f"INPUT={SAMPLES / 'town.shp'}", "WEIGHT=trips", f"OUTPUT_POINT={tmp_path / 'site.gpkg'}"]
+    values = [
+        f"INPUT={SAMPLES / 'town.shp'}",
+        "WEIGHT=trips",
+        f"OUTPUT_POINT={tmp_path / 'site.gpkg'}",
+    ]
     command = [program, "--json", "run", "rotloc:solve", "--", *values]
     done = subprocess.run(command, env=profile, capture_output=True, text=True)
     assert_agree(json.loads(done.stdout)["results"], cli.json(TOWN, "-w", "trips"))
