@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from rotloc_geo.solver.grid import Floats
@@ -28,14 +30,17 @@ def cost(points: Floats, weights: Floats, site: Floats, angle: float) -> float:
 
 
 def degree_scan(points: Floats, weights: Floats) -> float:
-    grids = (turned(points, angle) for angle in range(90))
-    return min(float((weights @ abs(g - textbook_site(g, weights))).sum()) for g in grids)
+    return _least_cost(points, weights, range(90))
 
 
 def all_pair_directions(points: Floats, weights: Floats) -> float:
     """The textbook solve at the direction of every pair of points."""
     first, second = np.triu_indices(len(points), 1)
     angles = np.degrees(np.arctan2(*(points[first] - points[second]).T[::-1]))
+    return _least_cost(points, weights, angles)
+
+
+def _least_cost(points: Floats, weights: Floats, angles: Iterable[float]) -> float:
     grids = (turned(points, angle) for angle in angles)
     return min(float((weights @ abs(g - textbook_site(g, weights))).sum()) for g in grids)
 

@@ -55,10 +55,10 @@ def _source_place(
     if not parts.get("path"):
         return None
     # A source that names no layer is the first in its file.
-    first = (details.name() for details in registry.querySublayers(parts["path"]))
-    return _Place(
-        Path(parts["path"]).resolve(), (parts.get("layerName") or next(first, "")).lower()
+    table = parts.get("layerName") or next(
+        (details.name() for details in registry.querySublayers(parts["path"])), ""
     )
+    return _Place(Path(parts["path"]).resolve(), table.lower())
 
 
 def _destination_place(given: object, context: core.QgsProcessingContext) -> _Place | None:

@@ -58,7 +58,7 @@ class OgrLayer(StoredLayer):
         self.has_geometry, self.is_empty = bool(self.kind), info["features"] == 0
         self.hidden_fields = list({layer, info["fid_column"] or "fid", info["geometry_name"]})
         self._count = info["features"]
-        if info["driver"] == "GeoJSON":
+        if info["driver"] == "GeoJSON" and not request.where:
             self._count = max(self._count, _written_features(readable))
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:

@@ -20,7 +20,7 @@ from ..progress import pulse
 from .axis import Medians
 from .binning import bin_points
 from .grid import Floats, Ints, Points
-from .median import Runs, as_pairs, centre_of, masses, run_indices, slack
+from .median import Runs, centre_of, masses, moment_of, run_indices, slack
 
 _MARGIN = 12  # cells to each side of the guessed median that the first attempt allows for
 _SECTOR = math.radians(2)
@@ -138,8 +138,8 @@ class CelledAxis:
             weights.take(kept),
             mass.take(kept),
             -int(np.dot(cell_sides, self._cell_mass) + np.dot(sides, mass)),
-            _moment(cell_sides.astype(float), self._cell_moments)
-            + _moment(sides * weights, points),
+            moment_of(self._cell_moments, cell_sides.astype(float))
+            + moment_of(points, sides * weights),
         )
 
     def _median_in(self, band: _Band, direction: complex) -> tuple[complex, int, int] | None:
@@ -155,17 +155,13 @@ class CelledAxis:
         signs = sides.astype(float)
         signs[near] = halves.sides
         lower, upper = self._order[band.rows[near[[halves.lower[0], halves.upper[0]]]]]
-        return band.moment + _moment(signs * band.weights, band.points), lower, upper
+        return band.moment + moment_of(band.points, signs * band.weights), lower, upper
 
 
 def _sides(values: Floats, low: Floats | float, high: Floats | float) -> Ints:
     values = np.ascontiguousarray(values)
     sides: Ints = (values > high).view(np.int8) - (values < low).view(np.int8)
     return sides
-
-
-def _moment(weights: Floats, points: Points) -> complex:
-    return complex(*np.dot(weights, as_pairs(points)))
 
 
 def _rough_order(values: Floats) -> Ints:

@@ -29,8 +29,11 @@ def slack(total_mass: Any, count: Any) -> Any:
 
 def centre_of(points: Points, weights: Floats) -> complex:
     """The weighted mean. About it, no term of a cost is much larger than the cost itself."""
-    mean = np.dot(weights, as_pairs(points)) / weights.sum()
-    return complex(*mean)
+    return moment_of(points, weights) / float(weights.sum())
+
+
+def moment_of(points: Points, weights: Floats) -> complex:
+    return complex(*np.dot(weights, as_pairs(points)))
 
 
 def as_pairs(points: Points) -> Floats:

@@ -58,13 +58,13 @@ def read_places(source: Source, options: Options, engine: Engine) -> Reading:
         )
     )
     crs, pair = stated_crs(source.crs, options, engine), None
-    if options.x_field or not source.has_geometry:
-        projected = bool(options.src_crs) and not (crs and in_degrees(crs))
-        pair = find_coordinates(source.fields, options.x_field, options.y_field, projected)
-        if pair.degrees and not options.src_crs and not (crs and in_degrees(crs)):
-            crs = parse_crs("EPSG:4326", "--src-crs", engine)
-    wanted = [name for name in (weight, group, id_field, *(pair[:2] if pair else ())) if name]
     degrees = crs is not None and in_degrees(crs)
+    if options.x_field or not source.has_geometry:
+        projected = bool(options.src_crs) and not degrees
+        pair = find_coordinates(source.fields, options.x_field, options.y_field, projected)
+        if pair.degrees and not options.src_crs and not degrees:
+            crs, degrees = parse_crs("EPSG:4326", "--src-crs", engine), True
+    wanted = [name for name in (weight, group, id_field, *(pair[:2] if pair else ())) if name]
     table = source.read(list(dict.fromkeys(wanted)), points=not pair, degrees=degrees)
 
     screen, count = Screen(table, options), len(table.fids)

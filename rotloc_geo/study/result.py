@@ -11,7 +11,6 @@ import numpy as np
 
 from ..solver.grid import Floats, Ints, Points, distances
 from ..solver.problem import Optimum, Problem, SingleSite
-from . import wkb
 from .context import Context, Zoning
 from .frontend import Crs
 from .network import Network
@@ -82,7 +81,6 @@ class Result:
     streets: StreetGrid | None = None
     on_streets: Optimum | None = None
     zoning: Zoning | None = None
-    land: list[wkb.Polygon] | None = None
     ranking: Ranking | None = None
     network: Network | None = None
 

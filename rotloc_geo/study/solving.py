@@ -56,14 +56,13 @@ def solve_together(
 
     problem: Problem | Several = unlimited
     zoning = context.zoning(plane)
-    land = zoning.land(points) if zoning else None
-    allowed = Land([ring for polygon in land for ring in polygon]) if land else None
+    land = Land([ring for rings in zoning.land(points) for ring in rings]) if zoning else None
     plots = None
     if single and context.candidates:
-        plots = _allowed_plots(context.candidates, plane, allowed)
+        plots = _allowed_plots(context.candidates, plane, land)
         problem = AtCandidates(single[0], plots[1])
-    elif single and allowed and not isinstance(unlimited, Several):
-        problem = OnLand(unlimited, single, allowed)
+    elif single and land and not isinstance(unlimited, Several):
+        problem = OnLand(unlimited, single, land)
 
     span, segments = options.span(), context.street_segments(plane)
     with stage(0.15):
@@ -111,7 +110,6 @@ def solve_together(
             streets=streets,
             on_streets=on_streets and share(on_streets, index),
             zoning=zoning,
-            land=land,
             ranking=ranking,
             network=network,
         )
