@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +28,8 @@ class Request:
     def filtered_on(self, fields: Mapping[str, bool]) -> list[str]:
         """The fields that the filter may use, which must be read along with the rest."""
         where = (self.where or "").casefold()
-        return [name for name in fields if name and name.casefold() in where]
+        words = {name: rf"(?<!\w){re.escape(name.casefold())}(?!\w)" for name in fields if name}
+        return [name for name, word in words.items() if re.search(word, where)]
 
 
 class StoredLayer(ABC):

@@ -119,6 +119,7 @@ def test_a_broken_table_is_not_guessed_at(cli, csv, text, cause):
         ("zip LIKE '012%'", 2, 0),
         ("zip = '1234'", 1, 0),
         ("floor < 10", 2, 1),
+        ("floor_area > 50", 2, 0),
         ("day <= '2024-01-05'", 2, 0),
     ],
 )
@@ -127,6 +128,7 @@ def test_where_compares_numbers_codes_and_dates_as_such(cli, tmp_path, where, co
         "beds": [5, "20", 300, "n/a"],
         "zip": ["01234", "01299", "12345", "1234"],
         "floor": [2, 9, 11, "roof"],
+        "floor_area": [30, 40, 60, 90],
         "day": pd.date_range("2024-01-04", periods=4),
     }
     table = pd.DataFrame(columns).assign(x=[0, 400, 900, 500], y=700)
