@@ -24,6 +24,14 @@ def test_locate_gives_what_the_command_line_gives(cli, town, tmp_path):
     plan.to_file(tmp_path / "plan.gpkg", overwrite=True)
 
 
+def test_a_plan_draws_its_plot_and_report(places, tmp_path):
+    plan = locate(places, "trips")
+    plan.to_plot(tmp_path / "plan.png")
+    plan.to_report(tmp_path / "plan.html")
+    assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+    assert "Place the facility at" in (tmp_path / "plan.html").read_text("utf-8")
+
+
 def test_every_option_is_a_keyword():
     assert set(CATALOGUE) - set(inspect.signature(locate).parameters) == {"where"}
 
