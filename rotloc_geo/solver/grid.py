@@ -8,18 +8,23 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import OptionError
 
+if TYPE_CHECKING:
+    Array = np.ndarray[Any, np.dtype[Any]]
+else:
+    Array = np.ndarray  # NumPy 1.20 cannot subscript it
+
 # NumPy's stubs lose the element type in most arithmetic, so these names only document it.
-Points = NDArray[Any]
-Floats = NDArray[Any]
-Ints = NDArray[Any]
-Mask = NDArray[Any]
+Points = Array
+Floats = Array
+Ints = Array
+Mask = Array
 
 
 def turn(bearings: ArrayLike) -> Points:

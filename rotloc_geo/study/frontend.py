@@ -7,18 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..solver.grid import Ints, Points
+from ..solver.grid import Array, Ints, Points
 
-Column = NDArray[Any]  # numbers with NaN for null, or Python objects with None
+Column = Array  # numbers with NaN for null, or Python objects with None
 
 
 def as_objects(cells: Sequence[object]) -> Column:
-    return np.fromiter(cells, object, len(cells))
+    """One cell an element, even where the cells are lists of equal length."""
+    column = np.empty(len(cells), object)
+    column[:] = cells
+    return column
 
 
 class Crs(Protocol):
