@@ -125,9 +125,16 @@ class Context:
     def _read_shapes(self, name: str, source: Source) -> tuple[wkb.Parts, Crs | None]:
         parts = wkb.decode(source.shapes() if source.has_geometry else [])
         paths = parts.lines if name == "streets" else [rings[0] for rings in parts.polygons]
+        needed = "street centre lines" if name == "streets" else "polygons"
         if not paths:
-            needed = "street centre lines" if name == "streets" else "polygons"
             raise InputError(f"There are no {needed}. Give a layer that has them.")
+        used = parts.n_with_lines if name == "streets" else parts.n_with_polygons
+        if used < parts.n_geometries:
+            self.warnings.append(
+                f"In the {flag(name)} layer, {parts.n_geometries - used:,} of "
+                f"{parts.n_geometries:,} features are empty or are not {needed}, and count for "
+                f"nothing. If they should count, make them {needed}."
+            )
         crs, vertices = self._layer_crs(name, source.crs), np.concatenate(paths)
         if not np.isfinite(vertices).all():
             raise InputError("Some vertices are not finite. Repair or remove those features.")

@@ -75,4 +75,7 @@ class Source(Protocol):
         """With `degrees`, take centroids through `geodesy.flatten`."""
 
     def shapes(self) -> Sequence[bytes]:
-        """Each geometry as WKB in two dimensions, with curves made into straight pieces."""
+        """Each feature as WKB in two dimensions, with curves made into straight pieces.
+
+        A feature with no geometry has no bytes. One that cannot be read is an error.
+        """

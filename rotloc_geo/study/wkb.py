@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..errors import InputError
 from ..solver.grid import Ints, Points
 
 Polygon = list[Points]  # closed rings, the outer one first
-_POINT, _LINE, _POLYGON, _MULTIPOLYGON = 1, 2, 3, 6
+_POINT, _LINE, _POLYGON, _MULTIPOLYGON, _TRIANGLE = 1, 2, 3, 6, 17
+_COLLECTIONS = (4, 5, 6, 7, 15, 16)  # the last two are polyhedral surfaces and TINs
 _HEADER = struct.Struct("<BII")
 
 
@@ -21,12 +23,21 @@ class Parts:
 
     lines: list[Points] = field(default_factory=list)
     polygons: list[Polygon] = field(default_factory=list)
+    n_geometries: int = 0
+    n_with_lines: int = 0
+    n_with_polygons: int = 0
 
 
 def decode(geometries: Iterable[bytes]) -> Parts:
+    """No bytes stand for no geometry."""
     parts = Parts()
     for data in geometries:
-        _read(data, 0, parts)
+        lines, polygons = len(parts.lines), len(parts.polygons)
+        if data:
+            _read(data, 0, parts)
+        parts.n_geometries += 1
+        parts.n_with_lines += len(parts.lines) > lines
+        parts.n_with_polygons += len(parts.polygons) > polygons
     return parts
 
 
@@ -35,11 +46,16 @@ def _read(data: bytes, at: int, parts: Parts) -> int:
     kind, count = struct.unpack_from(order + "II", data, at + 1)
     if kind == _POINT:
         return at + 21
-    if kind > _POLYGON:
+    if kind in _COLLECTIONS:
         at += 9
         for _ in range(count):
             at = _read(data, at, parts)
         return at
+    if kind not in (_LINE, _POLYGON, _TRIANGLE):
+        raise InputError(
+            f"A shape is of a kind that cannot be used (WKB type {kind}). Convert the layer to "
+            "plain lines or polygons."
+        )
     at, paths = at + (5 if kind == _LINE else 9), []
     for _ in range(1 if kind == _LINE else count):
         (size,) = struct.unpack_from(order + "I", data, at)
