@@ -17,11 +17,14 @@ import numpy as np
 
 from ..progress import pulse, track
 from .grid import Floats, Mask, Points, Span, fold, turn
+from .median import run_indices
 from .problem import Optimum, Placement, Problem, SingleSite
 from .search import TIE, conclude
 
 GAP = 5e-5
 _CUTS = np.linspace(0, 1, 9)[:, None]
+_PAIRS = 1 << 20  # of an edge and a site, held at once
+_PLAIN_WINDOWS = 48  # after which the costlier, sharper bound is used
 _ROUNDS = 18  # of cutting a piece in eight, which takes it to the limit of floating point
 
 
@@ -33,17 +36,30 @@ class Land:
         self.ends = np.concatenate([ring[1:] for ring in rings])
 
     def holds(self, sites: Points) -> Mask:
-        return np.array([self._holds(site) for site in sites], bool)
+        """The edge itself is allowed too."""
+        inside, on_edge = self.locate(sites, 0.0)
+        return inside | on_edge
 
-    def _holds(self, site: complex) -> bool:
-        spans = (self.starts.imag > site.imag) != (self.ends.imag > site.imag)
-        a, b = self.starts[spans] - site, self.ends[spans] - site
-        to_the_right = ((a.conj() * b).imag > 0) == (b.imag > a.imag)
-        if to_the_right.sum() % 2:
-            return True
-        # The edge itself is allowed too.
-        products = (self.starts - site).conj() * (self.ends - site)
-        return bool(((products.imag == 0) & (products.real <= 0)).any())
+    def locate(self, sites: Points, slack: float) -> tuple[Mask, Mask]:
+        """Whether each site is inside, and whether it is within `slack` of an edge."""
+        order = sites.imag.argsort()
+        heights, tips = sites.imag[order], np.array([self.starts.imag, self.ends.imag])
+        first = heights.searchsorted(tips.min(axis=0) - slack)
+        counts = heights.searchsorted(tips.max(axis=0) + slack, side="right") - first
+        crossings, on_edge = np.zeros(len(sites), np.intp), np.zeros(len(sites), bool)
+        # Each edge is paired with the sites that are level with it.
+        for edges in np.array_split(np.arange(len(counts)), 1 + counts.sum() // _PAIRS):
+            edge, site = (
+                edges.repeat(counts[edges]),
+                order[run_indices(first[edges], counts[edges])],
+            )
+            a, b = self.starts[edge] - sites[site], self.ends[edge] - sites[site]
+            product = a.conj() * b
+            right = ((a.imag > 0) != (b.imag > 0)) & ((product.imag > 0) == (b.imag > a.imag))
+            crossings += np.bincount(site[right], minlength=len(sites))
+            beside = (product.real <= 0) & (abs(product.imag) <= slack * abs(b - a))
+            on_edge[site[beside | (abs(a) <= slack)]] = True
+        return crossings % 2 == 1, on_edge
 
 
 class _Survey(NamedTuple):
@@ -74,7 +90,8 @@ class OnLand:
             middle, half = (first + last) / 2, (last - first) / 4
             for centre in (middle - half, middle + half):
                 tolerance = max(GAP / 10, math.radians(half) ** 2 / 4)
-                surveys = [self._survey(part, centre, half, tolerance) for part in self._parts]
+                sharp = len(windows) > _PLAIN_WINDOWS
+                surveys = [self._survey(p, centre, half, tolerance, sharp) for p in self._parts]
                 here = sum(survey.cost for survey in surveys)
                 if here < cost:
                     cost, bearing, reach = here, centre, half
@@ -112,7 +129,9 @@ class OnLand:
                 step /= 2
         return bearing
 
-    def _survey(self, part: SingleSite, bearing: float, half: float, tolerance: float) -> _Survey:
+    def _survey(
+        self, part: SingleSite, bearing: float, half: float, tolerance: float, sharp: bool = False
+    ) -> _Survey:
         """One group's best site at a bearing, and bounds for `half` degrees to either side."""
         ends = np.array([bearing - half, bearing + half])
         placed = part.place(np.array([bearing]))
@@ -122,7 +141,9 @@ class OnLand:
             free = free._replace(floors=(part.support(bearing) * turn(ends)).real)
         if self._land.holds(placed.sites[0]).all():
             return free
-        edge = self._survey_edge(part, bearing, turn(ends), tolerance)
+        edge = self._survey_edge(
+            part, [bearing, *ends] if sharp else [bearing], turn(ends), tolerance
+        )
         if not half:
             return edge
         # Any site on the land is screened from the free site by the edge. So, while the free
@@ -132,27 +153,50 @@ class OnLand:
         return edge if (at_ends < edge.floors).all() else edge._replace(floors=free.floors)
 
     def _survey_edge(
-        self, part: SingleSite, bearing: float, end_turns: Points, tolerance: float
+        self, part: SingleSite, bearings: list[float], end_turns: Points, tolerance: float
     ) -> _Survey:
-        tangents, turned = part.tangents(bearing), turn(bearing)
-        starts, ends = self._land.starts, self._land.ends
+        """Tangents are taken at the window's middle and, if `bearings` goes on, at its ends."""
+        tangents, turns = [part.tangents(b) for b in bearings], turn(bearings)[:, None, None]
+        starts, ends, sharp = self._land.starts, self._land.ends, len(bearings) > 1
         site, cost, support, floors = 0j, math.inf, 0j, np.full(2, math.inf)
         for rounds_left in reversed(range(_ROUNDS)):
             nodes = np.array([starts, (starts + ends) / 2, ends])
-            supports, pulls = tangents(nodes)
-            costs = (supports * turned).real
-            cheapest = costs.argmin()
+            supports, pulls = map(np.array, zip(*(at(nodes) for at in tangents)))
+            costs = (supports * turns).real  # by bearing, node and piece
+            cheapest = costs[0].argmin()
             if costs.flat[cheapest] < cost:
                 site, cost = nodes.flat[cheapest], costs.flat[cheapest]
                 support = supports.flat[cheapest]
-            tips = supports[1] - pulls[1] * (nodes[::2] - nodes[1])
-            lows = (end_turns[:, None, None] * tips).real.min(axis=1)
-            straight = (costs[::2] - (tips * turned).real).max(axis=0) <= tolerance * abs(cost)
-            beaten = (lows >= (end_turns * support).real[:, None]).all(axis=0)
-            done = straight | beaten | (rounds_left == 0)
+            tips = supports[:, 1:2] - pulls[:, 1:2] * (nodes[::2] - nodes[1])
+            lows, to_beat = _lows(tips[0], end_turns), (end_turns * support).real
+            if sharp:
+                level = _lows(_levelled(tips[1], tips[2], end_turns), end_turns)
+                lows = np.where(level.min(axis=0) > lows.min(axis=0), level, lows)
+                to_beat = np.maximum(to_beat, cost)
+            bends = (costs[:, ::2] - (tips * turns).real).max(axis=(0, 1))
+            beaten = (lows >= to_beat[:, None]).all(axis=0)
+            done = (bends <= tolerance * abs(cost)) | beaten | (rounds_left == 0)
             floors = np.minimum(floors, lows[:, done].min(axis=1, initial=math.inf))
             if done.all():
                 break
             cuts = starts[~done] + _CUTS * (ends - starts)[~done]
             starts, ends = cuts[:-1].ravel(), cuts[1:].ravel()
         return _Survey(site, max(cost, 0.0), floors)
+
+
+def _lows(tips: Points, end_turns: Points) -> Floats:
+    """At each end of a window, the least that each piece's tangent gives at its two tips."""
+    lows: Floats = (end_turns[:, None, None] * tips).real.min(axis=1)
+    return lows
+
+
+def _levelled(first: Points, last: Points, end_turns: Points) -> Points:
+    """The mix of the tangents at a window's two ends that is most nearly level across it.
+
+    Where a grid line sweeps over a piece, its cost has a kink in the window. Any one tangent then
+    falls away on one side, and where all bearings cost nearly the same, no window is ruled out.
+    """
+    falls, rises = ((tips.mean(axis=0) * np.diff(end_turns)).real for tips in (first, last))
+    share = (-falls / np.where(rises > falls, rises - falls, 1)).clip(0, 1)
+    mixed: Points = first + share * (last - first)
+    return mixed

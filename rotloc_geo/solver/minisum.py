@@ -93,19 +93,17 @@ class Minisum:
 
     def zone(self, bearing: float, cost: float) -> Points:
         placed = self.place(np.array([bearing]))
-        site, spare = complex(placed.sites[0, 0]), cost - float(placed.costs[0, 0])
+        site, spare = complex(placed.sites[0, 0]), max(cost - float(placed.costs[0, 0]), 0.0)
         # The cost is a sum of two convex piecewise linear terms, one for each axis. So the
         # outline bends only where it crosses a grid line through a point.
         rays = [self._ray(site, complex(turn(bearing)) / 1j**k, spare) for k in range(4)]
         quarters = []
         for k, (out, out_cost) in enumerate(rays):
             left, left_cost = rays[(k + 1) % 4]
-            spent = np.unique(np.concatenate([left_cost, spare - out_cost]).clip(0, spare))[:-1]
-            corners = np.interp(spare - spent, out_cost, out) + 1j * np.interp(
-                spent, left_cost, left
-            )
-            # Where the cost is flat about the site, the outline runs beside the tie area.
-            quarters.append(np.append(corners, 1j * left[-1] + out[0]) * 1j**k)
+            on_out = out + 1j * np.interp(spare - out_cost, left_cost, left)
+            on_left = np.interp(spare - left_cost, out_cost, out) + 1j * left
+            corners = np.append(on_out, on_left)
+            quarters.append(corners[(corners.imag - corners.real).argsort()] * 1j**k)
         outline: Points = site + np.concatenate(quarters) / turn(bearing)
         return outline
 
@@ -125,7 +123,6 @@ class Minisum:
         steps = np.append(0, values[first:])
         slopes = np.maximum(2 * weights[first:] - weights[-1], 0)
         extra = np.append(0, (slopes[:-1] * np.diff(steps)).cumsum())
-        start = int(extra.searchsorted(0, side="right")) - 1
-        stop = max(int(extra.searchsorted(spare)), start + 1)
+        stop = int(extra.searchsorted(spare, side="right"))
         end = steps[stop - 1] + (spare - extra[stop - 1]) / slopes[stop - 1]
-        return np.append(steps[start:stop], end), np.append(extra[start:stop], spare)
+        return np.append(steps[:stop], end), np.append(extra[:stop], spare)

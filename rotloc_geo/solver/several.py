@@ -19,6 +19,7 @@ from .problem import Optimum
 from .search import TIE
 
 _COARSE = 1500  # points in the coarse copy, at least
+_SHRINKS = 100  # of the cells, at most
 _TARGETS = 400  # places that a site may be relocated to
 _STARTS = 16
 _SHAKES = 32
@@ -104,9 +105,11 @@ class _Demand:
         """The centroids of square cells, which shrink until enough of them are occupied."""
         if len(self.points) <= 2 * _COARSE:
             return self
-        offsets = self.points - self.points[0]
-        size = abs(offsets).max() / 16
-        while True:
+        # Measured from a stray point, such as a no-data value, all others would round to one.
+        centre = complex(np.median(self.points.real), np.median(self.points.imag))
+        offsets = self.points - centre
+        size = np.median(abs(offsets)) / 4
+        for _ in range(_SHRINKS):
             pulse()
             cells = np.floor(offsets.real / size) + 1j * np.floor(offsets.imag / size)
             occupied, cell = np.unique(cells, return_inverse=True)
@@ -115,7 +118,7 @@ class _Demand:
             size /= max(1.2, np.sqrt(_COARSE / len(occupied)))
         weights = np.bincount(cell, self.weights)
         x, y = (np.bincount(cell, self.weights * part) for part in (offsets.real, offsets.imag))
-        return _Demand(self.points[0] + (x + 1j * y) / weights, weights)
+        return _Demand(centre + (x + 1j * y) / weights, weights)
 
     def scatter(
         self, sites: Points, count: int, bearing: float, rng: np.random.Generator

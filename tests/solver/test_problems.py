@@ -6,6 +6,7 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import InputError, OptionError, solve
+from rotloc_geo.progress import watch
 from rotloc_geo.solver.candidates import AtCandidates
 from rotloc_geo.solver.flows import Flows
 from rotloc_geo.solver.grid import ANY_BEARING, Span
@@ -202,3 +203,28 @@ def test_a_zone_holds_just_the_sites_within_its_cost(objective, weighted, count)
     assert outline.is_valid
     along = shapely.get_coordinates(shapely.segmentize(outline, 0.5))
     assert paid(points, weights, along, -20, objective) == approx(level, rel=1e-9)
+
+
+@objectives
+@pytest.mark.parametrize(("count", "spread"), [(1, 0), (3, 0.01), (4, 1)])
+def test_a_round_lake_takes_few_steps_though_all_bearings_nearly_tie(objective, count, spread):
+    points, weights = scatter(count, count)
+    points = (points - 50) * spread / 50
+    allowed = shapely.box(-200, -200, 200, 200) - shapely.Point(0, 0).buffer(100, 16)
+    problem, steps = single_site(as_complex(points), weights, objective), []
+    with watch(lambda *_: steps.append(1)):
+        found = OnLand(problem, [problem], land_of(allowed)).best(ANY_BEARING)
+    assert len(steps) < 1500
+    shore = shapely.get_coordinates(allowed.interiors[0].segmentize(0.05))
+    angles = np.append(np.arange(2.8125, 90, 5.625 / 4), -found.bearing)
+    scan = min(paid(points, weights, shore, angle, objective).min() for angle in angles)
+    assert scan * (1 - 5e-4) < found.cost and found.cost * (1 - found.gap) <= scan * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("stray", [(-3.4e38, -3.4e38), (0, 1e30), (3.4e38, 5)])
+def test_a_no_data_position_gets_a_site_of_its_own(stray):
+    points, weights = scatter(0, 3100)
+    found = solve([stray, *points], [1, *weights], facilities=2, bearing=0)
+    assert found.sites[1] == stray
+    assert found.cost == approx(brute.trips(points, found.sites[0], 0) @ weights)
+    assert found.sites[0] == approx((50, 50), abs=3)
