@@ -18,6 +18,7 @@ from rotloc_geo.errors import InputError
 from rotloc_geo.progress import pulse
 from rotloc_geo.solver.grid import Points
 from rotloc_geo.study import wkb
+from rotloc_geo.study.frontend import UNSHIFTED
 
 from . import compat
 
@@ -32,15 +33,20 @@ class QgisCrs:
         self.wkt: str = crs.toWkt(compat.WKT2)
         self.name: str = crs.authid() or self.wkt
         self.title: str = crs.description() or crs.toProj()
-        wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
-        self._forward = QgsCoordinateTransform(crs, wgs84, context)
-        self._back = QgsCoordinateTransform(wgs84, crs, context)
+        self._context = context
+        unshifted = QgsCoordinateReferenceSystem(UNSHIFTED)
+        self._forward = QgsCoordinateTransform(crs, unshifted, context)
+        self._back = QgsCoordinateTransform(unshifted, crs, context)
 
     def to_lonlat(self, points: Points) -> Points:
         return _transform(points, self._forward)
 
     def from_lonlat(self, points: Points) -> Points:
         return _transform(points, self._back)
+
+    def to_crs(self, points: Points, definition: str) -> Points:
+        target = QgsCoordinateReferenceSystem(definition)
+        return _transform(points, QgsCoordinateTransform(self.native, target, self._context))
 
 
 class QgisEngine:

@@ -13,14 +13,15 @@ import shapely
 from ..errors import InputError
 from ..progress import pulse
 from ..solver.grid import Points
+from ..study.frontend import UNSHIFTED
 
-_WGS84 = pyproj.CRS("EPSG:4326")
 _BLOCK = 1 << 18  # points transformed between two reports of progress
 
 
 class ProjCrs:
     def __init__(self, crs: pyproj.CRS) -> None:
         self._crs = crs
+        self._transformers: dict[str, pyproj.Transformer] = {}
         self.wkt = crs.to_wkt("WKT2_2019")
         self.title = crs.name if crs.name != "unknown" else crs.srs[:120]
 
@@ -32,29 +33,36 @@ class ProjCrs:
         return ":".join(code) if code else self.wkt
 
     def to_lonlat(self, points: Points) -> Points:
-        return self._transform(points, pyproj.enums.TransformDirection.FORWARD)
+        return self._transform(points, UNSHIFTED, "FORWARD")
 
     def from_lonlat(self, points: Points) -> Points:
-        return self._transform(points, pyproj.enums.TransformDirection.INVERSE)
+        return self._transform(points, UNSHIFTED, "INVERSE")
 
-    @cached_property
-    def _transformer(self) -> pyproj.Transformer:
+    def to_crs(self, points: Points, definition: str) -> Points:
+        return self._transform(points, definition, "FORWARD")
+
+    def _transformer(self, target: str) -> pyproj.Transformer:
         try:
-            return pyproj.Transformer.from_crs(self._crs, _WGS84, always_xy=True)
+            if target not in self._transformers:
+                self._transformers[target] = pyproj.Transformer.from_crs(
+                    self._crs, target, always_xy=True
+                )
         except pyproj.exceptions.ProjError:
             raise InputError(
                 f"{self.title} cannot be placed on the Earth. Name another CRS with --src-crs, "
                 "or set it to planar."
             ) from None
+        return self._transformers[target]
 
-    def _transform(self, points: Points, direction: pyproj.enums.TransformDirection) -> Points:
-        if self._transformer.name == "noop":
+    def _transform(self, points: Points, target: str, direction: str) -> Points:
+        transformer = self._transformer(target)
+        if transformer.name == "noop":
             return points
         moved = np.empty(len(points), complex)
         for start in range(0, len(points), _BLOCK):
             pulse()
             block = slice(start, start + _BLOCK)
-            moved.real[block], moved.imag[block] = self._transformer.transform(
+            moved.real[block], moved.imag[block] = transformer.transform(
                 points.real[block], points.imag[block], direction=direction
             )
         return moved

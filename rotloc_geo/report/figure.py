@@ -57,7 +57,7 @@ def _draw_costs(axes: Axes, study: Study) -> None:
         )
     if len(results) == 1:
         (result,) = results
-        for number, (first, last) in enumerate(result.curve.near_best()):
+        for number, (first, last) in enumerate(result.curve.near_best(result.span)):
             label = None if number else f"Within {NEAR_BEST:.0%} of the best"
             _shade(axes, first, last, label, color=styles.ZONE, alpha=0.13)
         if result.on_streets:
@@ -83,7 +83,8 @@ def _draw_costs(axes: Axes, study: Study) -> None:
     axes.set_ylabel("Cost above the best bearing's, %")
     held = ", with the allocation held" if study.options.facilities > 1 else ""
     axes.set_title(f"Cost by bearing{held}", loc="left")
-    axes.spines[["top", "right"]].set_visible(False)
+    for side in ("top", "right"):
+        axes.spines[side].set_visible(False)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(
             loc="upper center", bbox_to_anchor=(0.5, -0.1), ncol=3, frameon=False, fontsize=9

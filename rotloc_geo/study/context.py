@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError, flag
-from ..solver.grid import Points
+from ..solver.grid import Mask, Points
+from ..solver.land import Land
 from . import wkb
 from .crs import check_coordinates, stated_crs
 from .fields import match_field
@@ -21,6 +22,7 @@ from .places import Places, read_places
 from .plane import Plane
 
 _TRUE_TO = 1e-4  # metres by which a polygon's edge may stray in the plane
+_ROUNDING = 1e-13  # of a coordinate
 _FAR = 120  # degrees from the centre, past which a plane turns shapes inside out
 
 
@@ -40,23 +42,44 @@ class Zoning:
     within: list[bytes] | None
     avoid: list[bytes]
     engine: Engine
+    slack: float  # by how much an edge may have strayed on its way into the plane
 
     def clip(self, polygon: wkb.Polygon) -> list[wkb.Polygon]:
         layers = [[wkb.multipolygon([polygon])], *([] if self.within is None else [self.within])]
         return wkb.decode([self.engine.overlay(layers, self.avoid)]).polygons
 
-    def land(self, points: Points) -> list[wkb.Polygon]:
+    def land(self, points: Points) -> Land:
         """All allowed land, cut off so far from the points that no best site is lost."""
         shapes = wkb.decode([*(self.within or []), *self.avoid]).polygons
         every = np.concatenate([points, *(polygon[0] for polygon in shapes)])
-        reach = 2 * abs(every - points[0]).max() or 1.0
-        land = self.clip([points[0] + reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])])
+        land = self.clip(_square_about(every))
         if not land:
             raise InputError(
                 "No land is left for the site: nothing lies inside --within and outside --avoid. "
                 "Check those layers and their CRSs."
             )
-        return land
+        return Land([ring for rings in land for ring in rings])
+
+    def allows(self, points: Points) -> Mask:
+        """Each layer is asked alone, so that an edge which they have in common is allowed too."""
+        allowed = np.ones(len(points), bool)
+        if self.within is not None:
+            allowed &= self._covered(self.within, points, edges=True)
+        return allowed & ~self._covered(self.avoid, points, edges=False)
+
+    def _covered(self, polygons: list[bytes], points: Points, *, edges: bool) -> Mask:
+        merged = wkb.decode([self.engine.overlay([polygons], [])]).polygons if polygons else []
+        if not merged:
+            return np.zeros(len(points), bool)
+        region = Land([ring for rings in merged for ring in rings])
+        slack = max(self.slack, _ROUNDING * abs(region.starts).max())
+        inside, on_edge = region.locate(points, slack)
+        return inside | on_edge if edges else inside & ~on_edge
+
+
+def _square_about(points: Points) -> wkb.Polygon:
+    reach = 2 * abs(points - points[0]).max() or 1.0
+    return [points[0] + reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])]
 
 
 class Context:
@@ -78,7 +101,7 @@ class Context:
         within, avoid = (self._polygons(name, plane) for name in ("within", "avoid"))
         if within is None and avoid is None:
             return None
-        return Zoning(within, avoid or [], self._engine)
+        return Zoning(within, avoid or [], self._engine, 5 * _TRUE_TO if plane.work else 0.0)
 
     def street_segments(self, plane: Plane) -> tuple[Points, Points] | None:
         if "streets" not in self._shapes:

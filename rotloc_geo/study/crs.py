@@ -8,9 +8,11 @@ import re
 from ..errors import InputError, OptionError
 from ..solver.grid import Points
 from .frontend import Crs, Engine
+from .geodesy import WGS84, Ellipsoid
 from .options import Options
 
 _AXES = re.compile(r'CS\[(\w+),.*?UNIT\["[^"]*",\s*([^,\]]+)', re.DOTALL)
+_ELLIPSOID = re.compile(r'ELLIPSOID\["[^"]*",([^,]+),([^,]+),\s*LENGTHUNIT\["[^"]*",([^,\]]+)')
 
 
 def parse_crs(definition: str, flag: str, engine: Engine) -> Crs:
@@ -50,6 +52,14 @@ def unit_size(crs: Crs) -> float:
     """Metres, or radians, in one unit of the horizontal axes."""
     axes = _AXES.search(crs.wkt)
     return float(axes[2]) if axes else 1.0
+
+
+def ellipsoid_of(crs: Crs) -> Ellipsoid:
+    """WGS 84 also stands for GRS 80, which is within a millimetre, and for a sphere."""
+    found = _ELLIPSOID.search(crs.wkt)
+    radius, inverse_flattening, unit = map(float, found.groups()) if found else (0.0, 0.0, 1.0)
+    own = Ellipsoid(radius * unit, inverse_flattening)
+    return WGS84 if not inverse_flattening or math.dist(own, WGS84) < 1e-5 else own
 
 
 def check_coordinates(points: Points, crs: Crs | None) -> list[str]:

@@ -15,6 +15,14 @@ from ..solver.grid import Array, Ints, Points
 
 Column = Array  # numbers with NaN for null, or Python objects with None
 
+# Degrees from Greenwich on whichever datum the data has. PROJ knows no shift to this datum, and so
+# makes none. To WGS 84 it may pick a different shift for each point, which tears the data apart.
+UNSHIFTED = (
+    'GEOGCRS["Unshifted",DATUM["As it stands",ELLIPSOID["WGS 84",6378137,298.257223563]],'
+    'CS[ellipsoidal,2],AXIS["longitude",east],AXIS["latitude",north],'
+    'ANGLEUNIT["degree",0.0174532925199433]]'
+)
+
 
 def as_objects(cells: Sequence[object]) -> Column:
     """One cell an element, even where the cells are lists of equal length."""
@@ -32,9 +40,12 @@ class Crs(Protocol):
         """An authority code, or a full definition where it has none."""
 
     def to_lonlat(self, points: Points) -> Points:
-        """To WGS 84 degrees. A point that cannot be transformed comes back not finite."""
+        """To `UNSHIFTED`. A point that cannot be transformed comes back not finite."""
 
     def from_lonlat(self, points: Points) -> Points: ...
+
+    def to_crs(self, points: Points, definition: str) -> Points:
+        """To the CRS with this WKT or code, with whatever shift of datum that needs."""
 
 
 class Engine(Protocol):

@@ -1,14 +1,26 @@
-"""Geometry on the globe. Positions are longitude + i latitude, in degrees on WGS 84."""
+"""Geometry on the globe. Positions are longitude + i latitude, in degrees."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..solver.grid import Floats, Points
 from .frontend import Crs
 
-RADIUS = 6_378_137.0
-_ECCENTRICITY_SQUARED = 0.00669437999014
+
+class Ellipsoid(NamedTuple):
+    radius: float
+    inverse_flattening: float
+
+    @property
+    def eccentricity_squared(self) -> float:
+        return 1 - (1 - 1 / self.inverse_flattening) ** 2
+
+
+WGS84 = Ellipsoid(6_378_137.0, 298.257223563)
+RADIUS = WGS84.radius
 _STEP = 1e-5  # radians, about 64 m: short beside the globe, long beside rounding
 
 
@@ -42,16 +54,16 @@ def separation(lonlat: Points, centre: complex) -> Floats:
     return angles
 
 
-def ground_steps(crs: Crs, lonlat: Points) -> tuple[Points, Points]:
+def ground_steps(crs: Crs, lonlat: Points, earth: Ellipsoid) -> tuple[Points, Points]:
     """What one metre east and one metre north become in the CRS, at each position."""
     lon, up = np.radians(lonlat.real), normals(lonlat)
     east = np.array([-np.sin(lon), np.cos(lon), np.zeros_like(lon)])
     north = np.cross(up, east, axis=0)
     around = _positions(np.hstack([up + _STEP * step for step in (east, -east, north, -north)]))
     to_east, to_west, to_north, to_south = crs.from_lonlat(around).reshape(4, -1)
-    bulge = 1 - _ECCENTRICITY_SQUARED * up[2] ** 2
-    east_metres = 2 * _STEP * RADIUS / np.sqrt(bulge)
-    north_metres = east_metres * (1 - _ECCENTRICITY_SQUARED) / bulge
+    bulge = 1 - earth.eccentricity_squared * up[2] ** 2
+    east_metres = 2 * _STEP * earth.radius / np.sqrt(bulge)
+    north_metres = east_metres * (1 - earth.eccentricity_squared) / bulge
     return (to_east - to_west) / east_metres, (to_north - to_south) / north_metres
 
 
@@ -74,6 +86,6 @@ def unflatten(flat: Points, anchors: Points) -> Points:
 def _shrink(anchors: Points) -> Floats:
     """The length of a degree of longitude, in degrees of latitude."""
     lat = np.radians(anchors.imag)
-    bulge = (1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2) / (1 - _ECCENTRICITY_SQUARED)
+    bulge = (1 - WGS84.eccentricity_squared * np.sin(lat) ** 2) / (1 - WGS84.eccentricity_squared)
     ratio: Floats = np.maximum(np.cos(lat) * bulge, 1e-3)
     return ratio

@@ -10,7 +10,7 @@ from dataclasses import dataclass, fields
 from ..errors import OptionError, flag
 from ..solver.checks import check_problem
 from ..solver.flows import require_scipy
-from ..solver.grid import Span
+from ..solver.grid import ANY_BEARING, Span
 from .catalogue import CHOICES, FIELD_OPTIONS
 
 METRES = {
@@ -100,6 +100,17 @@ class Options:
             )
         if "flows" in given:
             require_scipy()
+
+    def warnings(self) -> list[str]:
+        if self.bearing_range is None or self.span() != ANY_BEARING:
+            return []
+        first, last = _numbers(self.bearing_range, ":")
+        narrow = f"{first % 90:g}:{last % 90:g}" if (last - first) % 90 else "20:40"
+        return [
+            f"--bearing-range {first:g}:{last:g} allows every bearing, as it runs clockwise "
+            "through 90° or more and a grid repeats every 90°. For a limit, give a narrower "
+            f"range, such as {narrow}."
+        ]
 
     @property
     def planar(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ..solver.grid import Ints, Points
 from ..solver.median import run_indices
 
-_MOST_PIECES = 200  # into which one segment is cut
+_MOST_PIECES = 2000  # into which one segment is cut
 
 
 def subdivide(vertices: Points, counts: Ints, pieces: Ints) -> tuple[Points, Ints]:

@@ -10,15 +10,12 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, OptionError
 from ..solver.grid import Floats, Ints, Points, fold, turn
 from ..solver.median import centre_of
-from .crs import in_degrees, is_projected, parse_crs, unit_size
+from .crs import ellipsoid_of, in_degrees, is_projected, parse_crs, unit_size
 from .frontend import Crs, Engine
-from .geodesy import RADIUS, ground_steps, separation, spherical_centre, wrap
+from .geodesy import RADIUS, WGS84, ground_steps, separation, spherical_centre, wrap
 from .places import Places
 
 KEEP_ERROR, WARN_ERROR, REFUSE_ERROR = 0.001, 0.005, 0.05
-_LOCAL = (
-    "+proj=sterea +lat_0={:.6f} +lon_0={:.6f} +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m +no_defs"
-)
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Plane:
     source: Crs | None = None
     work: Crs | None = None
     title: str = "the drawing as it stands (no CRS), in drawing units with +y as north"
-    centre: complex = 0j  # in longitude and latitude
+    centre: complex = 0j  # in longitude and latitude, on the layer's own datum
     origin: complex = 0j  # the same, in the working CRS
     metres: float = 1.0
     to_north: complex = 1 + 0j
@@ -41,10 +38,13 @@ class Plane:
     lap: float = 0.0  # what x gains once round the globe, where the layer's CRS has a seam
 
     def inward(self, points: Points, crs: Crs | None) -> Points:
-        if self.work is None or crs is None:
+        """From any CRS. It goes through the layer's, where alone a datum may have to be shifted."""
+        if self.source is None or self.work is None or crs is None:
             return points
-        if crs.wkt != self.work.wkt:
-            points = self.work.from_lonlat(crs.to_lonlat(points))
+        if crs.wkt != self.source.wkt:
+            points = crs.to_crs(points, self.source.wkt)
+        if self.source.wkt != self.work.wkt:
+            points = self.work.from_lonlat(self.source.to_lonlat(points))
         return self.from_working(points)
 
     def from_working(self, points: Points) -> Points:
@@ -66,17 +66,20 @@ class Plane:
             return points
         if self.source.wkt == self.work.wkt:
             return self._working(points)
-        points = self.source.from_lonlat(self.lonlat(points))
+        points = self.source.from_lonlat(self.unshifted(points))
         if self.lap:
             points = points + self.lap * np.round((self.anchor.real - points.real) / self.lap)
         return points
 
     def lonlat(self, points: Points) -> Points:
-        if self.work is None:
+        """On WGS 84."""
+        if self.source is None:
             return np.full(len(points), complex(np.nan, np.nan))
-        lonlat = self.work.to_lonlat(self._working(points))
-        wrapped: Points = wrap(lonlat.real) + 1j * lonlat.imag
-        return wrapped
+        return _wrapped(self.source.to_crs(self.outward(points), "EPSG:4326"))
+
+    def unshifted(self, points: Points) -> Points:
+        """Longitude and latitude on the layer's own datum."""
+        return _wrapped(self.work.to_lonlat(self._working(points))) if self.work else points
 
     def angle(self, bearings: ArrayLike) -> Floats:
         """The same grids, in degrees anticlockwise from the working CRS's x axis."""
@@ -114,7 +117,7 @@ def choose_plane(places: Places, work_crs: str | None, engine: Engine) -> tuple[
             raise OptionError(f"--work-crs must be a projected CRS, and {work.title} is not.")
         title = f"the CRS asked for, {work.title}"
     else:
-        work = parse_crs(_LOCAL.format(centre.imag, centre.real), "--work-crs", engine)
+        work = parse_crs(_stereographic(source, centre), "--work-crs", engine)
         title = "a conformal (stereographic) plane centred on the data"
     working = points if work.wkt == source.wkt else work.from_lonlat(lonlat)
     finite = np.isfinite(working).all()
@@ -139,7 +142,7 @@ def reaching(plane: Plane, sites: Points, work_crs: str | None) -> Plane:
     """The plane with its error taken out to sites that land or plots hold away from the data."""
     if plane.source is None or plane.work is None:
         return plane
-    lonlat = np.append(plane.centre, plane.lonlat(sites))
+    lonlat = np.append(plane.centre, plane.unshifted(sites))
     error = max(plane.error, _measure(plane.source, plane.work, lonlat, plane.title).error)
     if error > REFUSE_ERROR and not work_crs:
         km = np.radians(separation(lonlat, plane.centre).max()) * RADIUS / 1000
@@ -158,6 +161,20 @@ def plane_warnings(plane: Plane) -> list[str]:
         f"{plane.error:.1%} out. For better, take smaller areas with --group-by or --where, or "
         "change --work-crs."
     ]
+
+
+def _stereographic(source: Crs, centre: complex) -> str:
+    earth = ellipsoid_of(source)
+    shape = "+datum=WGS84" if earth == WGS84 else "+a={!r} +rf={!r}".format(*earth)
+    return (
+        f"+proj=sterea +lat_0={centre.imag:.6f} +lon_0={centre.real:.6f} +k=1 +x_0=0 +y_0=0 "
+        f"{shape} +units=m +no_defs"
+    )
+
+
+def _wrapped(lonlat: Points) -> Points:
+    wrapped: Points = wrap(lonlat.real) + 1j * lonlat.imag
+    return wrapped
 
 
 def _on_globe(crs: Crs, points: Points) -> Points:
@@ -184,7 +201,7 @@ def _measure(source: Crs, work: Crs, lonlat: Points, title: str) -> Plane:
     """The plane about the first position, with its error over all of them."""
     metres = unit_size(work)
     with np.errstate(invalid="ignore"):
-        east, north = (step * metres for step in ground_steps(work, lonlat))
+        east, north = (step * metres for step in ground_steps(work, lonlat, ellipsoid_of(source)))
         # The longest and shortest images of a metre: the half-axes of Tissot's indicatrix.
         direct, reflected = abs(east - 1j * north) / 2, abs(east + 1j * north) / 2
         longest, shortest = direct + reflected, abs(direct - reflected)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.grid import Floats, Ints, Points, distances
+from ..solver.grid import ANY_BEARING, Floats, Ints, Points, Span, distances
 from ..solver.problem import Optimum, Problem, SingleSite
 from .context import Context, Zoning
 from .frontend import Crs
@@ -31,16 +31,26 @@ class Curve:
     totals: Floats  # of all the groups that share the grid
     sites: Points
 
-    def near_best(self) -> list[list[float]]:
-        """The clockwise ranges of bearing that cost at most 1 % more than the best."""
-        excess = self.totals - self.totals.min() * (1 + NEAR_BEST)
+    def allowed(self, span: Span) -> tuple[Floats, Floats]:
+        """The bearings in the span, in clockwise order with its ends, and the total at each."""
+        twice = np.append(self.bearings[:-1], self.bearings + 90)
+        inside = twice[(twice > span.start) & (twice < span.end)]
+        bearings = np.concatenate([[span.start], inside, [span.end]])
+        return bearings, np.interp(bearings, twice, np.append(self.totals[:-1], self.totals))
+
+    def near_best(self, span: Span) -> list[list[float]]:
+        """The clockwise ranges of allowed bearing that cost at most 1 % more than their best."""
+        bearings, totals = self.allowed(span)
+        excess = totals - totals.min() * (1 + NEAR_BEST)
         near = excess <= 0
         before = np.flatnonzero(near[:-1] != near[1:])
         share = excess[before] / (excess[before] - excess[before + 1])
-        edges = (self.bearings[before] + share * np.diff(self.bearings)[before]).tolist()
-        if not edges:
-            return [[0.0, 90.0]]
-        edges = edges[1:] + edges[:1] if near[0] else edges
+        edges = (bearings[before] + share * np.diff(bearings)[before]).tolist()
+        if span == ANY_BEARING and near[0] and edges:
+            edges = edges[1:] + edges[:1]
+        else:
+            edges = [span.start] * bool(near[0]) + edges + [span.end] * bool(near[-1])
+        edges = [edge - 90 if edge > 90 else edge for edge in edges]
         return [edges[i : i + 2] for i in range(0, len(edges), 2)]
 
 
@@ -75,6 +85,7 @@ class Result:
     best: Optimum
     base_cost: float
     curve: Curve
+    span: Span  # the bearings that were allowed
     unlimited: Problem  # with the site free, and any allocation held as it is
     single: SingleSite | None = None
     free: Optimum | None = None  # the optimum with no limits, where there are some
@@ -123,7 +134,7 @@ class Result:
             "sites": self._sites(best, self.loads().tolist()),
             "n_features": self.places.n_features,
             "work_crs": self.plane.work and self.plane.work.name,
-            "near_best": self.curve.near_best(),
+            "near_best": self.curve.near_best(self.span),
             "worst_bearing": float(self.curve.bearings[worst]),
             "worst_cost": float(self.curve.costs[worst]),
             "free_bearing": free and free.bearing,

@@ -30,7 +30,8 @@ def run_study(
         first = reading.groups[0]
         options.spacing_length(planar=first.crs is None)
         context, network = Context(layers, first.crs, options, engine), None
-        warnings, description = reading.warnings + context.warnings, reading.description
+        warnings = options.warnings() + reading.warnings + context.warnings
+        description = reading.description
         if "flows" in layers:
             with blaming("flows"):
                 network = read_network(layers["flows"], first.ids, reading.skipped_ids, options)
@@ -93,11 +94,9 @@ def _layer_warnings(
         warnings.append(
             f"No street lies in the area of {whose}. Check the --streets layer and its CRS."
         )
-    ranking = results[0].ranking
-    if ranking and context.candidates:
-        dropped = len(context.candidates.points) - len(ranking.points)
-        if dropped:
-            warnings.append(
-                f"{dropped:,} of the --candidates are not on the allowed land, and are not ranked."
-            )
+    ranked = [len(result.ranking.points) for result in results if result.ranking]
+    if context.candidates and (dropped := len(context.candidates.points) - min(ranked)):
+        warnings.append(
+            f"{dropped:,} of the --candidates are not on the allowed land, and are not ranked."
+        )
     return warnings

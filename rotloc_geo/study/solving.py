@@ -13,12 +13,12 @@ from ..solver.candidates import AtCandidates
 from ..solver.checks import weighted
 from ..solver.flows import Flows
 from ..solver.grid import ANY_BEARING, NORTH, Floats, Points, Span
-from ..solver.land import Land, OnLand
+from ..solver.land import OnLand
 from ..solver.minisum import Minisum
 from ..solver.problem import Optimum, Problem
 from ..solver.several import Several, nearest
 from ..solver.solve import single_site
-from .context import Context
+from .context import Context, Zoning
 from .frontend import Engine
 from .network import Network
 from .options import Options
@@ -56,20 +56,19 @@ def solve_together(
 
     problem: Problem | Several = unlimited
     zoning = context.zoning(plane)
-    land = Land([ring for rings in zoning.land(points) for ring in rings]) if zoning else None
     plots = None
     if single and context.candidates:
-        plots = _allowed_plots(context.candidates, plane, land)
+        plots = _allowed_plots(context.candidates, plane, zoning)
         problem = AtCandidates(single[0], plots[1])
-    elif single and land and not isinstance(unlimited, Several):
-        problem = OnLand(unlimited, single, land)
+    elif single and zoning and not isinstance(unlimited, Several):
+        problem = OnLand(unlimited, single, zoning.land(points))
 
     span, segments = options.span(), context.street_segments(plane)
     with stage(0.15):
         base = problem.best(NORTH)
     with stage(0.4):
         best = problem.best(span)
-        plane = reaching(plane, best.sites, options.work_crs) if plots or land else plane
+        plane = reaching(plane, best.sites, options.work_crs) if plots or zoning else plane
     with stage(0.1):
         limited = problem is not unlimited or span != ANY_BEARING
         free = unlimited.best(ANY_BEARING) if limited else None
@@ -104,6 +103,7 @@ def solve_together(
             best=share(best, index),
             base_cost=share(base, index).cost,
             curve=curves[index],
+            span=span,
             unlimited=single[index] if single else unlimited,
             single=single[index] if single else None,
             free=free and share(free, index),
@@ -142,11 +142,11 @@ def _shared_grid(demands: Sequence[tuple[Points, Floats]]) -> Minisum:
     return Minisum(points, weights, np.arange(len(demands)).repeat([len(d[0]) for d in demands]))
 
 
-def _allowed_plots(plots: Places, plane: Plane, land: Land | None) -> tuple[Places, Points]:
+def _allowed_plots(plots: Places, plane: Plane, zoning: Zoning | None) -> tuple[Places, Points]:
     points = plane.inward(plots.points, plots.crs)
     usable = np.isfinite(points)
-    if land:
-        usable[usable] = land.holds(points[usable])
+    if zoning:
+        usable[usable] = zoning.allows(points[usable])
     if not usable.any():
         raise InputError(
             "No candidate plot lies on the allowed land. Check the --candidates, --within and "

@@ -6,9 +6,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ..solver.grid import ANY_BEARING
 from .crs import is_projected
 from .drawing import tie_rectangles
-from .result import Result, Study, per_cent_more
+from .result import NEAR_BEST, Result, Study, per_cent_more
 
 Figures = dict[str, Any]
 
@@ -119,14 +120,17 @@ def _cost(study: Study) -> list[tuple[str, str]]:
 
 
 def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
-    ranges = " and ".join(f"{first:.1f}° to {last:.1f}°" for first, last in figures["near_best"])
-    near = "every bearing is" if figures["near_best"] == [[0, 90]] else f"bearings {ranges} are"
-    totals = result.curve.totals
-    worst = (
-        f"{figures['worst_bearing']:.1f}°, costs {per_cent_more(totals.max(), totals.min()):.2f}"
-    )
+    span, near_best = result.span, figures["near_best"]
+    if span.start == span.end:
+        return "Leeway", "none, as the bearing is fixed"
+    allowed = "" if span == ANY_BEARING else " allowed"
+    ranges = " and ".join(f"{first:.1f}° to {last:.1f}°" for first, last in near_best)
+    bearings, totals = result.curve.allowed(span)
+    more = per_cent_more(totals.max(), totals.min())
+    near = f"every{allowed} bearing is" if more <= 100 * NEAR_BEST else f"bearings {ranges} are"
+    worst = f"the worst{allowed}, {bearings[totals.argmax()] % 90:.1f}°, costs {more:.2f} % more"
     held = " (with the allocation held)" if len(figures["sites"]) > 1 and not result.network else ""
-    return "Leeway", f"{near} within 1 % of the best; the worst, {worst} % more{held}"
+    return "Leeway", f"{near} within 1 % of the best; {worst}{held}"
 
 
 def _limits(cost: float, free_cost: float) -> str:

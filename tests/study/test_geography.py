@@ -126,3 +126,22 @@ def test_mislabelled_coordinates_are_caught():
 def test_a_bad_crs_option_is_refused(options):
     with pytest.raises(OptionError, match=next(iter(options))):
         locate(around(0, 0)[0], **options)
+
+
+@pytest.mark.parametrize(("crs", "work_crs"), [(2437, None), (4214, None), (2437, 32651)])
+def test_data_astride_two_datum_shifts_is_not_torn(town, crs, work_crs):
+    """PROJ shifts Beijing 1954 to WGS 84 in one way north of 31.23° N and in another south."""
+    xy = shapely.get_coordinates(town.geometry)
+    centre = pyproj.Transformer.from_crs(4214, 2437, always_xy=True).transform(121.47, 31.23)
+    xy += centre - np.average(xy, axis=0, weights=town.trips)
+    moved = geopandas.GeoDataFrame({"trips": town.trips}, geometry=shapely.points(xy), crs=2437)
+    (drawn,) = locate(moved, "trips", src_crs="planar").summary["results"]
+    plots = moved[::50].to_crs(4214)
+    plan = locate(moved.to_crs(crs), "trips", work_crs=work_crs, candidates=plots)
+    (found,) = plan.summary["results"]
+    assert found["free_bearing"] == approx(55.38, abs=0.005)
+    assert found["free_cost"] == approx(drawn["cost"], rel=5e-4)
+    site = plan.layers["optimal_point"]
+    assert plots.to_crs(2437).distance(site.to_crs(2437).geometry[0]).min() < 1e-3
+    on_wgs84 = shapely.get_coordinates(site.to_crs(4326).geometry)[0]
+    assert (site.lon[0], site.lat[0]) == approx(on_wgs84, abs=1e-8)
