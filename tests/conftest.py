@@ -1,15 +1,14 @@
+"""Fixtures import the GIS packages themselves, as the bundled code's tests run without them."""
+
 import json
 import os
 import shutil
 import subprocess
 from pathlib import Path
 
-import geopandas
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
-from rotloc_geo.cli import main
 from tests.paths import SAMPLES, SHARED
 
 
@@ -17,6 +16,10 @@ class Cli:
     """Runs `rotloc-geo solve`. Any exception but the exit itself fails the test."""
 
     def run(self, *arguments, command="solve"):
+        from click.testing import CliRunner
+
+        from rotloc_geo.cli import main
+
         return CliRunner().invoke(main, [command, *map(str, arguments)], catch_exceptions=False)
 
     def text(self, *arguments, command="solve"):
@@ -45,12 +48,16 @@ def cli():
 
 @pytest.fixture
 def town():
+    import geopandas
+
     return geopandas.read_file(SAMPLES / "town.gpkg", layer="places")
 
 
 @pytest.fixture
 def places():
     """Twelve synthetic places over a few kilometres, in degrees."""
+    import geopandas
+
     rng = np.random.default_rng(7)
     lon, lat = (rng.normal(size=(2, 12)) * [[0.02], [0.008]] + [[2.17], [41.39]]).round(6)
     fields = {

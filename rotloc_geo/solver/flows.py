@@ -17,16 +17,23 @@ from .problem import Optimum, Placement
 from .search import conclude, search
 
 _HIGHS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+_SCIPY = (1, 7)  # the first whose HiGHS gives the prices
+_NEEDS = "--flows needs SciPy {}.{} or later".format(*_SCIPY)
 
 
 def require_scipy() -> None:
     try:
-        import scipy.optimize  # noqa: F401
+        import scipy.optimize
     except ImportError:
         raise OptionError(
-            "--flows needs SciPy, which this Python lacks. Install it (python3-scipy in OSGeo4W "
-            "and on Debian). Every other option works without it."
+            f"{_NEEDS}, and this Python has none. Install it (python3-scipy in OSGeo4W and on "
+            "Debian). Every other option works without it."
         ) from None
+    if tuple(map(int, scipy.__version__.split(".")[:2])) < _SCIPY:
+        raise OptionError(
+            f"{_NEEDS}, and this Python has {scipy.__version__}. Upgrade SciPy or the QGIS that "
+            "came with it, or use the rotloc-geo command. Every other option works as it is."
+        )
 
 
 class Flows:
