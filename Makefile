@@ -1,7 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLD_PYTEST := bin/pytest -n auto --disable-warnings # old libraries warn about each other
+LOWEST_PYTHON = $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 
-.PHONY: demo test lint plugin bench
+# Tests that need only what the plugin bundles and no HiGHS, and those that run in QGIS's own Python.
+CORE_TESTS := tests/solver/test_exactness.py tests/solver/test_fast_paths.py
+STUDY_TESTS := tests/bundled
+QGIS_TESTS := tests/qgis_plugin
+
+# The oldest libraries that QGIS comes with. On macOS those are SciPy 1.5.1 and matplotlib 3.3.0,
+# which have no wheels for Python 3.9. Ubuntu 22.04 has SciPy 1.8, but flows must work from 1.7.
+macos := "numpy>=1.20.1" "scipy>=1.5.4" "matplotlib>=3.3.3"
+ubuntu := "numpy>=1.21.5" "scipy>=1.7.0" "matplotlib>=3.5.1"
+
+.PHONY: demo test test-bundled test-lowest lint plugin bench
+.PRECIOUS: .venv/has-%
 
 demo: .venv/has-app
 	mkdir -p demo
@@ -10,6 +23,13 @@ demo: .venv/has-app
 
 test: .venv/has-test
 	$(BIN)/pytest -n auto
+
+test-bundled: .oldest/macos/ready .oldest/ubuntu/ready
+	.oldest/macos/$(OLD_PYTEST) $(CORE_TESTS) $(STUDY_TESTS)
+	.oldest/ubuntu/$(OLD_PYTEST) $(STUDY_TESTS)
+
+test-lowest: .oldest/lowest/ready
+	.oldest/lowest/$(OLD_PYTEST) $(addprefix --ignore=,$(QGIS_TESTS))
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
@@ -31,4 +51,13 @@ $(BIN)/python:
 
 .venv/has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+
+# shapely and pyproj stand in for QGIS.
+.oldest/%/ready: Makefile .ci/oldest .ci/python | .venv/has-oldest
+	.ci/oldest $(@D) 3.9 $($*) -- --only-binary :all: hypothesis pyproj pytest pytest-xdist shapely
+	touch $@
+
+.oldest/lowest/ready: pyproject.toml .ci/oldest .ci/python | .venv/has-oldest
+	.ci/oldest $(@D) $(LOWEST_PYTHON) -r pyproject.toml -- --editable ".[test]"
 	touch $@
