@@ -1,4 +1,4 @@
-"""What a command shows on stderr: progress, warnings, and errors with their exit codes."""
+"""What a command shows: progress, warnings, and errors with their exit codes."""
 
 from __future__ import annotations
 
@@ -34,11 +34,16 @@ class _Bar:
             click.echo("\r" + " " * (_WIDTH + 17) + "\r", nl=False, err=True)
 
 
+def set_stdout(encoding: str | None = None) -> None:
+    """Escape what the encoding lacks. `encoding` is for a file or pipe; a terminal has its own."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else encoding
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 @contextmanager
 def working(*, quiet: bool) -> Iterator[None]:
     """Show progress on a terminal, and end on an error with one message."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files go too
     bar, visible = _Bar(), sys.stderr.isatty() and not quiet

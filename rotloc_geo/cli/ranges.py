@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from .console import warn, working
+from .console import set_stdout, warn, working
 from .flags import reading
 
 
@@ -42,6 +42,7 @@ def ranges(
             columns, warnings = range_table(opener.input(path, layer, where), options, GisEngine())
     warn(warnings, quiet=quiet)
     if as_csv:
+        set_stdout("utf-8")  # an escaped id would not match its feature
         write_csv(columns, sys.stdout)
         return
     rows = [

@@ -74,7 +74,10 @@ def solve(
         with opening(options, encoding) as opener, stage(0.7):
             source = opener.input(path, layer, where)
             layers = {role: opener.further(role, file) for role, file in files.items()}
-            outputs = replace(outputs, inputs=opener.opened)
+            # Also as typed: an archive is read from a copy, and side files lie beside a link.
+            named = [path, *files.values(), *(file.rpartition(":")[0] for file in files.values())]
+            inputs = [*opener.opened, *((Path(name), "") for name in named if name)]
+            outputs = replace(outputs, inputs=inputs)
             outputs.check()
             study = run_study(source, layers, options, GisEngine())
         with stage(0.3):

@@ -14,10 +14,13 @@ from pathlib import Path
 
 from ..errors import OutputError
 from ..study.styles import UNCHANGED
+from .recovery import has_bytes
+from .side_files import logs
 from .where import quoted
 
 _WAIT = 2.0  # seconds, for another writer to finish
 _OWNER = "rotloc-geo"
+_WKT2 = "definition_12_063"
 _REGISTERS = (
     "gpkg_geometry_columns", "gpkg_ogr_contents", "gpkg_extensions", "gpkg_data_columns",
     "gpkg_metadata_reference", "gpkg_contents",
@@ -30,6 +33,14 @@ _STYLES = """CREATE TABLE layer_styles (
     update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')))"""
 
 Contents = Mapping[str, list[str]]  # the columns of each table or view
+
+
+def has_content(path: Path) -> bool:
+    """Whether there is a database here, once any write that a crash cut short is rolled back."""
+    if path.exists() and logs(path)[0].exists():
+        with _connected(path) as database:
+            database.execute("BEGIN IMMEDIATE")  # a journal in use means a lock, and an error
+    return has_bytes(path)
 
 
 def contents(path: Path) -> Contents:
@@ -47,6 +58,7 @@ def merge(
     with _connected(path) as database:
         # With no spilling, the file itself is untouched until the commit.
         database.execute("PRAGMA cache_spill = OFF")
+        database.execute("PRAGMA foreign_keys = OFF")  # some builds of SQLite turn them on
         database.execute("ATTACH ? AS staged", [str(staged)])
         database.execute("BEGIN IMMEDIATE")
         for name in doomed(_contents(database, path)):
@@ -128,7 +140,8 @@ def _staged_row(
 def _insert(database: sqlite3.Connection, table: str, row: Mapping[str, object]) -> None:
     columns = [column for column in _columns(database, table) if column in row]
     database.execute(
-        f"INSERT INTO main.{table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})",
+        f"INSERT INTO main.{table} ({', '.join(map(quoted, columns))}) "
+        f"VALUES ({', '.join('?' * len(columns))})",
         [row[column] for column in columns],
     )
 
@@ -155,7 +168,10 @@ def _copy(database: sqlite3.Connection, name: str) -> None:
 def _register_crs(database: sqlite3.Connection, staged_id: object) -> int:
     """The file's own id for the staged CRS. A CRS with no code may clash with another's id."""
     row = _staged_row(database, "gpkg_spatial_ref_sys", "srs_id", staged_id)
-    row.setdefault("definition_12_063", "undefined")
+    row.setdefault(_WKT2, "undefined")
+    only_wkt2 = row["definition"] == "undefined" != row[_WKT2]
+    if only_wkt2:
+        _allow_wkt2(database)
     same = database.execute(
         """SELECT srs_id FROM main.gpkg_spatial_ref_sys
            WHERE (upper(organization) = upper(:organization) AND upper(organization) != 'NONE'
@@ -164,6 +180,15 @@ def _register_crs(database: sqlite3.Connection, staged_id: object) -> int:
               OR (srs_id = :srs_id AND srs_id <= 0)""",
         row,
     ).fetchone()
+    if only_wkt2 and same:  # a code that is listed with no definition at all
+        database.execute(
+            """UPDATE main.gpkg_spatial_ref_sys SET definition_12_063 = ?
+               WHERE srs_id = ? AND definition = 'undefined' AND definition_12_063 = 'undefined'""",
+            [row[_WKT2], same[0]],
+        )
+    elif only_wkt2:
+        query = "SELECT srs_id FROM main.gpkg_spatial_ref_sys WHERE definition_12_063 = ?"
+        same = database.execute(query, [row[_WKT2]]).fetchone()
     if same:
         return int(same[0])
     taken = {
@@ -172,6 +197,37 @@ def _register_crs(database: sqlite3.Connection, staged_id: object) -> int:
     srs_id = max(100_000, *taken) + 1 if staged_id in taken else int(str(staged_id))
     _insert(database, "gpkg_spatial_ref_sys", {**row, "srs_id": srs_id})
     return srs_id
+
+
+def _allow_wkt2(database: sqlite3.Connection) -> None:
+    """Add the standard's extension for a CRS that has no WKT1 form."""
+    if _WKT2 in _columns(database, "gpkg_spatial_ref_sys"):
+        return
+    # SQLite adds such a column only with a default, which the standard does not allow. So the
+    # table is then made again without it, along with any index or trigger.
+    column, default = f"{_WKT2} TEXT NOT NULL", " DEFAULT 'undefined'"
+    database.execute(f"ALTER TABLE main.gpkg_spatial_ref_sys ADD {column}{default}")
+    rows = database.execute("SELECT * FROM main.gpkg_spatial_ref_sys").fetchall()
+    names = _columns(database, "gpkg_spatial_ref_sys")
+    (table,), *attached = database.execute(
+        """SELECT sql FROM main.sqlite_master WHERE lower(tbl_name) = 'gpkg_spatial_ref_sys'
+           AND sql IS NOT NULL ORDER BY type != 'table'"""
+    ).fetchall()
+    database.execute("DROP TABLE main.gpkg_spatial_ref_sys")
+    database.execute(table.replace(column + default, column))
+    for row in rows:
+        _insert(database, "gpkg_spatial_ref_sys", dict(zip(names, row)))
+    for (statement,) in attached:
+        database.execute(statement)
+    database.execute(  # the extension asks for WGS 84 in both forms
+        "UPDATE main.gpkg_spatial_ref_sys SET definition_12_063 = ? WHERE srs_id = 4326",
+        [_staged_row(database, "gpkg_spatial_ref_sys", "srs_id", 4326)[_WKT2]],
+    )
+    if not _columns(database, "gpkg_extensions"):
+        _create_like_staged(database, "gpkg_extensions")
+    database.execute("DELETE FROM main.gpkg_extensions WHERE column_name = ?", [_WKT2])
+    entry = _staged_row(database, "gpkg_extensions", "column_name", _WKT2)
+    _insert(database, "gpkg_extensions", entry)
 
 
 def _store_styles(database: sqlite3.Connection, styles: Mapping[str, str | None]) -> None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,9 +22,10 @@ from ..study.schema import FIELDS, Layer, is_ours
 from ..study.styles import qml
 from . import geopackage
 from .formats import GDAL_ERRORS, SUFFIXES, stored_fields, write_layer
-from .swap import swapped
+from .recovery import check_logs
+from .side_files import SHAPEFILE, logs, parts, same_file
+from .swap import probe, swapped
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
 Files = dict[Path, "Path | None"]
 
 
@@ -49,12 +52,17 @@ class Outputs:
         """Refuse now what would be refused after the work."""
         self.check_names()
         with self._explained():
-            for path in filter(None, (self.layers, self.plot, self.report)):
-                _check_writable(path.resolve())
+            targets = [path for path in (self.layers, self.plot, self.report) if path]
+            for path in targets:
+                _check_writable(Path(os.path.realpath(path)))
+            _check_distinct(targets)
             self._guard([path for path in (self.plot, self.report) if path and path.exists()])
             if self.layers and self._is_package(self.layers):
-                if _has_content(self.layers):
+                check_logs(self.layers)
+                if geopackage.has_content(self.layers):
                     self._doomed_tables(geopackage.contents(self.layers), ["optimal_point"])
+                else:
+                    self._spare_inputs(parts(self.layers))
             elif self.layers:
                 self._doomed_files(self.layers, ["optimal_point"])
 
@@ -71,7 +79,7 @@ class Outputs:
                     staged = self._stage(path, layers, study.crs, scratch)
                 styles = {name: qml(layer) for name, layer in layers.items()}
                 package = scratch / "results.gpkg"
-                merging = self._is_package(path) and _has_content(path)
+                merging = self._is_package(path) and geopackage.has_content(path)
                 if self._is_package(path) and not merging:
                     geopackage.add_styles(package, styles)
                 files.update({} if merging else staged)
@@ -79,6 +87,8 @@ class Outputs:
                 written.append(f"{', '.join(layers)} to {where}")
             with stage(0.2, "Drawing"):
                 for target, content in self._documents(study):
+                    for other in files:
+                        _check_distinct([other, target])
                     files[target.resolve()] = draft = scratch / f"document{target.suffix}"
                     draft.write_bytes(content)
                     written.append(str(target))
@@ -95,6 +105,10 @@ class Outputs:
                 "GeoJSON is always read as degrees, but these results have no CRS. "
                 "Write a GeoPackage instead, or name the CRS with --src-crs."
             ]
+        if self.layers and self.layers.suffix.lower() == ".shp" and study.crs:
+            written = _layer_file(self.layers, "optimal_point")
+            if written.exists() and not written.with_suffix(".prj").exists():
+                return ["A shapefile cannot name this CRS. Write a GeoPackage instead."]
         return []
 
     def _documents(self, study: Study) -> Iterator[tuple[Path, bytes]]:
@@ -117,17 +131,15 @@ class Outputs:
         if self._is_package(path):
             for layer in track(layers.values()):
                 write_layer(layer, scratch / "results.gpkg", crs)
-            return {path.resolve(): scratch / "results.gpkg"}
+            return {**dict.fromkeys(logs(path)), path.resolve(): scratch / "results.gpkg"}
         files: Files = dict.fromkeys(
-            part for old in self._doomed_files(path, layers) for part in _parts(old)
+            part for old in self._doomed_files(path, layers) for part in parts(old)
         )
         for layer in track(layers.values()):
             target = _layer_file(path, layer.name)
             draft = scratch / (layer.name + target.suffix)
             write_layer(layer, draft, crs)
-            files.update(
-                {t: d if d.exists() else None for t, d in zip(_parts(target), _parts(draft))}
-            )
+            files.update({target.with_suffix(p.suffix): p for p in parts(draft) if p.exists()})
         return files
 
     def _doomed_tables(self, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
@@ -138,7 +150,8 @@ class Outputs:
             if name.lower() in new or is_ours(name, columns)
         ]
         for path, layer in self.inputs:
-            if layer in names and self.layers and path.exists() and path.samefile(self.layers):
+            # In a folder of files, a layer may go by "file/layer".
+            if layer.rpartition("/")[2] in names and self.layers and same_file(path, self.layers):
                 raise OutputError(
                     f"The results would replace the input layer {layer!r}. Write to another file."
                 )
@@ -159,23 +172,30 @@ class Outputs:
         doomed = [
             file
             for name, file in files.items()
-            if any(part.exists() for part in _parts(file))
+            if any(part.exists() for part in parts(file))
             and (name in new or is_ours(name, stored_fields(file)))
         ]
         self._guard(doomed)
         return doomed
 
-    def _guard(self, existing: Sequence[Path]) -> None:
+    def _guard(self, datasets: Sequence[Path]) -> None:
+        existing = [part for dataset in datasets for part in parts(dataset) if part.exists()]
+        self._spare_inputs(existing)
         for file in existing:
-            if any(file.resolve() == path for path, _ in self.inputs):
-                raise OutputError(
-                    f"The results would replace the input {file}. Choose another name."
-                )
             if not self.overwrite:
                 raise OutputError(
                     f"{file} exists. Replace it with --overwrite, or choose another name."
                 )
-            _check_writable(file)
+            if file in datasets or file.suffix in SHAPEFILE or file.is_dir():
+                _check_writable(file)
+
+    def _spare_inputs(self, files: Sequence[Path]) -> None:
+        read = [part for path, _ in self.inputs for part in parts(path) if part.exists()]
+        for file in files:
+            if any(same_file(file, part) for part in read):
+                raise OutputError(
+                    f"The results would replace the input {file}. Choose another name."
+                )
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -189,16 +209,10 @@ class Outputs:
             ) from None
 
 
-def _has_content(path: Path) -> bool:
-    if path.exists() and path.stat().st_size:
-        return True
-    # SQLite would replay a deleted file's log into a new file of the same name.
-    if Path(f"{path}-wal").exists():
-        raise OutputError(
-            f"{path}-wal is left from a deleted GeoPackage. Close the program that has it open "
-            "and delete it, or write to another file."
-        )
-    return False
+def _check_distinct(targets: Sequence[Path]) -> None:
+    for one, other in combinations(targets, 2):
+        if same_file(one, other):
+            raise OutputError(f"{one} and {other} are the same file. Choose another name for one.")
 
 
 def _check_writable(path: Path) -> None:
@@ -206,17 +220,24 @@ def _check_writable(path: Path) -> None:
         raise OutputError(f"There is no folder {path.parent}. Create it, or write elsewhere.")
     if path.is_dir():
         raise OutputError(f"{path} is a folder. Give a file name.")
+    if path.is_symlink() and not path.exists():
+        raise OutputError(f"{path} is a link that leads nowhere. Delete it, or write elsewhere.")
     for place in (path.parent, path):
-        if place.exists() and not os.access(place, os.W_OK):
+        if place.exists() and not _may_write(place):
             raise OutputError(f"{place} is read-only. Change its permissions, or write elsewhere.")
+
+
+def _may_write(place: Path) -> bool:
+    try:
+        if place.is_dir():
+            probe(place)
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
+        return False
+    return os.access(place, os.W_OK)
 
 
 def _layer_file(path: Path, name: str) -> Path:
     suffix = ".csv" if name == "cost_curve" else path.suffix.lower()
     return path.parent.resolve() / f"{path.stem}_{name}{suffix}"
-
-
-def _parts(file: Path) -> list[Path]:
-    return (
-        [file.with_suffix(part) for part in _SHAPEFILE_PARTS] if file.suffix == ".shp" else [file]
-    )

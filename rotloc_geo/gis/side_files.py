@@ -1,0 +1,57 @@
+"""Which files make up a dataset, and whether two names are one file."""
+
+from __future__ import annotations
+
+import html
+import os
+import re
+from pathlib import Path
+
+SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")  # the parts that we write
+# Other programs' indexes and CRS, which would be wrong for new contents. Styles and metadata stay.
+_DERIVED = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".idm", ".ind", ".qpj")
+_PARTS = {
+    **dict.fromkeys((".shp", ".shx", ".dbf"), SHAPEFILE + _DERIVED),
+    **dict.fromkeys((".mif", ".mid"), (".mif", ".mid")),
+    ".tab": (".tab", ".dat", ".dbf", ".map", ".id", ".ind"),
+    ".gml": (".gml", ".xsd", ".gfs"),
+}
+
+
+def same_file(one: Path, other: Path) -> bool:
+    """By identity, which sees through links and case. A file yet to be made has only its name."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
+
+
+def logs(database: Path) -> tuple[Path, Path, Path]:
+    """SQLite's journal, write-ahead log and shared memory. They lie beside a link's target."""
+    real = os.path.realpath(database)
+    return Path(f"{real}-journal"), Path(f"{real}-wal"), Path(f"{real}-shm")
+
+
+def parts(path: Path, seen: tuple[Path, ...] = ()) -> list[Path]:
+    """The file and its side files, whether or not they exist."""
+    suffix = path.suffix.lower()
+    if suffix in (".gpkg", ".sqlite"):
+        return [path, *logs(path)]
+    if suffix == ".gdb" and path.is_dir():
+        return [path, *path.iterdir()]
+    found = [path]
+    if suffix == ".vrt" and path.is_file() and not any(same_file(path, vrt) for vrt in seen):
+        found += [part for source in _sources(path) for part in parts(source, (*seen, path))]
+    for part in _PARTS.get(suffix, ()):
+        # GDAL tries both spellings, which on some file systems are one file.
+        lower, upper = path.with_suffix(part), path.with_suffix(part.upper())
+        found += [lower, upper] if upper.exists() and not same_file(lower, upper) else [lower]
+    return list(dict.fromkeys(found))
+
+
+def _sources(vrt: Path) -> list[Path]:
+    """The files that a virtual layer may read: each is named from its folder or from ours."""
+    text = os.fsdecode(vrt.read_bytes())
+    names = re.findall(r"<SrcDataSource[^>]*>\s*(?:CSV:)?([^<]+)<", text, re.IGNORECASE)
+    paths = [base / html.unescape(name.strip()) for name in names for base in (vrt.parent, Path())]
+    return [path for path in paths if path.exists()]
