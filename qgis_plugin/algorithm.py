@@ -21,8 +21,11 @@ from rotloc_geo.study.summary import as_text
 from . import parameters, sinks
 from .destinations import check_destinations
 from .engine import QgisCrs, QgisEngine
+from .origins import origins
 from .parameters import LABELS, Values, is_set
 from .source import QgisSource
+from .storage import Store
+from .where import Filter
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 _NUMBERS = {
@@ -92,6 +95,23 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
             self.addOutput(core.QgsProcessingOutputNumber(key.upper(), label))
         self.addOutput(core.QgsProcessingOutputString("SUMMARY", "All figures, as JSON"))
 
+    def prepareAlgorithm(
+        self,
+        values: Values,
+        context: core.QgsProcessingContext,
+        feedback: core.QgsProcessingFeedback,
+    ) -> bool:
+        """All that touches a layer or the project, as the rest runs in a worker thread."""
+        self._failure: Exception | None = None
+        try:
+            keys = ["INPUT", *(k for k in map(str.upper, FURTHER_LAYERS) if is_set(values, k))]
+            self._sources = {key: self._source(values, key, context) for key in keys}
+            self._inputs = [store for key in keys for store in self._origins(values, key, context)]
+            self._where = self._filter(values, context)
+        except (RotlocError, core.QgsProcessingException) as error:
+            self._failure = error  # raised from here, its message would not reach a script
+        return True
+
     def processAlgorithm(
         self,
         values: Values,
@@ -120,24 +140,21 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
         context: core.QgsProcessingContext,
         feedback: core.QgsProcessingFeedback,
     ) -> Values:
+        if self._failure:
+            raise self._failure
         options = parameters.read_options(self, values, context)
         documents = {
             key: Path(self.parameterAsFileOutput(values, key, context))
             for key in ("OUTPUT_REPORT", "OUTPUT_PLOT")
             if is_set(values, key)
         }
-        check_destinations(self, values, context)
+        check_destinations(self, values, context, self._inputs, documents)
         engine = QgisEngine(context.transformContext())
-        source = QgisSource(
-            self._source(values, "INPUT", context),
-            engine,
-            self.parameterAsExpression(values, "WHERE", context),
-            self.createExpressionContext(values, context),
-        )
+        source = QgisSource(self._sources["INPUT"], engine, self._where)
         further = {
-            role: QgisSource(self._source(values, role.upper(), context), engine)
+            role: QgisSource(self._sources[role.upper()], engine)
             for role in FURTHER_LAYERS
-            if is_set(values, role.upper())
+            if role.upper() in self._sources
         }
         with stage(0.7):
             study = run_study(source, further, options, engine)
@@ -152,9 +169,11 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
         feedback.pushConsoleInfo(as_text(study).replace("  ", "\u00a0\u00a0"))
         crs = study.crs.native if isinstance(study.crs, QgisCrs) else None
         with stage(0.15):
-            written = sinks.write(
+            written, doubts = sinks.write(
                 self, values, context, layers, crs or core.QgsCoordinateReferenceSystem()
             )
+        for text in doubts:
+            feedback.pushWarning(text)
         for key, path in documents.items():
             try:
                 path.write_bytes(contents[key])
@@ -167,7 +186,7 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
             **written,
             **{key: str(path) for key, path in documents.items()},
             **{key.upper(): overall[key] for key in _NUMBERS},
-            "SUMMARY": json.dumps({**study.summary, "warnings": warnings}),
+            "SUMMARY": json.dumps({**study.summary, "warnings": warnings + doubts}),
         }
 
     def _source(
@@ -177,6 +196,28 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
         if source is None:
             raise core.QgsProcessingException(self.invalidSourceError(values, key))
         return source
+
+    def _origins(self, values: Values, key: str, context: core.QgsProcessingContext) -> list[Store]:
+        given = values.get(key)
+        if isinstance(given, core.QgsProcessingFeatureSourceDefinition):
+            given = given.source
+        layer = self.parameterAsVectorLayer({key: given}, key, context)
+        if layer is None:
+            return []
+        return origins(layer, context.project() or core.QgsProject.instance())
+
+    def _filter(self, values: Values, context: core.QgsProcessingContext) -> Filter | None:
+        text, source = self.parameterAsExpression(values, "WHERE", context), self._sources["INPUT"]
+        if not text:
+            return None
+        scope = self.createExpressionContext(values, context)
+        # $area and $length take their ellipsoid and units from the project's variables.
+        if not scope.hasVariable("project_area_units"):
+            project = context.project() or core.QgsProject.instance()
+            scope.appendScope(core.QgsExpressionContextUtils.projectScope(project))
+        if layer_scope := source.createExpressionContextScope():
+            scope.appendScope(layer_scope)
+        return Filter(text, source, scope)
 
 
 def _document(study: Study, key: str, path: Path) -> bytes:

@@ -5,75 +5,95 @@ QGIS writes wherever it is told. A plain path replaces the whole file, with all 
 
 from __future__ import annotations
 
+import re
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from qgis import core
+from qgis.PyQt.QtCore import QFileInfo
 
 from rotloc_geo.errors import OutputError
-from rotloc_geo.study.catalogue import FURTHER_LAYERS
 
+from . import compat
 from .parameters import Values
+from .storage import DATABASES, Store, archive, driver, side_files
 
-
-class _Place(NamedTuple):
-    file: Path
-    table: str | None  # None for the whole file
-
-    def overlaps(self, other: _Place) -> bool:
-        tables = {self.table, other.table}
-        return self.file == other.file and (None in tables or len(tables) == 1)
+_WORKBOOKS = ("XLSX", "ODS")
 
 
 def check_destinations(
-    algorithm: core.QgsProcessingAlgorithm, values: Values, context: core.QgsProcessingContext
-) -> None:
-    keys = ("INPUT", *map(str.upper, FURTHER_LAYERS))
-    taken = [_source_place(algorithm, key, values.get(key), context) for key in keys]
-    for definition in algorithm.destinationParameterDefinitions():
-        place = _destination_place(values.get(definition.name()), context)
-        if place and any(other and place.overlaps(other) for other in taken):
-            raise OutputError(
-                f"Saving “{definition.description()}” there would replace an input or another "
-                f"output in {place.file}. Choose another file, or use “Save to GeoPackage” with a "
-                "new layer name."
-            )
-        taken.append(place)
-
-
-def _source_place(
     algorithm: core.QgsProcessingAlgorithm,
-    key: str,
-    given: object,
+    values: Values,
     context: core.QgsProcessingContext,
-) -> _Place | None:
-    if isinstance(given, core.QgsProcessingFeatureSourceDefinition):
-        given = given.source
-    layer = algorithm.parameterAsVectorLayer({key: given}, key, context)
-    registry = core.QgsProviderRegistry.instance()
-    parts = registry.decodeUri(layer.providerType(), layer.source()) if layer else {}
-    if not parts.get("path"):
-        return None
-    # A source that names no layer is the first in its file.
-    table = parts.get("layerName") or next(
-        (details.name() for details in registry.querySublayers(parts["path"])), ""
-    )
-    return _Place(Path(parts["path"]).resolve(), table.lower())
+    inputs: Iterable[Store],
+    documents: Mapping[str, Path],
+) -> None:
+    """`documents` are the outputs that we write ourselves, at exactly those paths."""
+    taken = list(inputs)
+    for definition in algorithm.destinationParameterDefinitions():
+        key = definition.name()
+        stores = [Store(documents[key])] if key in documents else _sink(values.get(key), context)
+        for other in taken:
+            if any(store.overlaps(other) for store in stores):
+                raise OutputError(
+                    f"Saving “{definition.description()}” there would replace an input or another "
+                    f"output in {other.file.absolute()}. Choose another file, or use “Save to "
+                    "GeoPackage” with a new layer name."
+                )
+        taken += stores
 
 
-def _destination_place(given: object, context: core.QgsProcessingContext) -> _Place | None:
+def _sink(given: object, context: core.QgsProcessingContext) -> list[Store]:
     if isinstance(given, core.QgsProcessingOutputLayerDefinition):
         given = given.sink
     if isinstance(given, core.QgsProperty):
         given = given.valueAsString(context.expressionContext())[0]
     if not isinstance(given, str) or given in ("", core.QgsProcessing.TEMPORARY_OUTPUT):
-        return None
-    provider, _, rest = given.partition(":")
-    if provider == "ogr":
-        uri = core.QgsDataSourceUri(rest)
-        return _Place(Path(uri.database() or rest).resolve(), uri.table().lower() or None)
-    if provider in core.QgsProviderRegistry.instance().providerList():
-        return None
-    file = Path(given).resolve()
-    default = core.QgsProcessingUtils.defaultVectorExtension()
-    return _Place(file if file.suffix else file.with_suffix(f".{default}"), None)
+        return []
+    # QGIS takes what stands before a colon for a provider, unless it is as short as a drive.
+    prefixed = re.fullmatch(r"(.{3,}?):(?://)?(.*)", given)
+    if not prefixed:
+        return _replaced(given)
+    if prefixed[1].lower() not in ("ogr", "spatialite"):
+        return []
+    uri = core.QgsDataSourceUri(prefixed[2])
+    path, table = uri.database() or prefixed[2], uri.table().lower() or None
+    if prefixed[1].lower() == "spatialite":
+        return [Store(Path(path), table)]
+    kind = driver(Path(path))
+    stores = [Store(Path(path)), *(_replaced(path) if kind else ())]
+    if not table or kind not in (*DATABASES, *_WORKBOOKS) or archive(path):
+        return stores
+    if kind == "SQLite":  # whose driver respells names
+        table = re.sub("[-#']", "_", table)
+    return [Store(store.file, table) for store in stores]
+
+
+def _replaced(path: str) -> list[Store]:
+    """The files that saving to a plain path writes or deletes."""
+    if packed := archive(path):
+        return [Store(packed)]
+    place = QFileInfo(path)
+    files = [Path(place.path(), name) for name in _rehearse(place.fileName())]
+    shapefile = any(file.suffix == ".shp" for file in files)
+    files += [side for file in files for side in side_files(file)]
+    return [Store(file, is_pattern=shapefile) for file in files] or [Store(Path(path))]
+
+
+def _rehearse(name: str) -> list[Path]:
+    """Save an empty layer under that name in an empty folder, and see which files appear.
+
+    Which suffix is added or respelled depends on the format, and on QGIS's and GDAL's versions.
+    """
+    context, crs = core.QgsProcessingContext(), core.QgsCoordinateReferenceSystem("EPSG:4326")
+    fields = core.QgsFields()
+    fields.append(core.QgsField("name", compat.FIELD_TYPES[object]))
+    with tempfile.TemporaryDirectory() as folder:
+        # The real sink will fail in the same way and say why, but may write a file first.
+        with suppress(core.QgsProcessingException):
+            core.QgsProcessingUtils.createFeatureSink(
+                f"{folder}/{name}", context, fields, compat.WkbType.Point, crs
+            )
+        return [file.relative_to(folder) for file in Path(folder).rglob("*")]

@@ -35,6 +35,7 @@ _SINK_TYPES = {
     None: compat.ANY_TABLE,
 }
 _BATCH = 2000
+_IN_DEGREES = ("KML", "LIBKML", "GPX", "GeoJSONSeq")  # drivers that transform what they are given
 
 
 def definitions() -> list[core.QgsProcessingParameterFeatureSink]:
@@ -56,9 +57,12 @@ def write(
     context: core.QgsProcessingContext,
     layers: Mapping[str, Layer],
     crs: core.QgsCoordinateReferenceSystem,
-) -> dict[str, str]:
-    """Fill each sink that has a destination. An empty one exists for models, but is not loaded."""
-    written = {}
+) -> tuple[dict[str, str], list[str]]:
+    """Fill each sink that has a destination. An empty one exists for models, but is not loaded.
+
+    Gives the destinations, and warnings about them.
+    """
+    written, filled = {}, []
     for height, name in enumerate(track(list(reversed(SINKS)))):
         (key, kind), layer = SINKS[name], layers.get(name)
         fields = core.QgsFields()
@@ -74,6 +78,8 @@ def write(
             )
         del sink  # closes the file, which the next sink may share
         written[key] = destination
+        if layer and layer.kind and len(layer.geometry):
+            filled.append((TITLES[name], destination, layer.geometry[0]))
         if not context.willLoadLayerOnCompletion(destination):
             continue
         if layer:
@@ -86,7 +92,37 @@ def write(
             context.setLayersToLoadOnCompletion(
                 {k: v for k, v in pending.items() if k != destination}
             )
-    return written
+    return written, [
+        f"The format of “{title}” cannot hold its CRS, {crs.toProj()}, so the layer will open in "
+        "the wrong place. Save it to a GeoPackage, or assign it that CRS."
+        for title, destination, sample in filled
+        if _loses_crs(destination, crs, sample, context)
+    ]
+
+
+def _loses_crs(
+    destination: str,
+    crs: core.QgsCoordinateReferenceSystem,
+    sample: bytes,
+    context: core.QgsProcessingContext,
+) -> bool:
+    """GDAL drops in silence a CRS that has no EPSG code and that the format cannot spell out."""
+    if not crs.isValid() or crs.authid().startswith("EPSG:") or context.getMapLayer(destination):
+        return False
+    options = core.QgsVectorLayer.LayerOptions(context.transformContext(), False)
+    options.skipCrsValidation = True
+    stored = core.QgsVectorLayer(destination, "", "ogr", options)
+    if not stored.isValid() or not stored.isSpatial() or stored.storageType() in _IN_DEGREES:
+        return False
+    # Formats respell a CRS, so compare where the two put a point.
+    point = core.QgsPointXY(from_wkb(sample).vertexAt(0))
+    transform = core.QgsCoordinateTransform(crs, stored.crs(), context.transformContext())
+    if not transform.isValid():
+        return True
+    try:
+        return not transform.transform(point).compare(point, 1e-7 if crs.isGeographic() else 1e-2)
+    except core.QgsCsException:
+        return True
 
 
 def _fill(sink: core.QgsFeatureSink, fields: core.QgsFields, layer: Layer) -> bool:

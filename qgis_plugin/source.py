@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from qgis.core import (
-    QgsExpression,
-    QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
@@ -15,7 +13,6 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from rotloc_geo.errors import InputError
 from rotloc_geo.progress import pulse, stage
 from rotloc_geo.study import wkb
 from rotloc_geo.study.frontend import Crs, Table, as_objects
@@ -24,6 +21,7 @@ from rotloc_geo.study.screening import check_feature_count
 
 from . import compat
 from .engine import QgisEngine, from_wkb, repaired, to_wkb
+from .where import Filter
 
 _NOWHERE = complex(np.nan)
 _STEPS = 100  # in which reading reports its progress
@@ -34,22 +32,14 @@ class QgisSource:
         self,
         source: QgsProcessingFeatureSource,
         engine: QgisEngine,
-        where: str = "",
-        scope: QgsExpressionContext | None = None,
+        where: Filter | None = None,
     ) -> None:
-        self._source, self._request = source, QgsFeatureRequest()
-        self.name: str = source.sourceName() + (f", where {where}" if where else "")
+        self._source, self._where = source, where
+        self.name: str = source.sourceName() + (f", where {where.text}" if where else "")
         self.fields: Mapping[str, bool] = {f.name(): f.isNumeric() for f in source.fields()}
         self.crs: Crs | None = engine.adopt(source.sourceCrs())
         self.has_geometry: bool = source.wkbType() != compat.WkbType.NoGeometry
-        if where and scope:
-            expression = QgsExpression(where)
-            scope.setFields(source.fields())
-            if not expression.prepare(scope) or expression.hasEvalError():
-                cause = (expression.parserErrorString() or expression.evalErrorString()).strip()
-                raise InputError(f"--where cannot be applied: {cause}. Correct the expression.")
-            self._request.setFilterExpression(where).setExpressionContext(scope)
-        else:
+        if not where:
             check_feature_count(source.featureCount())
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
@@ -72,26 +62,39 @@ class QgisSource:
             points=np.array(positions, complex) if points else None,
             owners=np.arange(len(fids)).repeat(counts) if len(positions) > len(fids) else None,
             dimensions=[dimension for dimension in dimensions if dimension is not None],
+            warnings=[text for pair in zip(columns, cells) for text in _rounding(*pair)],
         )
 
     def shapes(self) -> Sequence[bytes]:
         geometries = (feature.geometry() for feature in self._features([], geometry=True))
-        return [to_wkb(geometry) for geometry in geometries if not geometry.isEmpty()]
+        return [b"" if geometry.isEmpty() else to_wkb(geometry) for geometry in geometries]
 
     def _features(self, indices: list[int], *, geometry: bool) -> Iterator[QgsFeature]:
-        request = QgsFeatureRequest(self._request)
+        request = QgsFeatureRequest(self._where.request) if self._where else QgsFeatureRequest()
         if not geometry:
             request.setFlags(compat.NO_GEOMETRY)
         request.setSubsetOfAttributes(indices)
         total = max(self._source.featureCount(), 1)
         step = min(max(total // _STEPS, 100), 5000)
-        # Invalid polygons still count, whatever Processing's own setting for them is.
-        for count, feature in enumerate(self._source.getFeatures(request, compat.ALLOW_INVALID), 1):
+        features = self._where.features if self._where else None
+        if features is None:
+            # Invalid polygons still count, whatever Processing's own setting for them is.
+            features = self._source.getFeatures(request, compat.ALLOW_INVALID)
+        for count, feature in enumerate(features, 1):
             if not count % step:
                 check_feature_count(count)
                 with stage(0.5 * step / total if count <= total else 0):
                     pulse()
             yield feature
+
+
+def _rounding(name: str, cells: list[object]) -> Iterator[str]:
+    """QGIS takes a shapefile's integers for reals where their field is over 18 digits wide."""
+    if any(isinstance(cell, float) and 2**53 <= abs(cell) <= 2**64 for cell in cells):
+        yield (
+            f"QGIS reads {name!r} as decimal numbers, and some are too long to keep their last "
+            "digits. If they are ids, store them as text or as 64-bit integers in a GeoPackage."
+        )
 
 
 def _positions(geometry: QgsGeometry, degrees: bool) -> tuple[list[complex], int | None]:

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import threading
 from pathlib import Path
 
 import qgis.utils
@@ -36,6 +37,90 @@ def solve(values):
 
 def solve_each(runs):
     return [solve(values) for values in runs]
+
+
+def solve_loaded(runs):
+    """For sources that QGIS opens as layers, and Processing does not take as text."""
+    return [solve({**values, "INPUT": core.QgsVectorLayer(values["INPUT"])}) for values in runs]
+
+
+def set_default_format(suffix, runs):
+    index = core.QgsVectorFileWriter.supportedFormatExtensions().index(suffix)
+    core.QgsSettings().setValue("Processing/Configuration/DefaultOutputVectorLayerExt", index)
+    assert core.QgsProcessingUtils.defaultVectorExtension() == suffix
+    found = solve_each(runs)
+    core.QgsSettings().remove("Processing/Configuration/DefaultOutputVectorLayerExt")
+    return found
+
+
+def through_other_layers(path, table):
+    """Save over `path` while it is read through each kind of layer that stands on another."""
+    project, stored = core.QgsProject.instance(), core.QgsVectorLayer(path, "stored")
+    project.addMapLayer(stored)
+    joined, join = core.QgsVectorLayer(table), core.QgsVectorLayerJoinInfo()
+    join.setJoinLayer(stored)
+    join.setJoinFieldName("trips")
+    join.setTargetFieldName("trips")
+    assert joined.addJoin(join)
+    queries = (f"?layer=ogr:{path}:a", f"?layer_ref={stored.id()}:a", "?query=select * from stored")
+    layers = [joined, *(core.QgsVectorLayer(query, "query", "virtual") for query in queries)]
+    return solve_each([{"INPUT": layer, "OUTPUT_POINT": path} for layer in layers])
+
+
+def allocated_ids(values):
+    results = run({**values, "FACILITIES": 2, "OUTPUT_ALLOCATION": TEMPORARY})
+    ids = [feature["id"] or None for feature in results["OUTPUT_ALLOCATION"].getFeatures()]
+    return {"ids": ids, "warnings": json.loads(results["SUMMARY"])["warnings"]}
+
+
+def filtered_and_selected(path, settings, expressions):
+    """For each project and expression: the ids that a background run keeps, and QGIS's own."""
+    project, layer, found = core.QgsProject.instance(), core.QgsVectorLayer(path, "blocks"), []
+    project.addMapLayer(layer)
+    project.setCrs(layer.crs())
+    algorithm = core.QgsApplication.processingRegistry().algorithmById("rotloc:solve")
+    for ellipsoid, length, area in settings:
+        project.setEllipsoid(ellipsoid)
+        project.setDistanceUnits(core.QgsUnitTypes.decodeDistanceUnit(length)[0])
+        project.setAreaUnits(core.QgsUnitTypes.decodeAreaUnit(area)[0])
+        for expression in expressions:
+            context, loop, results = core.QgsProcessingContext(), QEventLoop(), {}
+            context.setProject(project)
+            values = {"INPUT": layer.id(), "WHERE": expression, "FACILITIES": 2, "BEARING": 0}
+            values.update(OUTPUT_POINT=TEMPORARY, OUTPUT_ALLOCATION=TEMPORARY)
+            feedback = core.QgsProcessingFeedback()
+            task = core.QgsProcessingAlgRunnerTask(algorithm, values, context, feedback)
+            task.executed.connect(lambda _, given, into=results: into.update(given))
+            task.executed.connect(loop.quit)
+            core.QgsApplication.taskManager().addTask(task)
+            loop.exec()
+            kept = (
+                context.getMapLayer(results["OUTPUT_ALLOCATION"]).getFeatures() if results else []
+            )
+            layer.selectByExpression(expression)
+            found.append([sorted(int(f["id"]) for f in kept), sorted(layer.selectedFeatureIds())])
+    return found
+
+
+def filtered_selection(path, selected, filters):
+    layer = core.QgsVectorLayer(path)
+    core.QgsProject.instance().addMapLayer(layer)
+    layer.selectByExpression(selected)
+    selection = core.QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    return solve_each([{"INPUT": selection, "WHERE": text} for text in filters])
+
+
+def filter_threads(path):
+    """Whether a function that may read a layer is called in the main thread."""
+    seen = set()
+
+    @core.qgsfunction(args="auto", group="Custom", usesgeometry=True)
+    def note_thread(value, feature, parent):
+        seen.add(threading.current_thread() is threading.main_thread())
+        return True
+
+    in_background({"INPUT": path, "WHERE": "note_thread(trips)"}, ["OUTPUT_POINT"])
+    return list(seen)
 
 
 def parameter_names():
