@@ -14,7 +14,8 @@ from ..study.frontend import Column, Crs, Table, as_objects
 from ..study.schema import Layer
 from ..study.screening import check_feature_count
 from .engine import read_crs
-from .geometry import as_shapes, from_wkb, with_positions
+from .geometry import as_shapes, with_positions
+from .parsing import from_wkb
 
 
 class FrameSource:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +10,21 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
+from ..errors import InputError
 from ..solver.grid import Points
 from ..solver.median import as_pairs
-from ..study.frontend import Column, Table
+from ..study.frontend import Column, Table, as_objects
 from ..study.geodesy import flatten, unflatten
+from ..study.numerals import name_rows
 
 _MULTIPOINT = 4
+# What a filter can ask of the geometry in any format, by GDAL's names.
+MEASURES: Mapping[str, Callable[[Column], Column]] = {
+    "OGR_GEOM_AREA": shapely.area,
+    "OGR_GEOMETRY": lambda shapes: as_objects(
+        [None if shape is None else shape.geom_type.upper() for shape in shapes]
+    ),
+}
 
 
 def plain_points(wkb: Any) -> Points | None:
@@ -30,12 +39,6 @@ def plain_points(wkb: Any) -> Points | None:
     records: Any = np.frombuffer(wkb.buffers()[2], np.dtype(layout), len(wkb), int(offsets[0]))  # type: ignore[call-overload]
     is_point = (records["order"] == 1) & ((records["kind"] & 0x3FFFFFFF) % 1000 == 1)
     return records["xy"].copy() if is_point.all() else None
-
-
-def from_wkb(wkb: Any) -> Column:
-    """Shapely geometries. An open ring is closed, and what cannot be read is None."""
-    with np.errstate(invalid="ignore"):
-        return np.asarray(shapely.from_wkb(wkb, on_invalid="fix"))
 
 
 def with_positions(table: Table, geometries: Column, *, degrees: bool) -> Table:
@@ -59,9 +62,22 @@ def with_positions(table: Table, geometries: Column, *, degrees: bool) -> Table:
     )
 
 
-def as_shapes(geometries: Column) -> Sequence[bytes]:
-    present = geometries[~(shapely.is_missing(geometries) | shapely.is_empty(geometries))]
-    return list(shapely.to_wkb(present, output_dimension=2))
+def as_shapes(geometries: Column) -> list[bytes]:
+    """One entry a feature, with no bytes where it has no geometry."""
+    shapes = shapely.to_wkb(geometries, output_dimension=2)
+    shapes[shapely.is_missing(geometries) | shapely.is_empty(geometries)] = b""
+    return list(shapes)
+
+
+def check_parsed(table: Table, geometries: Column, stored: Column) -> None:
+    """Refuse what was stored as a shape and did not come out as one."""
+    lost = [row for row in np.flatnonzero(shapely.is_missing(geometries)) if stored[row]]
+    if lost:
+        raise InputError(
+            f"The geometry cannot be read in {len(lost):,} of {len(geometries):,} features "
+            f"({name_rows(table, np.array(lost))}). Correct or remove them, or export the layer "
+            "again as a GeoPackage."
+        )
 
 
 def _vertices(geometries: Column) -> Points:

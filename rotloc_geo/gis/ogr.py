@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import re
-import shutil
-import struct
-import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,22 +16,39 @@ import shapely
 
 from ..errors import InputError, RotlocError
 from ..progress import pulse
+from ..solver.grid import Mask
+from ..study.fields import listed
 from ..study.frontend import Column, Table
 from ..study.screening import check_feature_count
-from .encoding import FALLBACK, is_utf8
+from .clause import quoted
 from .engine import read_crs
-from .geometry import as_shapes, from_wkb, plain_points, with_positions
+from .geojson import unrounded, written_features
+from .geometry import as_shapes, check_parsed, plain_points, with_positions
+from .parsing import from_wkb
+from .readable import readable_path
+from .shapefile import check_shapefile, has_long_integers
 from .stored import Request, StoredLayer, from_arrow
+from .where import filtered_on, matching_rows
 
 _GDAL_ERRORS = (RuntimeError, ValueError, OSError, pa.ArrowException)
-_URL_MARKS = re.compile("[!;]")  # pyogrio takes a path with these for a URL, and cuts it short
+_SURFACES = (15, 16, 17)  # polyhedral surfaces, TINs and triangles
+
+# pyogrio reads these kinds of geometry, but has no name for them, and for that alone it refuses
+# every layer of a file in which one layer declares them.
+with suppress(ImportError, AttributeError):
+    from pyogrio._geometry import GEOMETRY_TYPES
+
+    for _code in (0, 1000, 2000, 3000, 1 << 31):
+        GEOMETRY_TYPES.setdefault(_code, "Unknown")
+        for _kind in _SURFACES:
+            GEOMETRY_TYPES.setdefault(_code + _kind, "Unknown")
 
 
 def ogr_layers(path: Path, request: Request, scratch: Path) -> list[StoredLayer]:
     encoding, doubts = request.encoding, list[str]()
     if path.suffix.lower() == ".shp":
-        encoding, doubts = _check_shapefile(path, request)
-    readable = _plainly_named(path, scratch)
+        encoding, doubts = check_shapefile(path, request)
+    readable = readable_path(path, scratch)
     with _explained(path, []):
         return [
             OgrLayer(path, readable, name, replace(request, encoding=encoding), doubts)
@@ -51,84 +64,134 @@ class OgrLayer(StoredLayer):
         self._opening: dict[str, Any] = {"layer": layer}
         if path.suffix.lower() in (".shp", ".dbf"):
             self._opening["encoding"] = request.encoding
+            if has_long_integers(path):
+                self._opening["ADJUST_TYPE"] = "YES"
         info = pyogrio.read_info(readable, **self._opening)
         numeric = (str(dtype).startswith(("int", "float")) for dtype in info["dtypes"])
         super().__init__(path, layer, dict(zip(info["fields"], numeric)), request)
         self.crs, self.kind = read_crs(info["crs"]), info["geometry_type"] or ""
         self.has_geometry, self.is_empty = bool(self.kind), info["features"] == 0
-        self.hidden_fields = list({layer, info["fid_column"] or "fid", info["geometry_name"]})
+        self.id_column, self.hidden_fields = info["fid_column"], [info["geometry_name"]]
+        self.is_database = info["driver"] in ("GPKG", "SQLite")
         self._count = info["features"]
-        if info["driver"] == "GeoJSON" and not request.where:
-            self._count = max(self._count, _written_features(readable))
+        self._is_geojson = info["driver"] == "GeoJSON"
+        if self._is_geojson:
+            self._count = max(self._count, written_features(readable))
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
-        table, pieces = self._read(columns, geometry=points)
+        kept = None
+        if self.request.where:
+            # As text, a time is the one that was written, and is not moved to another zone.
+            every, _ = self._read(filtered_on(self), geometry=False, datetime_as_string=True)
+            kept = np.zeros(len(every.fids), bool)
+            kept[matching_rows(self, every, self._doubts)] = True
+        check_feature_count(self._count if kept is None else int(kept.sum()))
+        table, pieces = self._read(columns, geometry=points, kept=kept)
         if not points:
             return table
         if all(piece.dtype == complex for piece in pieces):
             return replace(table, points=np.concatenate([np.empty(0, complex), *pieces]))
-        return with_positions(table, self._geometries(pieces), degrees=degrees)
+        return with_positions(table, _parsed(pieces), degrees=degrees)
 
     def shapes(self) -> Sequence[bytes]:
-        return as_shapes(self._geometries(self._read([], geometry=True)[1]))
+        check_feature_count(self._count)
+        table, pieces = self._read([], geometry=True)
+        geometries = _parsed(pieces)
+        check_parsed(table, geometries, np.concatenate([np.empty(0, object), *pieces]))
+        # Features that GDAL passed over are counted among those with no shape.
+        return as_shapes(geometries) + [b""] * (self._count - len(geometries))
 
-    def _read(self, columns: Sequence[str], *, geometry: bool) -> tuple[Table, list[Column]]:
+    def geometries(self) -> Column:
+        return _parsed(self._read([], geometry=True)[1])
+
+    def evaluate(self, condition: str, fids: Column) -> Sequence[bool | None] | None:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                if self.is_database:
+                    return self._select(condition, fids)
+                met, unmet = (
+                    set(
+                        pyogrio.raw.read(
+                            self._readable, where=w, return_fids=True, **self._opening
+                        )[1]
+                    )
+                    for w in (condition, f"NOT ({condition})")
+                )
+        except _GDAL_ERRORS as error:
+            if self.is_database:
+                cause = str(error).rpartition(": ")[2] if "no such" in str(error) else ""
+                if cause and cause.lower() not in map(str.lower, self.fields):
+                    raise InputError(
+                        f"--where names {cause!r}, which {self.path.name} does not have. Text goes "
+                        f"in single quotes. The fields are {listed(self.fields)}."
+                    ) from None
+            return None
+        return [True if fid in met else False if fid in unmet else None for fid in fids.tolist()]
+
+    def _select(self, condition: str, fids: Column) -> Sequence[bool | None]:
+        key = f"{quoted(self.id_column)} + 0" if self.id_column else "0"
+        query = f"SELECT {key} AS a, coalesce(NOT ({condition}), 2) AS b FROM {quoted(self.table)}"
+        keys, codes = pyogrio.raw.read(self._readable, sql=query)[3]
+        verdicts = [(True, False, None)[code] for code in codes.tolist()]
+        if not self.id_column:  # a view, whose rows are known by their order alone
+            return verdicts
+        return list(map(dict(zip(keys.tolist(), verdicts)).get, fids.tolist()))
+
+    def _read(
+        self, columns: Sequence[str], *, geometry: bool, kept: Mask | None = None, **options: Any
+    ) -> tuple[Table, list[Column]]:
         """The table and, batch by batch, its geometry as plain points or else as WKB."""
-        where = self.request.where
-        if not where:
-            check_feature_count(self._count)
         fids: list[Column] = []
         values: dict[str, list[Column]] = {name: [] for name in columns}
-        pieces, count = [], 0
+        pieces, count, doubts = [], 0, list[str]()
         stream = pyogrio.open_arrow(
             self._readable,
-            columns=[*columns, *self.request.filtered_on(self.fields)],
-            read_geometry=geometry or bool(where and self.has_geometry),
-            where=where,
+            columns=list(columns),
+            read_geometry=geometry or (self.has_geometry and not columns),
             return_fids=True,
             use_pyarrow=True,
             **self._opening,
+            **options,
         )
-        with _explained(self.path, self._doubts, where), stream as (_, batches):
+        with _explained(self.path, doubts), stream as (_, batches):
             for batch in batches:
                 pulse()
                 count += len(batch)
-                check_feature_count(count)
+                if kept is not None:
+                    if count > len(kept):
+                        raise OSError("it changed while it was read")
+                    batch = batch.filter(kept[count - len(batch) : count])
+                elif not self.request.where:
+                    check_feature_count(count)
                 fids.append(from_arrow(batch.column(0)))
                 for name, column in values.items():
                     cells = batch.column(batch.schema.get_all_field_indices(name)[-1])
                     # A field with a coded domain comes as a dictionary; the codes are its values.
                     column.append(from_arrow(getattr(cells, "indices", cells)))
-                if geometry:
+                if geometry and len(batch):
                     wkb = getattr(batch.columns[-1], "storage", batch.columns[-1])
                     plain = plain_points(wkb)
                     pieces.append(from_arrow(wkb) if plain is None else plain)
-        if not where and count < self._count:
-            self._doubts.append(
+        if count < self._count:
+            doubts.append(
                 f"The layer seems to hold {self._count:,} features, but {count:,} could be read. "
                 "Unless the rest were deleted, the file is damaged: export it again."
             )
         joined = {name: np.concatenate(parts or [np.empty(0)]) for name, parts in values.items()}
-        return Table(np.concatenate(fids or [np.empty(0)]), joined, warnings=self._doubts), pieces
+        if self._is_geojson:
+            joined = {n: unrounded(self._readable, n, cells, kept) for n, cells in joined.items()}
+        ids = np.concatenate(fids or [np.empty(0)])
+        return Table(ids, joined, warnings=[*self._doubts, *doubts]), pieces
 
-    def _geometries(self, pieces: list[Column]) -> Column:
-        try:
-            parts = [
-                shapely.points(p.real, p.imag) if p.dtype == complex else from_wkb(p)
-                for p in pieces
-            ]
-        except NotImplementedError:
-            # Shapely has no curves. GDAL straightens them, but not on its way to Arrow.
-            with _explained(self.path, self._doubts):
-                _, _, wkb, _ = pyogrio.raw.read(
-                    self._readable, where=self.request.where, force_2d=True, **self._opening
-                )
-            parts = [from_wkb(wkb)]
-        return np.concatenate([np.empty(0, object), *parts])
+
+def _parsed(pieces: list[Column]) -> Column:
+    parts = [shapely.points(p.real, p.imag) if p.dtype == complex else from_wkb(p) for p in pieces]
+    return np.concatenate([np.empty(0, object), *parts])
 
 
 @contextmanager
-def _explained(path: Path, doubts: list[str], where: str | None = None) -> Iterator[None]:
+def _explained(path: Path, doubts: list[str]) -> Iterator[None]:
     """Turn GDAL's errors into ours, and its warnings into the study's."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -145,72 +208,8 @@ def _explained(path: Path, doubts: list[str], where: str | None = None) -> Itera
             cause = str(error).split("; It might help")[0].rstrip(".")
             if "locked" in cause:
                 remedy = "Save and close it in the program that is editing it."
-            elif where:
-                remedy = "Check the fields and quotes in --where, as in: district = 'North'"
             else:
                 remedy = "Check that it is a whole vector file, or export it again."
             raise InputError(f"{path.name} cannot be read: {cause}. {remedy}") from None
     reports = dict.fromkeys(str(w.message) for w in caught if w.category is RuntimeWarning)
     doubts += [f"GDAL reports: {text.replace(str(path.parent), '')}" for text in list(reports)[:3]]
-
-
-def _written_features(path: Path) -> int:
-    """GDAL passes silently over a GeoJSON feature whose "type" is misspelt, so count them here."""
-    geometries = properties = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 24):
-            geometries += block.count(b'"geometry"')
-            properties += block.count(b'"properties"')
-    return min(geometries, properties)
-
-
-def _companion(path: Path, suffix: str) -> Path | None:
-    spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
-    return next((spelling for spelling in spellings if spelling.exists()), None)
-
-
-def _check_shapefile(path: Path, request: Request) -> tuple[str | None, list[str]]:
-    """The encoding to read it in, and any doubt about that."""
-    table = _companion(path, ".dbf")
-    for suffix, role, needed in (
-        (".shx", "index", True),
-        (".dbf", "fields", request.columns or request.where),
-    ):
-        if needed and not _companion(path, suffix):
-            raise InputError(
-                f"{path.stem}{suffix}, which holds the shapefile's {role}, is missing. "
-                f"Put it beside {path.name}."
-            )
-    if table is None:
-        return None, ["The shapefile's .dbf is missing, so it has no fields."]
-    with table.open("rb") as file:
-        header = file.read(32).ljust(32, b"\0")
-        records, size, record_size = struct.unpack_from("<IHH", header, 4)
-        # GDAL would stop at the cut with no error.
-        if table.stat().st_size < size + records * record_size:
-            raise InputError(f"{table.name} is cut short. Get a whole copy, or export it again.")
-        if request.encoding or _companion(path, ".cpg"):
-            return request.encoding, []
-        names = b" ".join(file.read(32)[:10] for _ in range(size // 32 - 1))
-        # A language byte other than these two names a code page, which GDAL follows.
-        if header[29] not in (0, 87):
-            return None, []
-        file.seek(size)
-        if is_utf8(file, names):
-            return "utf-8", []
-    return FALLBACK.name, [FALLBACK.warning]
-
-
-def _plainly_named(path: Path, scratch: Path) -> Path:
-    """The dataset under a path that pyogrio leaves alone."""
-    if not _URL_MARKS.search(str(path)):
-        return path
-    folder = Path(tempfile.mkdtemp(dir=scratch))
-    for member in path.parent.iterdir():
-        if member.name.startswith(path.stem):
-            alias = folder / _URL_MARKS.sub("_", member.name)
-            try:
-                alias.symlink_to(member)
-            except OSError:  # Windows lets few users make links
-                (shutil.copytree if member.is_dir() else shutil.copy)(member, alias)
-    return folder / _URL_MARKS.sub("_", path.name)

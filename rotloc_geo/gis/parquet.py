@@ -16,9 +16,10 @@ from ..errors import InputError
 from ..study.frontend import Column, Table
 from ..study.screening import check_feature_count
 from .engine import read_crs
-from .geometry import as_shapes, with_positions
+from .geometry import as_shapes, check_parsed, with_positions
+from .parsing import from_wkb
 from .stored import Request, StoredLayer, from_arrow, is_number
-from .where import filtered
+from .where import filtered, filtered_on
 
 
 class ParquetLayer(StoredLayer):
@@ -35,24 +36,35 @@ class ParquetLayer(StoredLayer):
         self._geometry, self._count = geo.get("primary_column"), count
         if self._geometry:
             self.has_geometry = True
+            self._is_wkb = str(spatial[self._geometry].get("encoding")).upper() == "WKB"
             self.crs = read_crs(spatial[self._geometry].get("crs", "OGC:CRS84"))
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
-        names = list(dict.fromkeys([*columns, *self.request.filtered_on(self.fields)]))
+        names = list(dict.fromkeys([*columns, *filtered_on(self)]))
         with _explained(self.path):
             stored = pq.read_table(self.path, columns=names)
         values = {name: from_arrow(stored[name]) for name in names}
         table = filtered(self, Table(np.arange(self._count), values))
         if not points:
             return table
-        return with_positions(table, self._geometries()[table.fids], degrees=degrees)
+        return with_positions(table, self.geometries()[table.fids], degrees=degrees)
 
     def shapes(self) -> Sequence[bytes]:
-        return as_shapes(self._geometries())
+        if not self._is_wkb:
+            return as_shapes(self.geometries())
+        geometries = from_wkb(stored := self._wkb())
+        check_parsed(Table(np.arange(self._count), {}), geometries, stored)
+        return as_shapes(geometries)
 
-    def _geometries(self) -> Column:
+    def geometries(self) -> Column:
+        if self._is_wkb:
+            return from_wkb(self._wkb())
         with _explained(self.path):
             return np.asarray(geopandas.read_parquet(self.path, columns=[self._geometry]).geometry)
+
+    def _wkb(self) -> Column:
+        with _explained(self.path):
+            return from_arrow(pq.read_table(self.path, columns=[self._geometry]).column(0))
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,28 +12,25 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from ..errors import InputError
 from ..progress import pulse
 from ..study.fields import coordinate_pairs, match_field, wkt_field
 from ..study.frontend import Column, Table, as_objects
-from ..study.numerals import readings
+from ..study.numerals import is_blank, name_rows, readings
 from ..study.screening import check_feature_count
 from .archives import check_unpacked_size
 from .encoding import FALLBACK, detect_encoding
 from .engine import read_crs
-from .geometry import as_shapes, with_positions
+from .geometry import as_shapes, check_parsed, with_positions
+from .parsing import WKT, from_wkt
 from .stored import Request, StoredLayer
-from .where import filtered
+from .where import filtered, filtered_on
 
 Row = Sequence[Any]
 WORKBOOKS = (".xlsx", ".xlsm")
 MAX_TEXT_BYTES = 2 << 30
 _HEAD = 200  # rows searched for the header, and sampled for the kinds of values
-_WKT = re.compile(
-    r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.I | re.S
-)
 
 
 def text_layers(path: Path, request: Request) -> list[StoredLayer]:
@@ -122,27 +118,41 @@ class Sheet(StoredLayer):
         super().__init__(path, title, fields, request)
         self._sample = [c for cells in sample.values() for c in cells if isinstance(c, str)]
         self.is_empty = not any(sample.values())
-        self._wkt = wkt_field(
-            name for name, cells in sample.items() if cells and _WKT.match(str(cells[0]))
-        )
-        if self._wkt and (first := _WKT.match(sample[self._wkt][0])):
+        firsts = {
+            name: next(filter(None, (WKT.match(str(cell)) for cell in cells)), None)
+            for name, cells in sample.items()
+        }
+        self._wkt = wkt_field(name for name, first in firsts.items() if first) or ""
+        if first := firsts.get(self._wkt):
+            self._srid = first[1]
             self.has_geometry, self.crs = True, read_crs(first[1] and f"EPSG:{first[1]}")
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
-        table = self._read([*columns, *([self._wkt] if points and self._wkt else [])])
-        return with_positions(table, self._geometries(table), degrees=degrees) if points else table
+        wanted = [*columns, *([self._wkt] if points and self._wkt else [])]
+        table = filtered(self, self._read(wanted))
+        return with_positions(table, self._parsed(table), degrees=degrees) if points else table
 
     def shapes(self) -> Sequence[bytes]:
-        return as_shapes(self._geometries(self._read([str(self._wkt)])))
+        table = self._read([self._wkt])
+        geometries, cells = self._parsed(table), table.columns[self._wkt]
+        check_parsed(table, geometries, np.array([not is_blank(cell) for cell in cells]))
+        return as_shapes(geometries)
 
-    def _geometries(self, table: Table) -> Column:
-        matches = (_WKT.match(str(cell)) for cell in table.columns[str(self._wkt)])
-        return np.asarray(
-            shapely.from_wkt(as_objects([m and m[2] for m in matches]), on_invalid="fix")
-        )
+    def geometries(self) -> Column:
+        return self._parsed(self._read([self._wkt]))
+
+    def _parsed(self, table: Table) -> Column:
+        cells = table.columns[self._wkt]
+        matches = enumerate(WKT.match(str(cell)) for cell in cells)
+        if odd := [row for row, m in matches if m and m[1] not in (None, self._srid)]:
+            raise InputError(
+                f"The SRID in {name_rows(table, np.array(odd))} is not that of the first shape. "
+                "Put all the shapes in one CRS."
+            )
+        return from_wkt(cells)
 
     def _read(self, columns: Sequence[str]) -> Table:
-        names = dict.fromkeys([*columns, *self.request.filtered_on(self.fields)])
+        names = dict.fromkeys([*columns, *filtered_on(self)])
         kept: list[tuple[int, list[object]]] = [(self._names.index(name), []) for name in names]
         width = len(self._names)
         numbers: list[int] = []
@@ -163,7 +173,7 @@ class Sheet(StoredLayer):
             numbers.append(number)
             for index, cells in kept:
                 cells.append(row[index])
-        table = Table(
+        return Table(
             fids=np.arange(len(numbers)) + 1,
             columns={name: as_objects(cells) for name, (_, cells) in zip(names, kept)},
             sheet_rows=np.array(numbers),
@@ -171,7 +181,6 @@ class Sheet(StoredLayer):
             point_is_decimal=self.point_is_decimal,
             warnings=self.doubts,
         )
-        return filtered(self, table)
 
 
 def _filled(cells: Iterable[object]) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,12 +24,6 @@ class Request:
     columns: Mapping[str, str] = field(default_factory=dict)  # fields asked for, with their flags
     decimal: str = "auto"
 
-    def filtered_on(self, fields: Mapping[str, bool]) -> list[str]:
-        """The fields that the filter may use, which must be read along with the rest."""
-        where = (self.where or "").casefold()
-        words = {name: rf"(?<!\w){re.escape(name.casefold())}(?!\w)" for name in fields if name}
-        return [name for name, word in words.items() if re.search(word, where)]
-
 
 class StoredLayer(ABC):
     """A `Source` in a file."""
@@ -39,19 +32,29 @@ class StoredLayer(ABC):
     has_geometry = False
     kind = ""  # the type of geometry, where the format declares one
     is_empty = False
-    hidden_fields: Sequence[str] = ()  # the id and geometry columns, which a filter may name
+    is_database = False
+    id_column = ""
+    hidden_fields: Sequence[str] = ()  # the geometry column, which a filter may name
 
     def __init__(
         self, path: Path, layer: str, fields: Mapping[str, bool], request: Request
     ) -> None:
         self.path, self.layer, self.fields, self.request = path, layer, fields, request
-        self.name = layer
+        self.name = self.table = layer  # a filter knows it as `table`, whatever it is renamed
 
     @abstractmethod
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table: ...
 
     @abstractmethod
     def shapes(self) -> Sequence[bytes]: ...
+
+    @abstractmethod
+    def geometries(self) -> Column:
+        """Shapely's, of all features whatever the filter."""
+
+    def evaluate(self, condition: str, fids: Column) -> Sequence[bool | None] | None:
+        """The verdict of the format's own SQL on each feature; None if it has none."""
+        return None
 
 
 def is_number(arrow_type: Any) -> bool:
@@ -60,6 +63,11 @@ def is_number(arrow_type: Any) -> bool:
 
 
 def from_arrow(values: Any) -> Column:
-    if pa.types.is_integer(values.type) or pa.types.is_floating(values.type):
+    # NumPy would make floats of integers with a null among them, and so round the long ones.
+    is_whole = pa.types.is_integer(values.type) and not values.null_count
+    if is_whole or pa.types.is_floating(values.type):
         return np.array(values.to_numpy(zero_copy_only=False))
+    if pa.types.is_string(values.type) and isinstance(values, pa.Array):
+        coded = values.dictionary_encode(null_encoding="encode")  # equal texts share their memory
+        return np.asarray(as_objects(coded.dictionary.to_pylist())[coded.indices.to_numpy()])
     return as_objects(values.to_pylist())

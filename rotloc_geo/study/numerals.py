@@ -44,6 +44,20 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
+
+
+def whole_number(text: str, value: float) -> int | None:
+    """The text that was read as this value, to its last digit, if it is written as an integer."""
+    digits = text if text.isdecimal() else re.sub(r"\D", "", text)
+    if not math.isfinite(value) or not 0 < len(digits) < 300 or float(digits) != abs(value):
+        return None
+    if not value and len(digits) > 1:  # 0.0
+        return None
+    return -int(digits) if value < 0 else int(digits)
+
+
 def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
     """A column as numbers with NaN where there is none, and which cells hold something else."""
     column = table.columns[name]
@@ -65,7 +79,7 @@ def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
         elif mark in texts[cell]:
             values[row] = texts[cell][mark]
         elif decimal != "auto" or not texts[cell]:
-            foreign[row] = cell.strip().lower() not in _BLANKS
+            foreign[row] = not is_blank(cell)
         elif len(set(texts[cell].values())) == 1:
             values[row] = next(iter(texts[cell].values()))
         elif table.point_is_decimal and "," not in cell:

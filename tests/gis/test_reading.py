@@ -264,3 +264,36 @@ def test_reading_leaves_the_input_as_it_was(cli, places, saved):
     before = path.read_bytes()
     cli.text(path)
     assert path.read_bytes() == before
+
+
+def files_in(folder):
+    """The folder's own time shows a file that was made and then removed."""
+    files = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return files, folder.stat().st_mtime_ns
+
+
+@pytest.mark.parametrize(
+    "name", ["in.gml", "in.xml", "in.shp", "in.gpkg", "in.sqlite", "in.tab", "in.fgb", "a.gdb"]
+)
+def test_reading_writes_nothing_beside_the_input(cli, places, saved, tmp_path, name):
+    driver = {"in.xml": "GML", "a.gdb": "OpenFileGDB"}.get(name)
+    path = saved(places.astype({"trips": "int32"}), name, driver=driver)
+    path.with_suffix(".xsd").unlink(missing_ok=True)
+    before = files_in(tmp_path)
+    assert cli.json(path, "--where", "side = 'north'")["n_features"] == 6
+    assert files_in(tmp_path) == before
+
+
+@pytest.mark.parametrize("left", [[""], ["", "-wal"], ["", "-wal", "-shm"]])
+def test_a_write_ahead_log_is_read_and_left_alone(cli, places, saved, tmp_path, left):
+    live, folder = saved(places), tmp_path / "crashed"
+    folder.mkdir()
+    database = sqlite3.connect(live, isolation_level=None)
+    database.execute("PRAGMA journal_mode = WAL")
+    database.execute("DELETE FROM input WHERE fid > 9")
+    for end in left:
+        (folder / f"in.gpkg{end}").write_bytes(live.with_suffix(f".gpkg{end}").read_bytes())
+    database.close()
+    before = files_in(folder)
+    assert cli.json(folder / "in.gpkg")["n_features"] == (9 if "-wal" in left else 12)
+    assert files_in(folder) == before
