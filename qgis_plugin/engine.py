@@ -17,8 +17,8 @@ from qgis.core import (
 from rotloc_geo.errors import InputError
 from rotloc_geo.progress import pulse
 from rotloc_geo.solver.grid import Points
-from rotloc_geo.study import wkb
 from rotloc_geo.study.frontend import UNSHIFTED
+from rotloc_geo.study.geography import wkb
 
 from . import compat
 

@@ -9,8 +9,8 @@ from qgis import core
 from qgis.PyQt.QtXml import QDomDocument
 
 from rotloc_geo.progress import track
-from rotloc_geo.study.schema import FIELDS, Layer, field_type
-from rotloc_geo.study.styles import TITLES, qml
+from rotloc_geo.study.outputs.schema import FIELDS, Layer, field_type
+from rotloc_geo.study.outputs.styles import TITLES, qml
 
 from . import compat
 from .engine import from_wkb

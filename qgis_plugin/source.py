@@ -14,10 +14,10 @@ from qgis.core import (
 )
 
 from rotloc_geo.progress import pulse, stage
-from rotloc_geo.study import wkb
 from rotloc_geo.study.frontend import Crs, Table, as_objects
-from rotloc_geo.study.geodesy import flatten, unflatten
-from rotloc_geo.study.screening import check_feature_count
+from rotloc_geo.study.geography import wkb
+from rotloc_geo.study.geography.geodesy import flatten, unflatten
+from rotloc_geo.study.inputs.screening import check_feature_count
 
 from . import compat
 from .engine import QgisEngine, from_wkb, repaired, to_wkb

@@ -12,7 +12,8 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ("errors.py", "progress.py", "version.py", "solver/*.py", "study/*.py", "report/*.py")
+FOLDERS = ("options", "solver", "study", "report")
+SHARED = ("errors.py", "progress.py", "version.py", *(f"{name}/**/*.py" for name in FOLDERS))
 
 
 def members() -> dict[str, str]:

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from rotloc_geo.cli import solve
-from rotloc_geo.study.schema import FIELDS
+from rotloc_geo.study.outputs.schema import FIELDS
 from tests.paths import ROOT, SAMPLES
 
 

@@ -31,11 +31,11 @@ def ranges(
     """
     with working(quiet=quiet):
         from ..gis.engine import GisEngine
-        from ..gis.sources import opening
-        from ..gis.text_tables import write_csv
+        from ..gis.reading.sources import opening
+        from ..gis.writing.text_tables import write_csv
         from ..study.options import Options
-        from ..study.ranges import range_table
-        from ..study.summary import aligned
+        from ..study.outputs.ranges import range_table
+        from ..study.outputs.summary import aligned
 
         options = Options(**settings)
         with opening(options, encoding) as opener:

@@ -61,11 +61,11 @@ def solve(
     """
     with working(quiet=quiet):
         from ..gis.engine import GisEngine
-        from ..gis.outputs import Outputs
-        from ..gis.sources import opening
+        from ..gis.reading.sources import opening
+        from ..gis.writing.outputs import Outputs
         from ..study.options import Options
+        from ..study.outputs.summary import as_text
         from ..study.run import run_study
-        from ..study.summary import as_text
 
         files = {role: file for role in FURTHER_LAYERS if (file := settings.pop(role)) is not None}
         options, outputs = Options(**settings), Outputs(output, plot, report, overwrite)

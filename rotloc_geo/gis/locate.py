@@ -12,15 +12,15 @@ from typing import Any
 
 from ..errors import reword, reworded
 from ..study.catalogue import CATALOGUE
-from ..study.layers import draw_layers
 from ..study.options import Options
-from ..study.result import Study
+from ..study.outputs.layers import draw_layers
+from ..study.outputs.schema import Layer
+from ..study.outputs.summary import as_text
 from ..study.run import run_study
-from ..study.schema import Layer
-from ..study.summary import as_text
+from ..study.solving.result import Study
 from .engine import GisEngine
-from .frames import FrameSource, as_frame
-from .outputs import Outputs
+from .features.frames import FrameSource, as_frame
+from .writing.outputs import Outputs
 
 _KEYWORDS = {
     **{name: f"`{name}`" for name in (*CATALOGUE, "overwrite")},

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..study import styles
-from ..study.result import NEAR_BEST, Study, per_cent_more
+from ..study.outputs import styles
+from ..study.solving.result import NEAR_BEST, Study, per_cent_more
 from .plan_map import caption, draw_map
 
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from html import escape
 
 from ..errors import flag, reword
-from ..study import summary
-from ..study.places import id_texts
-from ..study.result import Study, per_cent_more
+from ..study.inputs.places import id_texts
+from ..study.outputs import summary
+from ..study.solving.result import Study, per_cent_more
 from ..version import VERSION
 
 _STYLE = """

@@ -13,12 +13,13 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from ..solver.grid import Points
-from ..solver.median import as_pairs
-from ..study import drawing, styles, wkb
-from ..study.geodesy import separation
-from ..study.locus import locus
-from ..study.result import Result, Study
-from ..study.summary import number
+from ..solver.medians.median import as_pairs
+from ..study.geography import wkb
+from ..study.geography.geodesy import separation
+from ..study.outputs import drawing, styles
+from ..study.outputs.locus import locus
+from ..study.outputs.summary import number
+from ..study.solving.result import Result, Study
 
 _MOST_DOTS = 100_000
 _MOST_VECTORS = 3000  # past this, a collection is drawn as pixels to keep the file small

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from ..errors import reworded
 from .checks import check_problem, checked, weighted
 from .grid import NORTH, Floats, Points, Span, fold
-from .minimax import Minimax
-from .minisum import Minisum
 from .problem import SingleSite
-from .several import Several
+from .problems.minimax import Minimax
+from .problems.minisum import Minisum
+from .problems.several import Several
 
 _KEYWORDS = {name: name for name in ("bearing", "bearing_range", "objective", "facilities", "seed")}
 

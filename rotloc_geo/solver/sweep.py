@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from .checks import checked
 from .grid import Floats, Ints, Points, fold, meet, turn
-from .median import as_pairs
-from .ranges import SLIVER, Ranges, find_ranges
+from .medians.median import as_pairs
+from .medians.ranges import SLIVER, Ranges, find_ranges
 from .search import first_cheapest
 
 Table = Any  # a NumPy record array

@@ -9,8 +9,8 @@ from dataclasses import dataclass, fields
 
 from ..errors import OptionError, flag
 from ..solver.checks import check_problem
-from ..solver.flows import require_scipy
 from ..solver.grid import ANY_BEARING, Span
+from ..solver.problems.flows import require_scipy
 from .catalogue import CHOICES, FIELD_OPTIONS
 
 METRES = {

@@ -9,15 +9,15 @@ from dataclasses import replace
 from ..errors import InputError
 from ..progress import stage, track
 from ..solver.checks import check_some_weight
-from .context import Context, blaming
-from .fields import match_field
 from .frontend import Engine, Source
-from .network import read_network
+from .geography.plane import plane_warnings
+from .inputs.fields import match_field
+from .inputs.flow_table import read_network
+from .inputs.further_layers import Context, blaming
+from .inputs.places import Places, read_places
 from .options import Options
-from .places import Places, read_places
-from .plane import plane_warnings
-from .result import Result, Study
-from .solving import solve_together
+from .solving.compare import solve_together
+from .solving.result import Result, Study
 
 
 def run_study(

@@ -11,11 +11,11 @@ from rotloc_geo import InputError, OptionError
 from rotloc_geo.report.figure import render
 from rotloc_geo.report.page import page
 from rotloc_geo.study.frontend import Table, as_objects
-from rotloc_geo.study.layers import draw_layers
 from rotloc_geo.study.options import Options
+from rotloc_geo.study.outputs.layers import draw_layers
+from rotloc_geo.study.outputs.styles import qml
+from rotloc_geo.study.outputs.summary import as_text
 from rotloc_geo.study.run import run_study
-from rotloc_geo.study.styles import qml
-from rotloc_geo.study.summary import as_text
 
 __all__ = ["InputError", "OptionError", "as_text", "draw_layers", "page", "qml", "render"]
 

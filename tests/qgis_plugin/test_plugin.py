@@ -13,7 +13,7 @@ import shapely
 from pytest import approx
 
 from rotloc_geo.cli import solve
-from rotloc_geo.study import styles
+from rotloc_geo.study.outputs import styles
 from tests.paths import SAMPLES, TOWN
 
 PLACES = "town.gpkg|layername=places"

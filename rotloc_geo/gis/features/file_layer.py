@@ -1,0 +1,73 @@
+"""What every layer in a file has in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...study.frontend import Column, Crs, Table, as_objects
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user said about how to read a file."""
+
+    layer: str | None = None
+    where: str | None = None
+    encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # fields asked for, with their flags
+    decimal: str = "auto"
+
+
+class FileLayer(ABC):
+    """A `Source` in a file."""
+
+    crs: Crs | None = None
+    has_geometry = False
+    kind = ""  # the type of geometry, where the format declares one
+    is_empty = False
+    is_database = False
+    id_column = ""
+    hidden_fields: Sequence[str] = ()  # the geometry column, which a filter may name
+
+    def __init__(
+        self, path: Path, layer: str, fields: Mapping[str, bool], request: Request
+    ) -> None:
+        self.path, self.layer, self.fields, self.request = path, layer, fields, request
+        self.name = self.table = layer  # a filter knows it as `table`, whatever it is renamed
+
+    @abstractmethod
+    def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table: ...
+
+    @abstractmethod
+    def shapes(self) -> Sequence[bytes]: ...
+
+    @abstractmethod
+    def geometries(self) -> Column:
+        """Shapely's, of all features whatever the filter."""
+
+    def evaluate(self, condition: str, fids: Column) -> Sequence[bool | None] | None:
+        """The verdict of the format's own SQL on each feature; None if it has none."""
+        return None
+
+
+def is_number(arrow_type: Any) -> bool:
+    checks = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
+    return any(check(arrow_type) for check in checks)
+
+
+def from_arrow(values: Any) -> Column:
+    # NumPy would make floats of integers with a null among them, and so round the long ones.
+    is_whole = pa.types.is_integer(values.type) and not values.null_count
+    if is_whole or pa.types.is_floating(values.type):
+        return np.array(values.to_numpy(zero_copy_only=False))
+    if pa.types.is_string(values.type) and isinstance(values, pa.Array):
+        coded = values.dictionary_encode(null_encoding="encode")  # equal texts share their memory
+        return np.asarray(as_objects(coded.dictionary.to_pylist())[coded.indices.to_numpy()])
+    return as_objects(values.to_pylist())

@@ -1,0 +1,1 @@
+"""`--where`, with one meaning in every format."""

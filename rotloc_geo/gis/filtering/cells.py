@@ -1,0 +1,101 @@
+"""A column as a filter sees it: its SQL type and its cells."""
+
+from __future__ import annotations
+
+import datetime
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...solver.grid import Ints
+from ...study.frontend import Table
+from ...study.inputs.numerals import name_rows, readings, to_numbers, whole_number
+from .dialect import moment
+
+_SAMPLE = 2000  # cells that show whether a column holds numbers
+_TRUTHS = {"true": 1, "false": 0}
+Typed = tuple[str, Sequence[object]]
+
+
+def distinct(table: Table, names: Collection[str]) -> tuple[Table, Ints]:
+    """The first row with each set of values in these columns, and which each row is like."""
+    kinds = np.zeros(len(table.fids), np.intp)
+    if table.sheet_rows is not None:  # its cells may be equal and yet of different types
+        return table, np.arange(len(kinds))
+    for name in names:
+        try:
+            codes, values = pd.factorize(table.columns[name])
+        except TypeError:  # lists
+            return table, np.arange(len(kinds))
+        kinds = pd.factorize(kinds * (len(values) + 1) + codes + 1)[0]
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(kinds), prepend=-1))
+    columns = {name: column[firsts] for name, column in table.columns.items()}
+    return replace(table, fids=table.fids[firsts], columns=columns), kinds
+
+
+def sql_column(table: Table, name: str, decimal: str, doubts: list[str], *, counted: bool) -> Typed:
+    """`counted` says that the filter uses it as a number. A spreadsheet declares no types."""
+    column, untyped = table.columns[name], table.sheet_rows is not None
+    if column.dtype.kind == "f":
+        # A 32-bit 0.1 must equal the filter's 0.1.
+        return "REAL", (
+            column.astype(str).astype(float) if column.itemsize < 8 else column
+        ).tolist()
+    cells = column.tolist()
+    if untyped:
+        cells = [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]
+    if not set(map(type, cells)) <= {str, int, float, bool, type(None)}:
+        cells = [_plain(cell) for cell in cells]
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    if not texts:
+        return _numbers(cells)
+    if counted and all(text.lower() in _TRUTHS for text in texts):
+        return "INTEGER", [_TRUTHS[c.lower()] if isinstance(c, str) else c for c in cells]
+    sample = list(islice((cell for cell in cells if cell is not None), _SAMPLE))
+    if (
+        not (untyped or counted)
+        or not any(not isinstance(cell, str) or readings(cell) for cell in sample)
+        or any(text[:1] == "0" and text[1:2].isdigit() for text in texts)  # as a postcode starts
+    ):
+        return "TEXT COLLATE loose" if moment(str(sample[0])) else "TEXT", cells
+    values, foreign = to_numbers(table, name, decimal)
+    if foreign.any():
+        doubts.append(
+            f"{name!r} holds text among its numbers ({name_rows(table, np.flatnonzero(foreign))}). "
+            "In --where, text counts as greater than any number; correct it if that is wrong."
+        )
+    return _numbers(
+        [
+            cell if odd else None if value != value else _number(cell, value)
+            for cell, value, odd in zip(cells, values.tolist(), foreign.tolist())
+        ]
+    )
+
+
+def _number(cell: object, value: float) -> object:
+    whole = whole_number(cell, value) if isinstance(cell, str) else cell
+    return value if whole is None else whole
+
+
+def _numbers(cells: list[Any]) -> Typed:
+    wholes = [cell for cell in cells if isinstance(cell, int)]
+    largest, real = max(map(abs, wholes), default=0), float in map(type, cells)
+    if largest >> 63 and not -(1 << 63) <= min(wholes) <= max(wholes) < 1 << 63:
+        return "TEXT COLLATE digits", [cell if cell is None else str(cell) for cell in cells]
+    return "REAL" if real and largest <= 1 << 53 else "INTEGER", cells
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, (datetime.date, datetime.time)):
+        return moment(cell.isoformat())
+    if isinstance(cell, Decimal):
+        return int(cell) if cell.as_tuple().exponent == 0 else float(cell)
+    if isinstance(cell, (list, dict)):
+        return json.dumps(cell, default=str, ensure_ascii=False)
+    return cell if cell is None or isinstance(cell, (int, float, str, bytes)) else str(cell)

@@ -1,0 +1,236 @@
+"""`--where`: one filter for every format, run by SQLite on the fields that it names."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import cache
+from typing import Any, cast
+
+import numpy as np
+
+from ...errors import InputError
+from ...progress import pulse
+from ...solver.grid import Ints
+from ...study.frontend import Table
+from ...study.inputs.fields import find_field, listed, match_field
+from ..features.file_layer import FileLayer
+from ..features.geometry import MEASURES
+from . import clause as sql
+from .cells import Typed, distinct, sql_column
+from .clause import quoted, unquoted, word
+from .dialect import extend, loose, moment, translated
+
+_ROW = '"row number"'
+_SQL_ERRORS = (sqlite3.Error, sqlite3.Warning, UnicodeError)
+_ROW_BY_ROW = {*sql.KEYWORDS, "true", "false", "lower", "upper", "substr"} - {"select"}
+_BATCH = 1 << 17
+
+
+def check_field_names(layer: FileLayer) -> None:
+    """SQLite takes an unknown name in double quotes for text, so a slip would match every row."""
+    known = [*layer.hidden_fields, *_specials(layer), layer.table, "OGR_GEOM_WKT", "OGR_STYLE"]
+    for token in sql.tokens(layer.request.where or ""):
+        if token.lower() == "select":
+            return
+        if token[0] == '"' and unquoted(token).lower() not in map(str.lower, known):
+            try:
+                find_field(unquoted(token), layer.fields, "--where")
+            except InputError as error:
+                raise InputError(f"{error} Text goes in single quotes.") from None
+
+
+def filtered_on(layer: FileLayer) -> list[str]:
+    """The fields that the filter uses."""
+    names = _names(layer, sql.tokens(layer.request.where or "")).values()
+    return [name for name in dict.fromkeys(names) if name in layer.fields]
+
+
+def filtered(layer: FileLayer, table: Table) -> Table:
+    """The rows that meet the layer's filter. The table holds every field that it names."""
+    if not layer.request.where:
+        return table
+    doubts: list[str] = []
+    rows = matching_rows(layer, table, doubts)
+    return replace(
+        table,
+        fids=table.fids[rows],
+        columns={name: column[rows] for name, column in table.columns.items()},
+        sheet_rows=None if table.sheet_rows is None else table.sheet_rows[rows],
+        warnings=[*table.warnings, *doubts],
+    )
+
+
+def matching_rows(layer: FileLayer, table: Table, doubts: list[str]) -> Ints:
+    written = sql.tokens(layer.request.where or "")
+    names = _names(layer, written)
+    rest = (token for at, token in enumerate(written) if at not in names)
+    words = {token.lower() for token in rest if token.isidentifier() or token[0] in '"`['}
+    if words <= _ROW_BY_ROW and set(names.values()) <= set(layer.fields):
+        # Rows with equal values get equal verdicts, so one of each is enough.
+        few, kinds = distinct(table, set(names.values()))
+        met = np.zeros(len(few.fids), bool)
+        met[_run(layer, few, written, names, doubts)] = True
+        return np.flatnonzero(met[kinds])
+    return _run(layer, table, written, names, doubts)
+
+
+def _run(
+    layer: FileLayer, table: Table, written: sql.Tokens, names: dict[int, str], doubts: list[str]
+) -> Ints:
+    clause = [quoted(names[at]) if at in names else token for at, token in enumerate(written)]
+    # Unlike double quotes, these are never taken for text.
+    clause = [
+        quoted(unquoted(token), "`") if token[0] == '"' and at not in names else token
+        for at, token in enumerate(clause)
+    ]
+    counted = {names.get(at) for at in _counted(clause)}
+    columns: dict[str, Typed] = {}
+    for name in dict.fromkeys(names.values()):
+        source = table
+        if name not in layer.fields:
+            cells = MEASURES[name](layer.geometries()) if name in MEASURES else table.fids
+            source = Table(table.fids, {name: cells})
+        decimal = layer.request.decimal
+        columns[name] = sql_column(source, name, decimal, doubts, counted=name in counted)
+    texts = [quoted(name) for name, (kind, _) in columns.items() if kind == "TEXT"]
+    # An empty name gives a database that moves to a temporary file if it grows large.
+    with closing(sqlite3.connect("")) as database:
+        try:
+            _load(database, layer, columns, len(table.fids))
+            query = _Query(database, quoted(layer.table), translated(clause, texts))
+            query.match_constants(doubts)
+            query.delegate(lambda term: layer.evaluate(" ".join(written[term]), table.fids))
+            return query.rows()
+        except _SQL_ERRORS as error:
+            hint = (
+                " ST_ functions need a GeoPackage." if "function: st_" in str(error).lower() else ""
+            )
+            raise InputError(
+                f"--where cannot be applied: {error}.{hint} Write it as SQL, such as "
+                f"district = 'North'. The fields are {listed(layer.fields)}."
+            ) from None
+
+
+class _Query:
+    def __init__(self, database: sqlite3.Connection, table: str, clause: list[str]) -> None:
+        self._database, self._table, self._clause = database, table, clause
+        self._terms = list(sql.terms(clause, 0, len(clause)))
+
+    def match_constants(self, doubts: list[str]) -> None:
+        """Text is compared exactly where it occurs exactly, and else in any case."""
+        clause, spellings = self._clause, cache(self._spellings)
+        for operand, operator, at in list(sql.comparisons(clause)):
+            token, text = clause[at], unquoted(clause[at])
+            if token.isdecimal() and int(token) >> 63 and word(clause, at - 1) != "-":
+                clause[at] = quoted(token, "'")  # SQLite would round it
+            if not sql.is_text(token):
+                continue
+            found = spellings(" ".join(clause[operand]))
+            alike = found.get(loose(text), [])
+            if text in alike and not moment(text):
+                others = [other for other in alike if quoted(other, "'") not in clause]
+                if others and operator in (*sql.EQUALITIES, "in"):
+                    doubts.append(
+                        f"In --where, {text!r} does not match {listed(others, 5)}. To take every "
+                        "spelling, use LIKE or list them all with IN."
+                    )
+            elif loose(text) in ("true", "false") and not found:
+                clause[at] = str(int(loose(text) == "true"))
+            elif operator == "in" or (operator in sql.EQUALITIES and len(alike) < 2):
+                clause[at] = ", ".join(quoted(one, "'") for one in alike) or token
+            elif not sql.is_number(text):
+                clause[at] += " COLLATE loose"
+
+    def delegate(self, evaluate: Callable[[slice], Sequence[object] | None]) -> None:
+        """Put in the format's own verdict on each term that only its own SQL can work out."""
+        for number, term in enumerate(self._terms):
+            try:
+                self._database.execute(
+                    f"EXPLAIN SELECT 1 FROM {self._table} WHERE ({' '.join(self._clause[term])})"
+                )
+            except _SQL_ERRORS:
+                verdicts = evaluate(term) if term.stop > term.start else None
+                if verdicts is None:
+                    raise
+                self._database.create_function(f"term_{number}", 1, cast(Any, verdicts.__getitem__))
+                self._clause[term] = [f"term_{number}({_ROW})"] + [""] * (
+                    term.stop - term.start - 1
+                )
+
+    def rows(self) -> Ints:
+        found = self._database.execute(
+            f"SELECT {_ROW} FROM {self._table} WHERE ({' '.join(self._clause)})"
+        )
+        return np.sort(np.fromiter((row for (row,) in found), np.intp))
+
+    def _spellings(self, operand: str) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        try:
+            values = self._database.execute(
+                f"SELECT DISTINCT ({operand}) COLLATE binary FROM {self._table}"
+            )
+        except _SQL_ERRORS:  # it has no meaning alone, as in a subquery on another table
+            return {"": []}
+        for (value,) in values:
+            if isinstance(value, str):
+                found.setdefault(loose(value), []).append(value)
+        return found
+
+
+def _load(
+    database: sqlite3.Connection, layer: FileLayer, columns: Mapping[str, Typed], count: int
+) -> None:
+    extend(database)
+    table = quoted(layer.table)
+    definitions = [f"{_ROW} INTEGER", *(f"{quoted(n)} {kind}" for n, (kind, _) in columns.items())]
+    database.execute(f"CREATE TABLE {table} ({', '.join(definitions)})")
+    if not layer.is_database:  # which may have a table of its own by this name
+        database.execute(f"CREATE VIEW IF NOT EXISTS features AS SELECT * FROM {table}")
+    every = [range(count), *(cells for _, cells in columns.values())]
+    for start in range(0, count, _BATCH):
+        pulse()
+        database.executemany(
+            f"INSERT INTO {table} VALUES ({', '.join('?' * len(every))})",
+            zip(*(cells[start : start + _BATCH] for cells in every)),
+        )
+
+
+def _specials(layer: FileLayer) -> list[str]:
+    ids = [layer.id_column, "rowid", "_rowid_", "oid"] if layer.id_column else []
+    names = ["FID", *ids, *(MEASURES if layer.has_geometry else ())]
+    return list({name.lower(): name for name in names}.values())
+
+
+def _names(layer: FileLayer, clause: sql.Tokens) -> dict[int, str]:
+    """The field that each token stands for, if any."""
+    names, specials = {}, _specials(layer)
+    for at, token in enumerate(clause):
+        bare = token[0].isalpha() or token[0] == "_" or not token.isascii()
+        if sql.is_text(token) or not (bare or token[0] in '"`['):
+            continue
+        before, after = word(clause, at - 1), word(clause, at + 1)
+        if token.lower() in sql.KEYWORDS or before in ("as", "from") or after in ("(", ".", "by"):
+            continue
+        if token.lower() == "end" and "case" in map(str.lower, clause):
+            continue
+        name = match_field(unquoted(token), layer.fields) or match_field(unquoted(token), specials)
+        if name:
+            names[at] = name
+    return names
+
+
+def _counted(clause: sql.Tokens) -> Iterator[int]:
+    """The tokens that are used as numbers, or as conditions in themselves."""
+    for operand, operator, value in sql.comparisons(clause):
+        constant = clause[value] if operator in (*sql.EQUALITIES, "in") else unquoted(clause[value])
+        if operand.stop - operand.start == 1 and sql.is_number(constant):
+            yield operand.start
+    for at in range(len(clause)):
+        for side in (-1, 1):
+            sign, other = word(clause, at + side), word(clause, at + 2 * side)
+            if sign in ("+", "-", "*", "/", "%", *sql.ORDERS) and not sql.is_text(other):
+                yield at
+    yield from (t.start for t in sql.terms(clause, 0, len(clause)) if t.stop - t.start == 1)

@@ -1,0 +1,1 @@
+"""Opening files, a module for each family of formats. The way in is `sources`."""

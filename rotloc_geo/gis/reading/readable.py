@@ -1,0 +1,71 @@
+"""A path at which GDAL can read a dataset, and write nothing beside the user's."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+from ...errors import InputError
+
+_URL_MARKS = re.compile("[!;]")  # pyogrio takes a path with these for a URL, and cuts it short
+
+
+def readable_path(path: Path, scratch: Path) -> Path:
+    try:
+        head = b""
+        if path.is_file():
+            with path.open("rb") as file:
+                head = file.read(1 << 14)
+        if head.startswith(b"SQLite format 3\0"):
+            if head[18:19] == b"\2" or Path(f"{path.resolve()}-wal").exists():
+                return _snapshot(path, scratch)
+        # GDAL saves what it learns of these two as a .gfs and a .db.
+        elif _is_gml(path, head) or path.suffix.lower() == ".vfk":
+            return _aliased(path, scratch)
+        return _aliased(path, scratch) if _URL_MARKS.search(str(path)) else path
+    except OSError as error:
+        raise InputError(
+            f"{path.name} cannot be read: {error.strerror}. Check its permissions, and the free "
+            "space in the temporary folder."
+        ) from None
+
+
+def _is_gml(path: Path, head: bytes) -> bool:
+    is_xml = head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+    return path.suffix.lower() == ".gml" or (is_xml and b"opengis.net/gml" in head)
+
+
+def _snapshot(path: Path, scratch: Path) -> Path:
+    """Even to read a database in WAL mode, SQLite makes files beside it, and follows links."""
+    copy = Path(tempfile.mkdtemp(dir=scratch), _URL_MARKS.sub("_", path.name))
+    parts = {Path(f"{path.resolve()}{end}"): Path(f"{copy}{end}") for end in ("", "-wal")}
+
+    def state() -> dict[Path, tuple[int, int]]:
+        return {p: (p.stat().st_size, p.stat().st_mtime_ns) for p in parts if p.exists()}
+
+    before = state()
+    for part in before:
+        shutil.copyfile(part, parts[part])
+    if state() != before:
+        raise InputError(
+            f"{path.name} changed while it was read. Save and close it in the program that is "
+            "editing it."
+        )
+    return copy
+
+
+def _aliased(path: Path, scratch: Path) -> Path:
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    for member in path.parent.iterdir():
+        if member.name.startswith(path.stem) or member.suffix.lower() == ".xsd":
+            alias = folder / _URL_MARKS.sub("_", member.name)
+            if member.suffix.lower() in (".gfs", ".db") and member != path:
+                shutil.copy2(member, alias)  # GDAL may renew it, which a link would pass on
+                continue
+            try:
+                alias.symlink_to(member)
+            except OSError:  # Windows lets few users make links
+                (shutil.copytree if member.is_dir() else shutil.copy2)(member, alias)
+    return folder / _URL_MARKS.sub("_", path.name)

@@ -1,0 +1,1 @@
+"""Writing results, all or nothing. The way out is `outputs`."""

@@ -1,0 +1,92 @@
+"""Writing one layer to a new file."""
+
+from __future__ import annotations
+
+import csv
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+
+from ...errors import OutputError
+from ...study.frontend import Crs
+from ...study.outputs.schema import Layer
+from .text_tables import write_csv
+
+GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
+_DRIVERS: Mapping[str, dict[str, Any]] = {
+    # Version 1.2 opens with no warning in the GDAL of older QGIS releases.
+    ".gpkg": {
+        "driver": "GPKG",
+        "dataset_options": {"VERSION": "1.2"},
+        "layer_options": {"SPATIAL_INDEX": "NO"},
+    },
+    ".shp": {"driver": "ESRI Shapefile", "encoding": "UTF-8"},
+    ".geojson": {
+        "driver": "GeoJSON",
+        "layer_options": {"RFC7946": "YES", "COORDINATE_PRECISION": 13},
+    },
+}
+SUFFIXES = tuple(_DRIVERS)
+
+
+def write_layer(layer: Layer, path: Path, crs: Crs | None) -> None:
+    if path.suffix == ".csv":
+        with path.open("w", encoding="utf-8-sig", newline="") as file:
+            write_csv({name: column.tolist() for name, column in layer.columns.items()}, file)
+        return
+    if path.suffix == ".shp":
+        _check_widths(layer)
+    options = _DRIVERS[path.suffix]
+    if path.suffix == ".geojson" and crs is None:
+        options = {"driver": "GeoJSON"}  # there is no way to WGS 84
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that there is no CRS, which the study has said
+        pyogrio.raw.write(
+            path,
+            np.array(layer.geometry, object) if layer.kind else None,
+            list(layer.columns.values()),
+            list(layer.columns),
+            layer=layer.name,
+            geometry_type=layer.kind,
+            crs=crs.wkt if crs and layer.kind else None,
+            promote_to_multi=False,
+            **options,
+        )
+        # Some drivers do not report a full disk.
+        _, _, _, (stored,) = pyogrio.raw.read(
+            path,
+            layer=layer.name if path.suffix == ".gpkg" else None,
+            columns=["group"],
+            read_geometry=False,
+        )
+    if len(stored) != len(layer.columns["group"]):
+        raise OSError(f"only part of {layer.name} was stored")
+
+
+def _check_widths(layer: Layer) -> None:
+    """GDAL cuts what does not fit a shapefile's field, and only warns."""
+    for name, column in layer.columns.items():
+        if column.dtype == object:
+            too_wide = any(len(text.encode()) > 254 for text in column if text)
+        else:
+            too_wide = bool((abs(column) >= 1e23).any())
+        if too_wide:
+            raise OutputError(
+                f"A value of {name!r} in {layer.name} is too long for a shapefile. "
+                "Write a GeoPackage instead."
+            )
+
+
+def stored_fields(path: Path) -> list[str]:
+    """The fields of a single-layer file; none if it cannot be read."""
+    try:
+        if path.suffix == ".csv":
+            with path.open(encoding="utf-8-sig", newline="") as file:
+                return next(csv.reader(file), [])
+        return list(pyogrio.read_info(path)["fields"])
+    except (*GDAL_ERRORS, OSError, ValueError, csv.Error):
+        return []

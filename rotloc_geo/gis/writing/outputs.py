@@ -1,0 +1,243 @@
+"""The one way out: what may be replaced, and writing everything or nothing."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ...errors import OptionError, OutputError
+from ...progress import stage, track
+from ...report.suffixes import FIGURE_SUFFIXES, PAGE_SUFFIXES
+from ...study.frontend import Crs
+from ...study.inputs.fields import listed
+from ...study.outputs.layers import draw_layers
+from ...study.outputs.schema import FIELDS, Layer, is_ours
+from ...study.outputs.styles import qml
+from ...study.solving.result import Study
+from . import geopackage
+from .layer_files import GDAL_ERRORS, SUFFIXES, stored_fields, write_layer
+from .recovery import check_logs
+from .side_files import SHAPEFILE, logs, parts, same_file
+from .swap import probe, swapped
+
+Files = dict[Path, "Path | None"]
+
+
+@dataclass(frozen=True)
+class Outputs:
+    layers: Path | None = None
+    plot: Path | None = None
+    report: Path | None = None
+    overwrite: bool = False
+    inputs: Sequence[tuple[Path, str]] = ()  # files and their layers, which are never replaced
+
+    def check_names(self) -> None:
+        for path, flag, suffixes in (
+            (self.layers, "--output", SUFFIXES),
+            (self.plot, "--plot", FIGURE_SUFFIXES),
+            (self.report, "--report", PAGE_SUFFIXES),
+        ):
+            if path and path.suffix.lower() not in suffixes:
+                raise OptionError(
+                    f"{flag} must end in one of {', '.join(suffixes)}, not {path.name!r}."
+                )
+
+    def check(self) -> None:
+        """Refuse now what would be refused after the work."""
+        self.check_names()
+        with self._explained():
+            targets = [path for path in (self.layers, self.plot, self.report) if path]
+            for path in targets:
+                _check_writable(Path(os.path.realpath(path)))
+            _check_distinct(targets)
+            self._guard([path for path in (self.plot, self.report) if path and path.exists()])
+            if self.layers and self._is_package(self.layers):
+                check_logs(self.layers)
+                if geopackage.has_content(self.layers):
+                    self._doomed_tables(geopackage.contents(self.layers), ["optimal_point"])
+                else:
+                    self._spare_inputs(parts(self.layers))
+            elif self.layers:
+                self._doomed_files(self.layers, ["optimal_point"])
+
+    def write(self, study: Study, layers: Mapping[str, Layer] | None = None) -> list[str]:
+        """Returns what was written, in words."""
+        self.check()
+        written, files, path = [], Files(), self.layers
+        with self._explained(), TemporaryDirectory(prefix="rotloc-") as folder:
+            scratch, merging = Path(folder), False
+            if path:
+                with stage(0.5):
+                    layers = layers or draw_layers(study)
+                with stage(0.3, "Writing"):
+                    staged = self._stage(path, layers, study.crs, scratch)
+                styles = {name: qml(layer) for name, layer in layers.items()}
+                package = scratch / "results.gpkg"
+                merging = self._is_package(path) and geopackage.has_content(path)
+                if self._is_package(path) and not merging:
+                    geopackage.add_styles(package, styles)
+                files.update({} if merging else staged)
+                where = path if self._is_package(path) else f"{path.with_suffix('')}_*"
+                written.append(f"{', '.join(layers)} to {where}")
+            with stage(0.2, "Drawing"):
+                for target, content in self._documents(study):
+                    for other in files:
+                        _check_distinct([other, target])
+                    files[target.resolve()] = draft = scratch / f"document{target.suffix}"
+                    draft.write_bytes(content)
+                    written.append(str(target))
+            with swapped(files):
+                if path and merging:
+                    geopackage.merge(
+                        package, path, styles, lambda c: self._doomed_tables(c, styles)
+                    )
+        return written
+
+    def warnings(self, study: Study) -> list[str]:
+        if self.layers and self.layers.suffix.lower() == ".geojson" and study.crs is None:
+            return [
+                "GeoJSON is always read as degrees, but these results have no CRS. "
+                "Write a GeoPackage instead, or name the CRS with --src-crs."
+            ]
+        if self.layers and self.layers.suffix.lower() == ".shp" and study.crs:
+            written = _layer_file(self.layers, "optimal_point")
+            if written.exists() and not written.with_suffix(".prj").exists():
+                return ["A shapefile cannot name this CRS. Write a GeoPackage instead."]
+        return []
+
+    def _documents(self, study: Study) -> Iterator[tuple[Path, bytes]]:
+        if self.plot:
+            from ...report.figure import render
+
+            yield self.plot, render(study, self.plot.suffix.lower())
+        if self.report:
+            from ...report.page import page
+
+            yield self.report, page(study, {}).encode()
+
+    @staticmethod
+    def _is_package(path: Path) -> bool:
+        return path.suffix.lower() == ".gpkg"
+
+    def _stage(
+        self, path: Path, layers: Mapping[str, Layer], crs: Crs | None, scratch: Path
+    ) -> Files:
+        if self._is_package(path):
+            for layer in track(layers.values()):
+                write_layer(layer, scratch / "results.gpkg", crs)
+            return {**dict.fromkeys(logs(path)), path.resolve(): scratch / "results.gpkg"}
+        files: Files = dict.fromkeys(
+            part for old in self._doomed_files(path, layers) for part in parts(old)
+        )
+        for layer in track(layers.values()):
+            target = _layer_file(path, layer.name)
+            draft = scratch / (layer.name + target.suffix)
+            write_layer(layer, draft, crs)
+            files.update({target.with_suffix(p.suffix): p for p in parts(draft) if p.exists()})
+        return files
+
+    def _doomed_tables(self, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
+        """Our own from an earlier run. Any other that a new layer would replace is refused."""
+        names = [
+            name
+            for name, columns in tables.items()
+            if name.lower() in new or is_ours(name, columns)
+        ]
+        for path, layer in self.inputs:
+            # In a folder of files, a layer may go by "file/layer".
+            if layer.rpartition("/")[2] in names and self.layers and same_file(path, self.layers):
+                raise OutputError(
+                    f"The results would replace the input layer {layer!r}. Write to another file."
+                )
+        if foreign := [name for name in names if not is_ours(name, tables[name])]:
+            raise OutputError(
+                f"{self.layers} has a layer of your own with a result's name: {listed(foreign)}. "
+                "Rename it, or write to another file."
+            )
+        if names and not self.overwrite:
+            raise OutputError(
+                f"{self.layers} already has the layers {listed(names)}. Replace them with "
+                "--overwrite, or write to another file."
+            )
+        return names
+
+    def _doomed_files(self, path: Path, new: Collection[str]) -> list[Path]:
+        files = {name: _layer_file(path, name) for name in FIELDS}
+        doomed = [
+            file
+            for name, file in files.items()
+            if any(part.exists() for part in parts(file))
+            and (name in new or is_ours(name, stored_fields(file)))
+        ]
+        self._guard(doomed)
+        return doomed
+
+    def _guard(self, datasets: Sequence[Path]) -> None:
+        existing = [part for dataset in datasets for part in parts(dataset) if part.exists()]
+        self._spare_inputs(existing)
+        for file in existing:
+            if not self.overwrite:
+                raise OutputError(
+                    f"{file} exists. Replace it with --overwrite, or choose another name."
+                )
+            if file in datasets or file.suffix in SHAPEFILE or file.is_dir():
+                _check_writable(file)
+
+    def _spare_inputs(self, files: Sequence[Path]) -> None:
+        read = [part for path, _ in self.inputs for part in parts(path) if part.exists()]
+        for file in files:
+            if any(same_file(file, part) for part in read):
+                raise OutputError(
+                    f"The results would replace the input {file}. Choose another name."
+                )
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, *GDAL_ERRORS) as error:
+            cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+            raise OutputError(
+                f"The results could not be written ({cause}), and no file was changed. Check the "
+                "free space and the permissions, in the temporary folder too."
+            ) from None
+
+
+def _check_distinct(targets: Sequence[Path]) -> None:
+    for one, other in combinations(targets, 2):
+        if same_file(one, other):
+            raise OutputError(f"{one} and {other} are the same file. Choose another name for one.")
+
+
+def _check_writable(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise OutputError(f"There is no folder {path.parent}. Create it, or write elsewhere.")
+    if path.is_dir():
+        raise OutputError(f"{path} is a folder. Give a file name.")
+    if path.is_symlink() and not path.exists():
+        raise OutputError(f"{path} is a link that leads nowhere. Delete it, or write elsewhere.")
+    for place in (path.parent, path):
+        if place.exists() and not _may_write(place):
+            raise OutputError(f"{place} is read-only. Change its permissions, or write elsewhere.")
+
+
+def _may_write(place: Path) -> bool:
+    try:
+        if place.is_dir():
+            probe(place)
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
+        return False
+    return os.access(place, os.W_OK)
+
+
+def _layer_file(path: Path, name: str) -> Path:
+    suffix = ".csv" if name == "cost_curve" else path.suffix.lower()
+    return path.parent.resolve() / f"{path.stem}_{name}{suffix}"

@@ -1,0 +1,1 @@
+"""The location problems. Each answers to `problem.Problem`."""

@@ -1,0 +1,128 @@
+"""The least total of weighted distances: one site, or one for each group on a shared grid."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...progress import track
+from ..grid import Floats, Ints, Points, Span, meet, turn
+from ..medians.axis import Medians, SortedAxis
+from ..medians.cells import CelledAxis
+from ..medians.median import centre_of
+from ..problem import Optimum, Placement
+from ..search import TooManySteps, conclude, first_cheapest, search
+from ..sweep import sweep_points, tie_corners
+from .pinned import pinned_support
+
+CELLS_FROM = 20_000  # points; below this, binning costs more than it saves
+_AXES = np.array([1, -1j])  # Re(−i p) is p's second coordinate
+
+
+class Minisum:
+    """Weights are positive. `groups` numbers each point's group from 0, leaving none out."""
+
+    def __init__(self, points: Points, weights: Floats, groups: Ints | None = None) -> None:
+        counts = np.array([len(points)])
+        if groups is not None:
+            order = groups.argsort(kind="stable")
+            points, weights, counts = points[order], weights[order], np.bincount(groups)
+        self._points, self._weights, self._single = points, weights, len(counts) == 1
+        self._axis = (
+            CelledAxis(points, weights)
+            if self._single and len(points) >= CELLS_FROM
+            else SortedAxis(points, weights, counts)
+        )
+
+    def best(self, span: Span) -> Optimum:
+        if span.start == span.end:
+            return conclude(self, span.start, math.inf)
+        # Points spaced evenly on a circle tie at m/4 bearings, which a sweep visits faster.
+        budget = 200 + len(self._points) // 500 if self._single else math.inf
+        try:
+            return conclude(self, *search(self.support, span, budget))
+        except TooManySteps:
+            curve = sweep_points(self._points, self._weights).curve
+            inside = curve[span.holds(-curve["angle"])]
+            bearings = np.append(span.stops, -inside["angle"])
+            costs = np.append(self.place(np.array(span.stops)).costs, inside["cost"])
+            return conclude(self, first_cheapest(bearings, costs), costs.min())
+
+    def support(self, bearing: float) -> complex:
+        first, second = self._axis.moments(cmath.rect(1, math.radians(bearing)) * _AXES).tolist()
+        return complex(first - 1j * second)
+
+    def place(self, bearings: Floats) -> Placement:
+        turns = turn(bearings)[:, None]
+        directions = (turns * _AXES).ravel()
+        step = max(2, 50_000 // len(self._points))
+        batches = [
+            self._axis.medians(directions[i : i + step])
+            for i in track(range(0, len(directions), step))
+        ]
+        found = Medians(*(np.concatenate(column) for column in zip(*batches)))
+        axis_costs = (found.moments * directions[:, None]).real
+        lower, upper = self._points[found.lower], self._points[found.upper]
+        middles = (lower + upper) / 2
+        return Placement(
+            costs=np.maximum(axis_costs[::2] + axis_costs[1::2], 0.0),
+            sites=meet(middles[::2], middles[1::2], turns),
+            ties=tie_corners(lower[::2], upper[::2], lower[1::2], upper[1::2], turns),
+        )
+
+    def pinned(self, site: complex) -> Callable[[float], complex]:
+        return pinned_support(self._points - site, self._weights)
+
+    def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
+        centre = centre_of(self._points, self._weights)
+        directions = turn(bearing) * _AXES
+        tables = [self._ladder(centre, direction) for direction in directions]
+
+        def at(sites: Points) -> tuple[Points, Points]:
+            moment, pull = np.zeros_like(sites), np.zeros_like(sites)
+            for axis, direction, (values, weights, moments) in zip(_AXES, directions, tables):
+                below = values.searchsorted(((sites - centre) * direction).real)
+                moment += axis * (moments[-1] - 2 * moments[below])
+                pull += axis * (weights[-1] - 2 * weights[below])
+            return moment - pull * (sites - centre), pull
+
+        return at
+
+    def zone(self, bearing: float, cost: float) -> Points:
+        placed = self.place(np.array([bearing]))
+        site, spare = complex(placed.sites[0, 0]), max(cost - float(placed.costs[0, 0]), 0.0)
+        # The cost is a sum of two convex piecewise linear terms, one for each axis. So the
+        # outline bends only where it crosses a grid line through a point.
+        rays = [self._ray(site, complex(turn(bearing)) / 1j**k, spare) for k in range(4)]
+        quarters = []
+        for k, (out, out_cost) in enumerate(rays):
+            left, left_cost = rays[(k + 1) % 4]
+            on_out = out + 1j * np.interp(spare - out_cost, left_cost, left)
+            on_left = np.interp(spare - left_cost, out_cost, out) + 1j * left
+            corners = np.append(on_out, on_left)
+            quarters.append(corners[(corners.imag - corners.real).argsort()] * 1j**k)
+        outline: Points = site + np.concatenate(quarters) / turn(bearing)
+        return outline
+
+    def _ladder(self, origin: complex, direction: complex) -> tuple[Floats, Floats, Points]:
+        """Coordinates along a direction in order, and the weight and moment before each."""
+        offsets = self._points - origin
+        values = (offsets * direction).real
+        order = values.argsort()
+        weights = self._weights[order]
+        moments = weights * offsets[order]
+        return values[order], np.append(0, weights.cumsum()), np.append(0, moments.cumsum())
+
+    def _ray(self, site: complex, direction: complex, spare: float) -> tuple[Floats, Floats]:
+        """Distances from the best site at which the cost bends, and the extra cost at each."""
+        values, weights, _ = self._ladder(site, direction)
+        first = int(values.searchsorted(0, side="right"))
+        steps = np.append(0, values[first:])
+        slopes = np.maximum(2 * weights[first:] - weights[-1], 0)
+        extra = np.append(0, (slopes[:-1] * np.diff(steps)).cumsum())
+        stop = int(extra.searchsorted(spare, side="right"))
+        end = steps[stop - 1] + (spare - extra[stop - 1]) / slopes[stop - 1]
+        return np.append(steps[:stop], end), np.append(extra[:stop], spare)

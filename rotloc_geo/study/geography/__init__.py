@@ -1,0 +1,1 @@
+"""CRSs, the working plane, and geometry on its way in and out of it."""

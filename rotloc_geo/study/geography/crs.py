@@ -1,0 +1,88 @@
+"""What a CRS is, read from its WKT, and whether coordinates can be in it."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from ...errors import InputError, OptionError
+from ...solver.grid import Points
+from ..frontend import Crs, Engine
+from ..options import Options
+from .geodesy import WGS84, Ellipsoid
+
+_AXES = re.compile(r'CS\[(\w+),.*?UNIT\["[^"]*",\s*([^,\]]+)', re.DOTALL)
+_ELLIPSOID = re.compile(r'ELLIPSOID\["[^"]*",([^,]+),([^,]+),\s*LENGTHUNIT\["[^"]*",([^,\]]+)')
+
+
+def parse_crs(definition: str, flag: str, engine: Engine) -> Crs:
+    text = definition.strip()
+    crs = engine.crs(f"EPSG:{text}" if text.isdigit() else text)
+    if crs is None:
+        raise OptionError(
+            f"{flag} {definition!r} is not a known CRS. Give a code such as EPSG:27700, "
+            "a PROJ string or WKT."
+        )
+    return crs
+
+
+def stated_crs(own: Crs | None, options: Options, engine: Engine) -> Crs | None:
+    """The CRS that the user or else the layer states. A drawing's local one counts as none."""
+    if options.planar:
+        return None
+    crs = parse_crs(options.src_crs, "--src-crs", engine) if options.src_crs else own
+    # A GeoPackage marks a missing CRS with "Undefined … SRS".
+    if crs is None or "ENGCRS[" in crs.wkt or crs.title.lower().startswith("undefined"):
+        return None
+    if not (is_projected(crs) or in_degrees(crs)):
+        raise InputError(f"{crs.title} is not a CRS for maps. Name one with --src-crs.")
+    return crs
+
+
+def is_projected(crs: Crs) -> bool:
+    return "PROJCRS[" in crs.wkt
+
+
+def in_degrees(crs: Crs) -> bool:
+    axes = _AXES.search(crs.wkt)
+    return axes is not None and axes[1].lower() == "ellipsoidal"
+
+
+def unit_size(crs: Crs) -> float:
+    """Metres, or radians, in one unit of the horizontal axes."""
+    axes = _AXES.search(crs.wkt)
+    return float(axes[2]) if axes else 1.0
+
+
+def ellipsoid_of(crs: Crs) -> Ellipsoid:
+    """WGS 84 also stands for GRS 80, which is within a millimetre, and for a sphere."""
+    found = _ELLIPSOID.search(crs.wkt)
+    radius, inverse_flattening, unit = map(float, found.groups()) if found else (0.0, 0.0, 1.0)
+    own = Ellipsoid(radius * unit, inverse_flattening)
+    return WGS84 if not inverse_flattening or math.dist(own, WGS84) < 1e-5 else own
+
+
+def check_coordinates(points: Points, crs: Crs | None) -> list[str]:
+    """Refuse coordinates that cannot be in the CRS, and warn of those that seem not to be."""
+    x, y = (max(-values.min(), values.max()) for values in (points.real, points.imag))
+    if crs is None or not in_degrees(crs):
+        if x > 360 or y > 90:
+            return []
+        reading = "plain drawing units, as there is no CRS" if crs is None else crs.title
+        return [
+            f"The coordinates were read as {reading}, but they could be degrees. If they are, "
+            "set --src-crs to EPSG:4326." + (" If not, set it to planar." if crs is None else "")
+        ]
+    quarter = math.pi / 2 / unit_size(crs) * (1 + 1e-12)
+    if y > quarter and x <= quarter and y <= 4 * quarter:
+        raise InputError(
+            f"Latitudes reach {y:g}, so latitude and longitude seem to be swapped. Exchange the "
+            "columns with --x-field and --y-field, or the geometry's axes in your GIS. If these "
+            "are not degrees, name their CRS with --src-crs."
+        )
+    if y > quarter or x > 4 * quarter:
+        raise InputError(
+            f"The coordinates are labelled as degrees ({crs.title}), but x reaches {x:,.0f} and y "
+            f"{y:,.0f}. Name their real CRS with --src-crs, or set it to planar for a drawing."
+        )
+    return []

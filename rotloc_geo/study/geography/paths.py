@@ -1,0 +1,33 @@
+"""Carrying lines from one CRS to another, with enough vertices to stay true."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...solver.grid import Ints, Points
+from ...solver.medians.median import run_indices
+
+_MOST_PIECES = 2000  # into which one segment is cut
+
+
+def subdivide(vertices: Points, counts: Ints, pieces: Ints) -> tuple[Points, Ints]:
+    """Cut the segment after each vertex into equal pieces. `counts` are the vertices a line."""
+    last = counts.cumsum() - 1
+    pieces = np.nan_to_num(pieces, nan=1).clip(1, _MOST_PIECES).astype(np.intp)
+    pieces[last] = 1
+    steps = np.append(np.diff(vertices), 0) / pieces
+    dense = vertices.repeat(pieces) + steps.repeat(pieces) * run_indices(pieces * 0, pieces)
+    return dense, np.add.reduceat(pieces, last - counts + 1)
+
+
+def carry(
+    vertices: Points, counts: Ints, transform: Callable[[Points], Points], tolerance: float
+) -> tuple[Points, Ints]:
+    """Transform lines, adding vertices until none strays from its true image by the tolerance."""
+    ends = transform(vertices)
+    middles = transform((vertices[:-1] + vertices[1:]) / 2)
+    sag = np.append(abs(middles - (ends[:-1] + ends[1:]) / 2), 0)
+    dense, dense_counts = subdivide(vertices, counts, np.ceil(np.sqrt(sag / tolerance)))
+    return (ends, counts) if len(dense) == len(vertices) else (transform(dense), dense_counts)

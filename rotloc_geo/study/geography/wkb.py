@@ -1,0 +1,102 @@
+"""Well-known binary in two dimensions: how geometry passes to and from a front end."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...errors import InputError
+from ...solver.grid import Ints, Points
+
+Polygon = list[Points]  # closed rings, the outer one first
+_POINT, _LINE, _POLYGON, _MULTIPOLYGON, _TRIANGLE = 1, 2, 3, 6, 17
+_COLLECTIONS = (4, 5, 6, 7, 15, 16)  # the last two are polyhedral surfaces and TINs
+_HEADER = struct.Struct("<BII")
+
+
+@dataclass
+class Parts:
+    """The lines and the polygons in some geometries. Points are passed over."""
+
+    lines: list[Points] = field(default_factory=list)
+    polygons: list[Polygon] = field(default_factory=list)
+    n_geometries: int = 0
+    n_with_lines: int = 0
+    n_with_polygons: int = 0
+
+
+def decode(geometries: Iterable[bytes]) -> Parts:
+    """No bytes stand for no geometry."""
+    parts = Parts()
+    for data in geometries:
+        lines, polygons = len(parts.lines), len(parts.polygons)
+        if data:
+            _read(data, 0, parts)
+        parts.n_geometries += 1
+        parts.n_with_lines += len(parts.lines) > lines
+        parts.n_with_polygons += len(parts.polygons) > polygons
+    return parts
+
+
+def _read(data: bytes, at: int, parts: Parts) -> int:
+    order = "<" if data[at] else ">"
+    kind, count = struct.unpack_from(order + "II", data, at + 1)
+    if kind == _POINT:
+        return at + 21
+    if kind in _COLLECTIONS:
+        at += 9
+        for _ in range(count):
+            at = _read(data, at, parts)
+        return at
+    if kind not in (_LINE, _POLYGON, _TRIANGLE):
+        raise InputError(
+            f"A shape is of a kind that cannot be used (WKB type {kind}). Convert the layer to "
+            "plain lines or polygons."
+        )
+    at, paths = at + (5 if kind == _LINE else 9), []
+    for _ in range(1 if kind == _LINE else count):
+        (size,) = struct.unpack_from(order + "I", data, at)
+        paths.append(np.frombuffer(data, order + "c16", size, at + 4))
+        at += 4 + 16 * size
+    if paths and len(paths[0]):
+        if kind == _LINE:
+            parts.lines += paths
+        else:
+            parts.polygons.append(paths)
+    return at
+
+
+def points(positions: Points) -> list[bytes]:
+    head, data = struct.pack("<BI", 1, _POINT), positions.astype("<c16").tobytes()
+    return [head + data[at : at + 16] for at in range(0, len(data), 16)]
+
+
+def lines(vertices: Points, counts: Ints) -> list[bytes]:
+    data, ends = vertices.astype("<c16").tobytes(), (16 * counts.cumsum()).tolist()
+    return [
+        _HEADER.pack(1, _LINE, count) + data[end - 16 * count : end]
+        for count, end in zip(counts.tolist(), ends)
+    ]
+
+
+def multipolygon(polygons: Sequence[Polygon]) -> bytes:
+    chunks = [_HEADER.pack(1, _MULTIPOLYGON, len(polygons))]
+    for rings in polygons:
+        chunks.append(_HEADER.pack(1, _POLYGON, len(rings)))
+        chunks += [struct.pack("<I", len(ring)) + ring.astype("<c16").tobytes() for ring in rings]
+    return b"".join(chunks)
+
+
+def map_rings(
+    polygons: Sequence[Polygon], change: Callable[[Points, Ints], tuple[Points, Ints]]
+) -> list[Polygon]:
+    """Change all rings in one call, which takes and gives vertices and the count in each ring."""
+    rings = [ring for polygon in polygons for ring in polygon]
+    if not rings:
+        return []
+    vertices, counts = change(np.concatenate(rings), np.array([len(ring) for ring in rings]))
+    changed = iter(np.split(vertices, counts.cumsum()[:-1]))
+    return [[next(changed) for _ in polygon] for polygon in polygons]

@@ -1,0 +1,80 @@
+"""The flow table: which names are new facilities, and whether each is tied down."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...solver.grid import Floats, Ints
+from ..frontend import Column, Source
+from ..options import Options
+from .fields import find_field, listed
+from .places import id_texts
+from .screening import Screen
+
+FLOW_COLUMNS = ("from", "to", "flow")
+MAX_FLOWS = 50_000
+
+
+@dataclass(frozen=True)
+class Network:
+    """`links` is (2, n) and indexes `names`: the existing facilities, then the new ones."""
+
+    names: Column
+    new: list[str]
+    links: Ints
+    flows: Floats
+    warnings: list[str]
+
+
+def read_network(source: Source, ids: Column, skipped_ids: Column, options: Options) -> Network:
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    columns = [find_field(name, source.fields, "the flow table") for name in FLOW_COLUMNS]
+    table = source.read(columns, points=False, degrees=False)
+    if len(table.fids) > MAX_FLOWS:
+        raise InputError(f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first.")
+    screen = Screen(table, options)
+    ends = [id_texts(screen.labels(name)) for name in columns[:2]]
+    flows = screen.numbers(columns[2])
+    kept, warnings = screen.verdict()
+
+    existing = id_texts(ids).tolist()
+    named = {name for end in ends for name in end[kept]}
+    number: dict[str, int] = {}
+    for index, name in enumerate(existing):
+        if number.setdefault(name, index) != index and name in named:
+            raise InputError(f"Several facilities are called {name!r}. Choose a unique --id-field.")
+    new = sorted(named - set(number))
+    if lost := set(new) & set(id_texts(skipped_ids)):
+        raise InputError(
+            f"There are flows for {listed(sorted(lost))}, which --skip-invalid left out of the "
+            "input. Correct those features, or remove their flows."
+        )
+    if not new:
+        raise InputError("Every name is an existing facility. Add flows to a new one, to place it.")
+    number.update({name: len(existing) + index for index, name in enumerate(new)})
+
+    used = kept & (flows > 0) & (ends[0] != ends[1])
+    links = np.array([[number[name] for name in end[used]] for end in ends], np.intp)
+    size = len(existing) + len(new)
+    _, part = connected_components(coo_matrix((flows[used], tuple(links)), (size, size)), False)
+    if loose := np.array(new)[~np.isin(part[len(existing) :], part[: len(existing)])].tolist():
+        raise InputError(
+            f"No chain of flows ties {listed(loose)} to an existing facility, so there is no best "
+            "place for it. Add a flow, or correct the name to match --id-field."
+        )
+    folded = {str(name).casefold(): name for name in existing}
+    warnings += [
+        f"{name!r} is placed as a new facility, though {folded[name.casefold()]!r} exists. "
+        "If they are one, correct the flow table."
+        for name in new
+        if name.casefold() in folded
+    ]
+    names = np.array([*existing, *new], object)
+    # Sorted, so that row order cannot decide among equally good layouts.
+    order = np.lexsort((flows[used], *names[links].astype(str)))
+    return Network(names, new, links[:, order], flows[used][order], [*table.warnings, *warnings])

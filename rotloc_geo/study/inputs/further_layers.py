@@ -1,0 +1,203 @@
+"""The further layers of a study, read once and brought into each plane on demand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import InputError, flag
+from ...solver.grid import Mask, Points
+from ...solver.problems.land import Land
+from ..frontend import Crs, Engine, Source
+from ..geography import wkb
+from ..geography.crs import check_coordinates, stated_crs
+from ..geography.geodesy import separation
+from ..geography.paths import carry
+from ..geography.plane import Plane
+from ..options import Options
+from .fields import match_field
+from .places import Places, read_places
+
+_TRUE_TO = 1e-4  # metres by which a polygon's edge may stray in the plane
+_ROUNDING = 1e-13  # of a coordinate
+_FAR = 120  # degrees from the centre, past which a plane turns shapes inside out
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Say which layer an error is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In the {flag(name)} layer: {error}") from None
+
+
+@dataclass(frozen=True)
+class Zoning:
+    """Polygons in a plane, as WKB. `within` is None where all land is allowed."""
+
+    within: list[bytes] | None
+    avoid: list[bytes]
+    engine: Engine
+    slack: float  # by how much an edge may have strayed on its way into the plane
+
+    def clip(self, polygon: wkb.Polygon) -> list[wkb.Polygon]:
+        layers = [[wkb.multipolygon([polygon])], *([] if self.within is None else [self.within])]
+        return wkb.decode([self.engine.overlay(layers, self.avoid)]).polygons
+
+    def land(self, points: Points) -> Land:
+        """All allowed land, cut off so far from the points that no best site is lost."""
+        shapes = wkb.decode([*(self.within or []), *self.avoid]).polygons
+        every = np.concatenate([points, *(polygon[0] for polygon in shapes)])
+        land = self.clip(_square_about(every))
+        if not land:
+            raise InputError(
+                "No land is left for the site: nothing lies inside --within and outside --avoid. "
+                "Check those layers and their CRSs."
+            )
+        return Land([ring for rings in land for ring in rings])
+
+    def allows(self, points: Points) -> Mask:
+        """Each layer is asked alone, so that an edge which they have in common is allowed too."""
+        allowed = np.ones(len(points), bool)
+        if self.within is not None:
+            allowed &= self._covered(self.within, points, edges=True)
+        return allowed & ~self._covered(self.avoid, points, edges=False)
+
+    def _covered(self, polygons: list[bytes], points: Points, *, edges: bool) -> Mask:
+        merged = wkb.decode([self.engine.overlay([polygons], [])]).polygons if polygons else []
+        if not merged:
+            return np.zeros(len(points), bool)
+        region = Land([ring for rings in merged for ring in rings])
+        slack = max(self.slack, _ROUNDING * abs(region.starts).max())
+        inside, on_edge = region.locate(points, slack)
+        return inside | on_edge if edges else inside & ~on_edge
+
+
+def _square_about(points: Points) -> wkb.Polygon:
+    reach = 2 * abs(points - points[0]).max() or 1.0
+    return [points[0] + reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])]
+
+
+class Context:
+    def __init__(
+        self, sources: Mapping[str, Source], crs: Crs | None, options: Options, engine: Engine
+    ) -> None:
+        self._crs, self._options, self._engine = crs, options, engine
+        self._shapes: dict[str, tuple[wkb.Parts, Crs | None]] = {}
+        self.warnings: list[str] = []
+        self.candidates: Places | None = None
+        for name, source in sources.items():
+            with blaming(name):
+                if name == "candidates":
+                    self.candidates = self._read_candidates(source)
+                elif name != "flows":
+                    self._shapes[name] = self._read_shapes(name, source)
+
+    def zoning(self, plane: Plane) -> Zoning | None:
+        within, avoid = (self._polygons(name, plane) for name in ("within", "avoid"))
+        if within is None and avoid is None:
+            return None
+        return Zoning(within, avoid or [], self._engine, 5 * _TRUE_TO if plane.work else 0.0)
+
+    def street_segments(self, plane: Plane) -> tuple[Points, Points] | None:
+        if "streets" not in self._shapes:
+            return None
+        parts, crs = self._shapes["streets"]
+        vertices = plane.inward(np.concatenate(parts.lines), crs)
+        joined = np.isfinite(vertices[:-1]) & np.isfinite(vertices[1:])
+        joined[np.cumsum([len(line) for line in parts.lines])[:-1] - 1] = False
+        return vertices[:-1][joined], vertices[1:][joined]
+
+    def _layer_crs(self, name: str, own: Crs | None) -> Crs | None:
+        crs = stated_crs(
+            own, Options(src_crs="planar" if self._options.planar else None), self._engine
+        )
+        if crs is not None and self._crs is None:
+            raise InputError(
+                f"It is in {crs.title}, but the input has no CRS. Name the input's with "
+                "--src-crs, or set that to planar to take all coordinates as they stand."
+            )
+        if crs is None and self._crs is not None:
+            self.warnings.append(
+                f"The {flag(name)} layer has no CRS and was taken to be in the input's, "
+                f"{self._crs.title}. If it is not, give it its own."
+            )
+        return crs or self._crs
+
+    def _read_candidates(self, source: Source) -> Places:
+        given = self._options
+        options = Options(
+            src_crs="planar" if given.planar else None,
+            decimal=given.decimal,
+            skip_invalid=given.skip_invalid,
+            id_field=given.id_field and match_field(given.id_field, source.fields),
+        )
+        if given.x_field and not source.has_geometry and match_field(given.x_field, source.fields):
+            options = replace(options, x_field=given.x_field, y_field=given.y_field)
+        reading = read_places(source, options, self._engine)
+        self.warnings += [f"In the --candidates layer: {text}" for text in reading.warnings]
+        plots = reading.groups[0]
+        crs = self._layer_crs("candidates", plots.crs)
+        _check_position(plots.points, crs)
+        return replace(plots, crs=crs)
+
+    def _read_shapes(self, name: str, source: Source) -> tuple[wkb.Parts, Crs | None]:
+        parts = wkb.decode(source.shapes() if source.has_geometry else [])
+        paths = parts.lines if name == "streets" else [rings[0] for rings in parts.polygons]
+        needed = "street centre lines" if name == "streets" else "polygons"
+        if not paths:
+            raise InputError(f"There are no {needed}. Give a layer that has them.")
+        used = parts.n_with_lines if name == "streets" else parts.n_with_polygons
+        if used < parts.n_geometries:
+            self.warnings.append(
+                f"In the {flag(name)} layer, {parts.n_geometries - used:,} of "
+                f"{parts.n_geometries:,} features are empty or are not {needed}, and count for "
+                f"nothing. If they should count, make them {needed}."
+            )
+        crs, vertices = self._layer_crs(name, source.crs), np.concatenate(paths)
+        if not np.isfinite(vertices).all():
+            raise InputError("Some vertices are not finite. Repair or remove those features.")
+        _check_position(vertices, crs)
+        return parts, crs
+
+    def _polygons(self, name: str, plane: Plane) -> list[bytes] | None:
+        if name not in self._shapes:
+            return None
+        parts, crs = self._shapes[name]
+        with blaming(name):
+            polygons = parts.polygons if crs is None else _nearby(parts.polygons, crs, plane)
+        carried = wkb.map_rings(
+            polygons, lambda v, counts: carry(v, counts, lambda p: plane.inward(p, crs), _TRUE_TO)
+        )
+        return [wkb.multipolygon([polygon]) for polygon in carried]
+
+
+def _check_position(points: Points, crs: Crs | None) -> None:
+    """The input's remedy, --src-crs, is none for a further layer."""
+    try:
+        check_coordinates(points, crs)
+    except InputError:
+        raise InputError(
+            "Its coordinates cannot be longitudes and latitudes, as its CRS or else the input's "
+            "says. Give the layer its real CRS in your GIS."
+        ) from None
+
+
+def _nearby(polygons: Sequence[wkb.Polygon], crs: Crs, plane: Plane) -> list[wkb.Polygon]:
+    """Pass over polygons on the far side of the globe, which the plane cannot hold."""
+    starts = np.cumsum([0, *(len(rings[0]) for rings in polygons[:-1])])
+    outlines = crs.to_lonlat(np.concatenate([rings[0] for rings in polygons]))
+    with np.errstate(invalid="ignore"):
+        angles = np.nan_to_num(separation(outlines, plane.centre), nan=180)
+    centre = crs.from_lonlat(np.array([plane.centre]))[0]
+    nearest, farthest = np.minimum.reduceat(angles, starts), np.maximum.reduceat(angles, starts)
+    for index in np.flatnonzero(farthest > _FAR).tolist():
+        offsets = polygons[index][0] - centre
+        around = all(part.min() < 0 < part.max() for part in (offsets.real, offsets.imag))
+        if around or nearest[index] < 30:
+            raise InputError("A polygon reaches round the globe. Clip the layer to your region.")
+    return [polygon for polygon, angle in zip(polygons, farthest) if angle <= _FAR]

@@ -1,0 +1,125 @@
+"""Numbers stored as text, with either decimal mark and any usual thousands separator."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from decimal import Decimal
+from itertools import chain, islice
+
+import numpy as np
+
+from ...errors import InputError
+from ...solver.grid import Floats, Mask
+from ..frontend import Column, Table
+
+_BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus; full-width marks
+_SAMPLE = 2000  # cells of each other column that are searched for the decimal mark
+
+
+def _style(mark: str, separator: str) -> re.Pattern[str]:
+    in_threes = rf"[1-9]\d{{0,2}}(?:[{separator} '’]\d{{3}})+"
+    in_lakhs = rf"[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"
+    grouped = f"{in_threes}|{in_lakhs}"
+    return re.compile(rf"([+-]?)({grouped}|\d+|(?={mark}\d))(?:{mark}(\d*))?(e[+-]?\d+)?")
+
+
+_STYLES = {"point": _style(r"\.", ","), "comma": _style(",", r"\.")}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value of the text under each decimal mark that can read it."""
+    plain = " ".join(text.translate(_LOOKALIKES).lower().split()).removesuffix("°")
+    if plain.lstrip("+-") in ("inf", "infinity"):
+        return dict.fromkeys(_STYLES, math.inf)
+    found = {}
+    for mark, style in _STYLES.items():
+        if parts := style.fullmatch(plain):
+            whole = re.sub(r"\D", "", parts[2])
+            found[mark] = float(f"{parts[1]}0{whole}.{parts[3] or ''}{parts[4] or ''}")
+    return found
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
+
+
+def whole_number(text: str, value: float) -> int | None:
+    """The text that was read as this value, to its last digit, if it is written as an integer."""
+    digits = text if text.isdecimal() else re.sub(r"\D", "", text)
+    if not math.isfinite(value) or not 0 < len(digits) < 300 or float(digits) != abs(value):
+        return None
+    if not value and len(digits) > 1:  # 0.0
+        return None
+    return -int(digits) if value < 0 else int(digits)
+
+
+def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
+    """A column as numbers with NaN where there is none, and which cells hold something else."""
+    column = table.columns[name]
+    foreign = np.zeros(len(column), bool)
+    if column.dtype.kind in "biuf":
+        return column.astype(float, copy=False), foreign
+    cells = column.tolist()
+    if decimal != "comma" and (plain := _plain_numbers(cells)) is not None:
+        return plain, foreign
+
+    texts = {text: readings(text) for text in set(_texts(cells))}
+    mark = decimal if decimal != "auto" else _shown_mark(table, texts.values())
+    values = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if isinstance(cell, (numbers.Real, Decimal)):
+            values[row] = cell
+        elif not isinstance(cell, str):
+            foreign[row] = cell is not None
+        elif mark in texts[cell]:
+            values[row] = texts[cell][mark]
+        elif decimal != "auto" or not texts[cell]:
+            foreign[row] = not is_blank(cell)
+        elif len(set(texts[cell].values())) == 1:
+            values[row] = next(iter(texts[cell].values()))
+        elif table.point_is_decimal and "," not in cell:
+            values[row] = texts[cell]["point"]
+        else:
+            low, high = sorted(texts[cell].values(), key=abs)
+            raise InputError(
+                f"{cell!r} in {name!r} ({name_rows(table, np.array([row]))}) could be {low:g} or "
+                f"{high:g}, and the rest of the file does not settle it. Say which mark the "
+                "decimals have: --decimal point or --decimal comma."
+            )
+    return values, foreign
+
+
+def name_rows(table: Table, rows: Column) -> str:
+    """The first few rows, numbered as the user's own software shows them."""
+    shown = table.fids if table.sheet_rows is None else table.sheet_rows
+    noun = "rows" if len(rows) > 1 else "row"
+    first = ", ".join(map(str, shown[rows[:5]])) + (", …" if len(rows) > 5 else "")
+    return f"{noun} with FID {first}" if table.sheet_rows is None else f"{noun} {first}"
+
+
+def _texts(cells: Iterable[object]) -> Iterable[str]:
+    return (cell for cell in cells if isinstance(cell, str))
+
+
+def _plain_numbers(cells: list[object]) -> Floats | None:
+    """The quick way, for a column that Python reads as it is and that has only one reading."""
+    with suppress(TypeError, ValueError):
+        text = "\n".join(cells)  # type: ignore[arg-type]
+        if "_" not in text and ("." not in text or re.search(r"\.(\d\d?\b|\d{4})", text)):
+            return np.array(cells, dtype=float)
+    return None
+
+
+def _shown_mark(table: Table, own: Iterable[dict[str, float]]) -> str | None:
+    """The decimal mark, if the column or else the rest of the file shows one and only one."""
+    others = chain(table.other_text, *(islice(c, _SAMPLE) for c in table.columns.values()))
+    for found in (own, map(readings, set(_texts(others)))):
+        marks = {next(iter(reading)) for reading in found if len(reading) == 1}
+        if marks:
+            return marks.pop() if len(marks) == 1 else None
+    return None

@@ -1,0 +1,1 @@
+"""A solved study as figures, layers, styles and words."""

@@ -1,0 +1,87 @@
+"""A study's layers, in the input's CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...progress import stage, track
+from ...solver.grid import Ints, Points
+from ..geography import wkb
+from ..geography.paths import subdivide
+from ..geography.plane import Plane
+from ..solving.result import Result, Study
+from . import drawing
+from .drawing import Drawing
+from .locus import locus
+from .schema import FIELDS, Layer, field_type
+
+_PIECE = 250.0  # metres: over this, a straight line bends by about a millimetre in degrees
+_MOST_VERTICES = 2_000_000  # added to one layer; past this, the pieces grow
+
+
+def draw_layers(study: Study) -> dict[str, Layer]:
+    """The layers that have any features, in the order of `FIELDS`."""
+    options, results = study.options, study.results
+    spacing = options.spacing_length(planar=study.crs is None)
+    # A layer has one kind of geometry, so one rectangle makes polygons of all ties.
+    as_areas = any(r.zoning or drawing.tie_rectangles(r)[1].all(axis=1).any() for r in results)
+    pieces: dict[str, list[Layer]] = {name: [] for name in FIELDS}
+    with stage(1, "Drawing"):
+        for result, figures in zip(track(results), study.summary["results"]):
+            drawn: dict[str, Sequence[Drawing | None]] = {
+                "grid_lines": [drawing.grid_lines(result, spacing, len(results))],
+                "optimal_point": [drawing.sites(result, figures, study.summary)],
+                "locus_arcs": locus(result, options),
+                "tie_area": [drawing.ties(result, as_areas=as_areas)],
+                "cost_curve": [drawing.cost_curve(result)],
+                "routes": [drawing.routes(result)] if options.routes else [],
+                "cost_zones": [drawing.zones(result, options.zone_levels())],
+                "allocation": [drawing.allocation(result)] if options.facilities > 1 else [],
+                "ranked_candidates": [drawing.ranked_candidates(result)],
+            }
+            for name, drawings in drawn.items():
+                pieces[name] += [_layer(name, result, one, len(results)) for one in drawings if one]
+    return {name: _joined(layers) for name, layers in pieces.items() if layers}
+
+
+def _layer(name: str, result: Result, drawn: Drawing, groups: int) -> Layer:
+    def outward(vertices: Points, counts: Ints) -> tuple[Points, Ints]:
+        return _outward(result.plane, vertices, counts, _MOST_VERTICES / groups)
+
+    kind, geometry = None, []
+    if drawn.areas:
+        kind = "MultiPolygon"
+        geometry = [wkb.multipolygon(wkb.map_rings(area, outward)) for area in drawn.areas]
+    elif drawn.vertices is not None and drawn.counts is not None:
+        kind, geometry = "LineString", wkb.lines(*outward(drawn.vertices, drawn.counts))
+    elif drawn.vertices is not None:
+        kind, geometry = "Point", wkb.points(result.plane.outward(drawn.vertices))
+
+    group = result.places.group
+    values = {**drawn.fields, "group": None if group is None else str(group)}
+    count = len(geometry) or len(values["cost"])
+    columns = {
+        field: np.full(count, np.array(values.get(field), field_type(field)))
+        for field in FIELDS[name].split()
+    }
+    return Layer(name, kind, columns, geometry)
+
+
+def _outward(plane: Plane, vertices: Points, counts: Ints, budget: float) -> tuple[Points, Ints]:
+    if plane.work is None:
+        return vertices, counts
+    lengths = abs(np.diff(vertices, append=0))
+    lengths[counts.cumsum() - 1] = 0
+    piece = max(_PIECE, lengths.sum() / budget)
+    vertices, counts = subdivide(vertices, counts, np.ceil(lengths / piece))
+    return plane.outward(vertices), counts
+
+
+def _joined(layers: list[Layer]) -> Layer:
+    first = layers[0]
+    columns = {
+        name: np.concatenate([one.columns[name] for one in layers]) for name in first.columns
+    }
+    return Layer(first.name, first.kind, columns, [data for one in layers for data in one.geometry])

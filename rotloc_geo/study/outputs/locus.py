@@ -1,0 +1,117 @@
+"""The path of the best site as the grid turns, with no limit on where the site may be."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...progress import track
+from ...solver.grid import Points, meet, turn
+from ...solver.medians.median import run_indices
+from ...solver.sweep import diameter, sweep_points
+from ..inputs.places import id_texts
+from ..options import Options
+from ..solving.compare import trace
+from ..solving.result import Result, per_cent_more
+from .drawing import Drawing, hair
+
+EXACT_UP_TO = 5000  # distinct points
+_STEP = 0.25  # degrees that the grid turns between two vertices of an arc
+
+
+def locus(result: Result, options: Options) -> list[Drawing]:
+    """One drawing for each site."""
+    if options.locus == "none":
+        return []
+    has_arcs = options.objective == "minisum" and not result.network
+    few = options.locus == "auto" and _few(result.points[result.places.weights > 0])
+    if has_arcs and (few or options.locus == "exact"):
+        return [_exact(result, site) for site in track(range(len(result.best.sites)))]
+    return _sampled(result)
+
+
+def _few(points: Points) -> bool:
+    return all(len(np.unique(some)) <= EXACT_UP_TO for some in (points[: 4 * EXACT_UP_TO], points))
+
+
+def _exact(result: Result, site: int) -> Drawing:
+    plane, mine = result.plane, result.served_by == site
+    points, ids = plane.to_axes(result.points[mine]), result.places.ids[mine]
+    arcs = sweep_points(points, result.places.weights[mine]).arcs
+    start, end = arcs["start"], arcs["end"]
+
+    counts = np.maximum(np.ceil((end - start) / _STEP).astype(np.intp), 2) + 1
+    step = run_indices(counts * 0, counts)
+    angles = start.repeat(counts) + step * ((end - start) / (counts - 1)).repeat(counts)
+    # One vertex moves to the chosen angle, so that the line passes through the site itself.
+    chosen = float(plane.angle(result.best.bearing))
+    after = int(angles.searchsorted(chosen))
+    if 0 < after < len(angles) and min(abs(angles[after - 1 : after + 1] - chosen)) > 1e-9:
+        angles[after - 1 if step[after - 1] else after] = chosen
+    a, b = diameter(points, arcs)
+    vertices = plane.from_axes(meet(a.repeat(counts), b.repeat(counts), turn(-angles)))
+
+    centres = plane.outward(plane.from_axes((a + b) / 2))
+    fields = {
+        "from_angle": start,
+        "to_angle": end,
+        "from_cost": arcs["cost_start"],
+        "to_cost": arcs["cost_end"],
+        "min_cost": arcs["cost_min"],
+        "centre_x": centres.real,
+        "centre_y": centres.imag,
+        "radius": arcs["radius"],
+        "x_ids": median_ids(ids, arcs["x_lower"], arcs["x_upper"]),
+        "y_ids": median_ids(ids, arcs["y_lower"], arcs["y_upper"]),
+        "sampled": False,
+    }
+    return _finished(result, site, fields, vertices, counts)
+
+
+def median_ids(ids: Any, lower: Any, upper: Any) -> list[str]:
+    """The feature at each median, or the two between which it lies."""
+    pairs = zip(id_texts(ids[lower]), id_texts(ids[upper]), lower == upper)
+    return [one if same else f"{one}; {other}" for one, other, same in pairs]
+
+
+def _sampled(result: Result) -> list[Drawing]:
+    curve = result.curve
+    if result.zoning or result.ranking:
+        (curve,) = trace(result.unlimited, [result.best.bearing])
+    # Exact arcs break where the plane's angle is 0; these run on, and may pass 90.
+    forward = slice(None) if result.plane.mirrored else slice(None, None, -1)
+    bearings, costs, sites = curve.bearings[forward], curve.costs[forward], curve.sites[forward]
+    start = result.plane.angle(bearings[:-1])
+    order = start.argsort()
+    fields = {
+        "from_angle": start[order],
+        "to_angle": (start + abs(np.diff(bearings)))[order],
+        "from_cost": costs[:-1][order],
+        "to_cost": costs[1:][order],
+        "min_cost": np.minimum(costs[:-1], costs[1:])[order],
+        "sampled": True,
+    }
+    return [
+        _finished(result, site, fields, np.c_[path[:-1], path[1:]][order].ravel(), order * 0 + 2)
+        for site, path in enumerate(sites.T)
+    ]
+
+
+def _finished(
+    result: Result, site: int, fields: dict[str, Any], vertices: Points, counts: Any
+) -> Drawing:
+    last = counts.cumsum() - 1
+    first = last + 1 - counts
+    still = np.maximum.reduceat(abs(vertices - vertices[first].repeat(counts)), first) < hair(
+        result
+    )
+    vertices[last[still]] += 2 * hair(result)
+    fields = {
+        **fields,
+        "site": site + 1,
+        "from_bear": result.plane.bearing(fields["from_angle"]),
+        "to_bear": result.plane.bearing(fields["to_angle"]),
+        "extra_pct": per_cent_more(fields["min_cost"], fields["min_cost"].min()),
+    }
+    return Drawing(fields, vertices, counts)

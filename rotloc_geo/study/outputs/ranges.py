@@ -1,0 +1,35 @@
+"""The paper's table of angle ranges, for a layer."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...solver.checks import check_some_weight
+from ...solver.sweep import sweep_points
+from ..frontend import Engine, Source
+from ..geography.plane import choose_plane, plane_warnings
+from ..inputs.places import read_places
+from ..options import Options
+from .locus import median_ids
+
+
+def range_table(
+    source: Source, options: Options, engine: Engine
+) -> tuple[dict[str, Any], list[str]]:
+    """The table's columns, and any warnings. `x` is measured from the plane's centre."""
+    options.check(())
+    reading = read_places(source, options, engine)
+    (places,) = reading.groups
+    check_some_weight(places.weights)
+    plane, points = choose_plane(places, options.work_crs, engine)
+    ranges = sweep_points(plane.to_axes(points), places.weights).ranges
+    columns = {
+        "from_angle": ranges.start.tolist(),
+        "to_angle": ranges.end.tolist(),
+        "condition": ranges.condition.tolist(),
+        "median_ids": median_ids(places.ids, ranges.lower, ranges.upper),
+        "x": ranges.median.tolist(),
+        "from_cost": ranges.cost_start.tolist(),
+        "to_cost": ranges.cost_end.tolist(),
+    }
+    return columns, reading.warnings + plane_warnings(plane)

@@ -1,0 +1,213 @@
+"""A study in words, for the terminal, the plugin's log and the report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ...solver.grid import ANY_BEARING
+from ..geography.crs import is_projected
+from ..solving.result import NEAR_BEST, Result, Study, per_cent_more
+from .drawing import tie_rectangles
+
+Figures = dict[str, Any]
+
+
+def as_text(study: Study, more: Sequence[tuple[str, str]] = ()) -> str:
+    """The facts, then any table, in columns. `more` adds facts of the front end's own."""
+    lines = aligned([*facts(study), *more])
+    if rows := table(study):
+        lines += ["", *aligned(rows)]
+    return "\n".join(lines)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    # A name from the data must not move the cursor or start a line of its own.
+    cells = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def headline(study: Study) -> str:
+    """The answer in a sentence."""
+    results = study.summary["results"]
+    first = results[0]
+    saving = _saving(study.overall())
+    if len(results) > 1 and not study.options.shared_grid:
+        return f"Each of {len(results):,} groups has its own site and grid, which {saving}."
+    count = sum(len(one["sites"]) for one in results)
+    where = f"the facility at {position(first['sites'][0])}" if count == 1 else f"{count:,} sites"
+    return f"Place {where} on a grid at bearing {first['bearing']:.1f}°, which {saving}."
+
+
+def facts(study: Study) -> list[tuple[str, str]]:
+    summary = study.summary
+    rows = _several_groups(study) if len(study.results) > 1 else _one_result(study)
+    skipped = f", {summary['n_skipped']:,} left out" if summary["n_skipped"] else ""
+    count = f"{summary['n_features']:,} feature{'s' * (summary['n_features'] != 1)}"
+    rows.append(("Input", f"{count} of {study.sources['input']}{skipped}; {study.description}"))
+    planes = sorted({result.plane.title for result in study.results})
+    error = max(result.plane.error for result in study.results)
+    accuracy = f", true to {max(100 * error, 0.001):.2g} %" if study.crs else ""
+    return [*rows, ("Plane", " or ".join(planes) + accuracy)]
+
+
+def table(study: Study) -> list[list[str]]:
+    """A header and one row for each site, where there is more than one site."""
+    rows = []
+    for figures in study.summary["results"]:
+        for index, site in enumerate(figures["sites"]):
+            row = {
+                "Group": figures["group"],
+                "Site": site["name"] or (index + 1 if len(figures["sites"]) > 1 else None),
+                "Position": position(site),
+                "Load": number(site["load"]),
+            }
+            if len(study.results) > 1:
+                row["Bearing"] = f"{figures['bearing']:.2f}°"
+                row["Mean trip"] = _length(study, figures["mean_dist"])
+                row["Saving"] = f"{figures['saving_pct']:.2f} %"
+                if "streets" in study.sources:
+                    bearing = figures["street_bearing"]
+                    row["Streets"] = "no grid" if bearing is None else f"{bearing:.1f}°"
+            rows.append(row)
+    keys = [key for key, value in rows[0].items() if value is not None]
+    if len(rows) == 1:
+        return []
+    return [keys, *([str(row[key]) for key in keys] for row in rows)]
+
+
+def number(value: float) -> str:
+    """Up to six significant digits, and never an exponent for an everyday size."""
+    if not 1e-4 < abs(value) < 1e15:
+        return f"{value:.6g}"
+    text = f"{value:,.{max(0, 5 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def position(site: Figures) -> str:
+    lon, lat = site["lon"], site["lat"]
+    if lon is None:
+        return f"x {site['x']:.10g}, y {site['y']:.10g}"
+    return f"{abs(lat):.5f}° {'NS'[lat < 0]}, {abs(lon):.5f}° {'EW'[lon < 0]}"
+
+
+def _length(study: Study, value: float) -> str:
+    return f"{value:,.2f} m" if study.crs else f"{number(value)} drawing units"
+
+
+def _saving(overall: Figures) -> str:
+    more = -overall["saving_pct"]
+    if more > 0.005:
+        return f"costs {more:.2f} % more than the best north-aligned grid"
+    return f"saves {abs(more):.2f} % against the best north-aligned grid"
+
+
+def _proof(gap: float | None) -> str:
+    if gap is None:
+        return "best found, with no proof that it is the best"
+    return f"proven within {100 * gap:.2g} % of the best" if gap > 1e-9 else "proven best"
+
+
+def _cost(study: Study) -> list[tuple[str, str]]:
+    overall, what = study.overall(), "largest" if study.options.objective == "minimax" else "total"
+    return [
+        ("Mean trip", _length(study, overall["mean_dist"])),
+        ("Cost", f"{number(overall['cost'])} ({what} weight × distance), {_proof(overall['gap'])}"),
+        ("Saving", f"{_saving(overall)}, which costs {number(overall['base_cost'])}"),
+    ]
+
+
+def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
+    span, near_best = result.span, figures["near_best"]
+    if span.start == span.end:
+        return "Leeway", "none, as the bearing is fixed"
+    allowed = "" if span == ANY_BEARING else " allowed"
+    ranges = " and ".join(f"{first:.1f}° to {last:.1f}°" for first, last in near_best)
+    bearings, totals = result.curve.allowed(span)
+    more = per_cent_more(totals.max(), totals.min())
+    near = f"every{allowed} bearing is" if more <= 100 * NEAR_BEST else f"bearings {ranges} are"
+    worst = f"the worst{allowed}, {bearings[totals.argmax()] % 90:.1f}°, costs {more:.2f} % more"
+    held = " (with the allocation held)" if len(figures["sites"]) > 1 and not result.network else ""
+    return "Leeway", f"{near} within 1 % of the best; {worst}{held}"
+
+
+def _limits(cost: float, free_cost: float) -> str:
+    more = f"{per_cent_more(cost, free_cost):.2f} %" if free_cost else number(cost)
+    return f"cost {more} more than the free optimum"
+
+
+def _one_result(study: Study) -> list[tuple[str, str]]:
+    result, figures = study.results[0], study.summary["results"][0]
+    sites, rows = figures["sites"], []
+    if figures["group"] is not None:
+        rows.append(("Group", str(figures["group"])))
+    if result.network:
+        rows.append(("New", ", ".join(result.network.new)))
+    if len(sites) == 1:
+        rows.append(("Site", _site(study, sites[0])))
+    if result.ranking:
+        rows.append(
+            ("Plot", f"{sites[0]['name']}, best of {len(result.ranking.costs):,} candidates")
+        )
+    if not result.zoning and (longest := tie_rectangles(result)[1].max()):
+        reach = _length(study, longest)
+        rows.append(("Ties", f"the site is in a stretch of equally good ones, {reach} long"))
+    north = "true north" if study.crs else "+y"
+    turned = f"angle {figures['angle']:.4f}° from the plane's x axis"
+    rows += [
+        ("Bearing", f"{figures['bearing']:.2f}° clockwise from {north} ({turned})"),
+        *_cost(study),
+        _leeway(result, figures),
+    ]
+    if result.free:
+        at = f", which is at bearing {result.free.bearing:.2f}°"
+        rows.append(("Limits", _limits(figures["cost"], result.free.cost) + at))
+    if result.streets:
+        rows += _streets(figures, figures["cost"], figures["street_cost"])
+    if len(figures["street_sites"]) == 1:
+        trip = _length(study, figures["street_mean_dist"])
+        rows.append(
+            ("", f"there the site is {position(figures['street_sites'][0])}, mean trip {trip}")
+        )
+    return rows
+
+
+def _site(study: Study, site: Figures) -> str:
+    if study.crs is None or not is_projected(study.crs):
+        return position(site)
+    return f"{position(site)} (x {site['x']:.2f}, y {site['y']:.2f})"
+
+
+def _streets(figures: Figures, cost: float, on_streets: float) -> list[tuple[str, str]]:
+    order = f"order {figures['street_order']:.2f}, where 1 is a perfect grid"
+    if figures["street_bearing"] is None:
+        return [("Streets", f"follow no real grid ({order})")]
+    more = per_cent_more(on_streets, cost)
+    compared = f"{abs(more):.2f} % {'less' if more < 0 else 'more'}"
+    return [
+        (
+            "Streets",
+            f"run at {figures['street_bearing']:.1f}° ({order}); that grid costs {compared}",
+        )
+    ]
+
+
+def _several_groups(study: Study) -> list[tuple[str, str]]:
+    overall, first, shared = study.overall(), study.results[0], study.options.shared_grid
+    figures, cost = study.summary["results"][0], overall["cost"]
+    grid = (
+        f"sharing one grid at bearing {first.best.bearing:.2f}°"
+        if shared
+        else "each on its own grid"
+    )
+    rows = [("Groups", f"{len(study.results):,}, {grid}; costs below are their sum")]
+    rows += _cost(study)
+    if shared:
+        rows.append(_leeway(first, figures))
+    if first.free:
+        rows.append(("Limits", _limits(cost, overall["free_cost"])))
+    if shared and first.streets:
+        rows += _streets(figures, cost, overall["street_cost"])
+    return rows

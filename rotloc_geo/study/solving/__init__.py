@@ -1,0 +1,1 @@
+"""Posing the task for each group of places, solving it, and comparing the answer."""

@@ -1,0 +1,58 @@
+"""The grid that existing streets follow, if they follow one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solver.grid import Floats, Points, fold, turn
+
+GRID_ORDER = 0.25  # the least fourfold order that counts as a grid
+_SPREAD = 1.0  # degrees: the standard deviation of the kernel that finds the peak
+_SIDES = 64  # of the convex outline that stands for the facilities' area
+
+
+class StreetGrid(NamedTuple):
+    bearing: float | None  # None where there is no real grid
+    order: float  # 1 for a perfect grid, 0 for no favoured direction
+
+
+def measure_streets(starts: Points, ends: Points, facilities: Points) -> StreetGrid | None:
+    """Measure the street segments over the facilities' area; None if there are none there."""
+    lengths = _lengths_inside(starts, ends, facilities)
+    if not lengths.any():
+        return None
+    bearings, lengths = -np.angle(ends - starts, deg=True)[lengths > 0] % 90, lengths[lengths > 0]
+    order = float(abs(np.dot(lengths, turn(4 * bearings))) / lengths.sum())
+    return StreetGrid(_peak(bearings, lengths) if order >= GRID_ORDER else None, min(order, 1.0))
+
+
+def _peak(bearings: Floats, lengths: Floats) -> float:
+    """The mode of the bearings. Their circular mean is pulled off it by diagonal avenues."""
+    tenths = np.bincount(np.round(bearings * 10).astype(int) % 900, lengths, 900)
+    kernel = np.exp(-0.5 * (np.arange(-50, 51) / 10 / _SPREAD) ** 2)
+    peak = np.convolve(np.pad(tenths, 50, mode="wrap"), kernel, "valid").argmax() / 10
+    for _ in range(30):
+        offsets = (bearings - peak + 45) % 90 - 45
+        peak += np.average(offsets, weights=lengths * np.exp(-0.5 * (offsets / _SPREAD) ** 2))
+    return float(fold(peak))
+
+
+def _lengths_inside(starts: Points, ends: Points, facilities: Points) -> Floats:
+    """How much of each segment lies in the facilities' convex hull, with a small margin."""
+    margin = 0.01 * abs(facilities - facilities[0]).max()
+    rows, lengths = np.arange(len(starts)), np.zeros(len(starts))
+    enter, leave = np.zeros(len(starts)), np.ones(len(starts))
+    # Opposite sides come in turn, so that distant streets are dropped early.
+    for direction in turn(np.arange(_SIDES).reshape(4, -1).T.ravel() * 360 / _SIDES):
+        limit = (facilities * direction).real.max() + margin
+        first, last = ((points[rows] * direction).real - limit for points in (starts, ends))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            crossing = first / (first - last)
+        enter = np.where(first > 0, np.maximum(enter, crossing), enter)
+        leave = np.where(last > 0, np.minimum(leave, crossing), leave)
+        inside = (np.minimum(first, last) <= 0) & (enter < leave)
+        rows, enter, leave = rows[inside], enter[inside], leave[inside]
+    lengths[rows] = (leave - enter) * abs(ends[rows] - starts[rows])
+    return lengths

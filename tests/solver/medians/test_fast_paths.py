@@ -1,0 +1,71 @@
+"""Inputs large enough to reach the cells, the batches of the sweep and the circle's fallback."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from rotloc_geo import solve, sweep
+from rotloc_geo.solver.problems import minisum
+from rotloc_geo.solver.problems.minisum import Minisum
+from tests import brute
+
+COUNT = 30_000
+
+
+def layout(name, count=COUNT):
+    rng = np.random.default_rng(1)
+    cloud, some = rng.normal(size=(count, 2)), rng.random((count, 1))
+    ring = 2 * np.pi * np.arange(count) / count
+    return {
+        "cloud": cloud * 1000 + (430_000, 5_600_000),
+        "two far clusters": cloud + (np.arange(count) % 2 * 1e5)[:, None],
+        "lattice": np.c_[np.divmod(np.arange(count), 150)] * 1.0,
+        "outliers": np.where(some < 0.01, cloud * 1e7, cloud),
+        "one pile": np.where(some < 0.9, 0.25, cloud),
+        "few places": cloud[rng.integers(40, size=count)],
+        "line": np.outer(cloud[:, 0], (3, 4)),
+        "one place": np.ones((count, 2)),
+        "circle": np.c_[np.cos(ring), np.sin(ring)],
+    }[name]
+
+
+NAMES = [
+    "cloud", "two far clusters", "lattice", "outliers", "one pile", "few places", "line",
+    "one place", "circle",
+]  # fmt: skip
+
+
+def textbook(points, weights, angle):
+    total = 0.0
+    for values in brute.turned(points - points[0], angle).T:
+        order = values.argsort()
+        median = values[order][weights[order].cumsum().searchsorted(weights.sum() / 2)]
+        total += weights @ abs(values - median)
+    return total
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("name", NAMES)
+def test_cells_agree_with_sorting_and_the_search_with_the_sweep(name, weighted, monkeypatch):
+    assert COUNT >= minisum.CELLS_FROM
+    points = layout(name)
+    weights = np.random.default_rng(2).lognormal(0, 3, COUNT) if weighted else np.ones(COUNT)
+    found, swept = solve(points, weights), sweep(points, weights)
+    assert found.cost == approx(swept.cost, rel=1e-10, abs=1e-6)
+    assert found.cost == approx(textbook(points, weights, found.angle), rel=1e-10, abs=1e-6)
+    for angle, cost in swept.curve[:: len(swept.curve) // 5 + 1]:
+        assert cost == approx(textbook(points, weights, angle), rel=1e-10, abs=1e-6)
+
+    places, bearings = points @ (1, 1j), np.array([0, 1e-3, 17.01, 18, 18.99, 45, 89])
+    celled = Minisum(places, weights).place(bearings)
+    monkeypatch.setattr(minisum, "CELLS_FROM", COUNT + 1)
+    plain = Minisum(places, weights).place(bearings)
+    assert celled.costs == approx(plain.costs, rel=1e-11, abs=1e-6)
+    assert abs(celled.ties - plain.ties).max() < 1e-7
+
+
+def test_the_circles_fallback_keeps_to_a_bearing_range():
+    points = layout("circle", 4000)
+    found = solve(points, bearing_range=(20.01, 70))
+    assert found.bearing == approx(20.07)
+    assert found.cost == approx(textbook(points, np.ones(4000), -20.07), rel=1e-12)
