@@ -9,14 +9,14 @@ from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
 from rotloc_geo.errors import OptionError, OutputError, RotlocError, reword
+from rotloc_geo.options.layers import FURTHER_LAYERS
 from rotloc_geo.progress import stage, watch
 from rotloc_geo.report.page import page
 from rotloc_geo.report.suffixes import FIGURE_SUFFIXES
-from rotloc_geo.study.catalogue import FURTHER_LAYERS
 from rotloc_geo.study.outputs.layers import draw_layers
+from rotloc_geo.study.outputs.study import Study
 from rotloc_geo.study.outputs.summary import as_text
 from rotloc_geo.study.run import run_study
-from rotloc_geo.study.solving.result import Study
 
 from . import parameters, sinks
 from .destinations import check_destinations

@@ -1,47 +1,71 @@
-"""Flags built from the catalogue of options, and those that both commands share."""
+"""Flags made from the declared options, and a help page that groups them as the manual does."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import click
 
 from ..errors import flag
-from ..study.catalogue import CATALOGUE, CHOICES
+from ..options.option import Group, Kind, Option
 
-Decorator = Callable[[Callable[..., None]], Callable[..., None]]
-
-
-def option(name: str, *short: str, more: str = "", **settings: Any) -> Decorator:
-    if name in CHOICES:
-        settings.update(
-            type=click.Choice(CHOICES[name]), default=CHOICES[name][0], show_default=True
-        )
-    return click.option(
-        *short, flag(name), help=f"{CATALOGUE[name].help} {more}".strip(), **settings
-    )
+_FORMS: dict[Kind, dict[str, Any]] = {
+    Kind.FIELD: {"metavar": "FIELD"},
+    Kind.CRS: {"metavar": "CRS"},
+    Kind.SWITCH: {"is_flag": True},
+    Kind.WHOLE: {"type": int, "metavar": "N"},
+    Kind.NUMBER: {"type": float},
+    Kind.LENGTH: {"metavar": "LENGTH"},
+}
+FILE: dict[str, Any] = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
 
 
-def reading(command: Callable[..., None]) -> Callable[..., None]:
-    """The input, and how to read it."""
-    flags: list[Decorator] = [
-        click.argument("path", metavar="INPUT"),
-        option("weight", "-w", metavar="FIELD"),
-        click.option(
-            "--layer", metavar="NAME", help="The layer or sheet, if several could be meant."
-        ),
-        option("where", metavar="SQL"),
-        option("src_crs", metavar="CRS|planar"),
-        option("work_crs", metavar="CRS"),
-        option("x_field", metavar="FIELD"),
-        option("y_field", metavar="FIELD"),
-        option("id_field", metavar="FIELD"),
-        click.option("--encoding", metavar="NAME", help="The encoding of a CSV or shapefile."),
-        option("decimal"),
-        option("skip_invalid", is_flag=True),
-        click.option("-q", "--quiet", is_flag=True, help="Print no warnings and no progress."),
+class Flag(click.Option):
+    def __init__(self, group: Group, *names: str, **settings: Any) -> None:
+        super().__init__(names, **settings)
+        self.group = group
+
+
+class GroupedCommand(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [one for one in self.get_params(ctx) if isinstance(one, click.Option)]
+        for group in (*Group, None):
+            members = (one for one in options if getattr(one, "group", None) is group)
+            if rows := [row for one in members if (row := one.get_help_record(ctx))]:
+                with formatter.section(group.value if group else "Help"):
+                    formatter.write_dl(rows)
+
+
+def flags(options: Iterable[Option]) -> list[click.Parameter]:
+    return [_flag(one) for one in options]
+
+
+def _flag(one: Option) -> Flag:
+    form = {"default": one.default, "help": one.help, **_FORMS.get(one.kind, {})}
+    if one.kind is Kind.CHOICE:
+        form.update(type=click.Choice(one.choices), show_default=True)
+    if one.kind is Kind.LENGTH:
+        form["help"] += " In metres, or with a unit: 300ft."
+    if one.metavar or one.is_layer:
+        form["metavar"] = one.metavar or "FILE[:LAYER]"
+    return Flag(one.group, *filter(None, [one.short]), flag(one.name), **form)
+
+
+def opening_flags() -> list[click.Parameter]:
+    """The input, and what only a file needs."""
+    layer = "The layer or sheet, if several could be meant."
+    encoding = "The encoding of a CSV or shapefile."
+    return [
+        click.Argument(["path"], metavar="INPUT"),
+        Flag(Group.READING, "--layer", metavar="NAME", help=layer),
+        Flag(Group.READING, "--encoding", metavar="NAME", help=encoding),
     ]
-    for decorate in reversed(flags):
-        command = decorate(command)
-    return command
+
+
+def switch(*names: str, help: str) -> Flag:
+    return Flag(Group.RESULTS, *names, is_flag=True, help=help)
+
+
+QUIET = switch("-q", "--quiet", help="Print no warnings and no progress.")

@@ -7,13 +7,22 @@ from typing import Any
 
 import click
 
+from ..options.catalogue import CATALOGUE, Options
+from ..options.option import Group
 from .console import set_stdout, warn, working
-from .flags import reading
+from .flags import QUIET, GroupedCommand, flags, opening_flags, switch
 
 
-@click.command(short_help="Print the ranges of angle over which the median stays the same.")
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with every digit.")
-@reading
+@click.command(
+    cls=GroupedCommand,
+    short_help="Print the ranges of angle over which the median stays the same.",
+    params=[
+        *opening_flags(),
+        *flags(one for one in CATALOGUE.values() if one.group is Group.READING),
+        switch("--csv", "as_csv", help="Print CSV, with every digit."),
+        QUIET,
+    ],
+)
 def ranges(
     *,
     path: str,
@@ -33,13 +42,14 @@ def ranges(
         from ..gis.engine import GisEngine
         from ..gis.reading.sources import opening
         from ..gis.writing.text_tables import write_csv
-        from ..study.options import Options
         from ..study.outputs.ranges import range_table
         from ..study.outputs.summary import aligned
 
-        options = Options(**settings)
-        with opening(options, encoding) as opener:
-            columns, warnings = range_table(opener.input(path, layer, where), options, GisEngine())
+        options = Options.named(**settings)
+        options.check()
+        with opening(options.reading, encoding) as opener:
+            source = opener.input(path, layer, where)
+            columns, warnings = range_table(source, options.reading, GisEngine())
     warn(warnings, quiet=quiet)
     if as_csv:
         set_stdout("utf-8")  # an escaped id would not match its feature

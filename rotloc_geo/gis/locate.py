@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import reword, reworded
-from ..study.catalogue import CATALOGUE
-from ..study.options import Options
+from ..options.catalogue import CATALOGUE, Options
+from ..options.layers import FURTHER_LAYERS
+from ..options.option import Kind
 from ..study.outputs.layers import draw_layers
 from ..study.outputs.schema import Layer
+from ..study.outputs.study import Study
 from ..study.outputs.summary import as_text
 from ..study.run import run_study
-from ..study.solving.result import Study
 from .engine import GisEngine
 from .features.frames import FrameSource, as_frame
 from .writing.outputs import Outputs
@@ -106,34 +107,12 @@ def locate(
     `candidates` and `streets` take GeoDataFrames in any CRS, and `flows` a DataFrame. Bearings
     are in degrees clockwise from true north, and lengths in metres wherever there is a CRS.
     """
-    options = Options(
-        weight=weight,
-        src_crs=None if src_crs is None else str(src_crs),
-        work_crs=None if work_crs is None else str(work_crs),
-        x_field=x_field,
-        y_field=y_field,
-        decimal=decimal,
-        skip_invalid=skip_invalid,
-        spacing=spacing,
-        locus=locus,
-        routes=routes,
-        zones=zones,
-        bearing=bearing,
-        bearing_range=bearing_range,
-        group_by=group_by,
-        shared_grid=shared_grid,
-        objective=objective,
-        facilities=facilities,
-        seed=seed,
-        id_field=id_field,
-    )
-    frames = {
-        "within": within,
-        "avoid": avoid,
-        "candidates": candidates,
-        "streets": streets,
-        "flows": flows,
-    }
+    given = {name: value for name, value in locals().items() if name in CATALOGUE}
+    frames = {role: given.pop(role) for role in FURTHER_LAYERS}
+    for name, value in given.items():
+        if CATALOGUE[name].kind is Kind.CRS and value is not None:
+            given[name] = str(value)
+    options = Options.named(**given)
     with reworded(_KEYWORDS):
         layers = {role: FrameSource(f, f"`{role}`") for role, f in frames.items() if f is not None}
         study = run_study(FrameSource(gdf, "The input"), layers, options, GisEngine())

@@ -11,7 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..study.outputs import styles
-from ..study.solving.result import NEAR_BEST, Study, per_cent_more
+from ..study.outputs.study import Study
+from ..study.solving.compare import StreetsGrid
+from ..study.solving.curve import NEAR_BEST, per_cent_more
 from .plan_map import caption, draw_map
 
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
@@ -32,7 +34,7 @@ def render(study: Study, suffix: str) -> bytes:
 
 
 def _draw_costs(axes: Axes, study: Study) -> None:
-    results = study.results[:1] if study.options.shared_grid else study.results
+    results = study.results[:1] if study.options.question.shared_grid else study.results
     for index, result in enumerate(results):
         bearings, totals = result.curve.bearings, result.curve.totals
         extra = per_cent_more(totals, totals.min())
@@ -60,12 +62,12 @@ def _draw_costs(axes: Axes, study: Study) -> None:
         for number, (first, last) in enumerate(result.curve.near_best(result.span)):
             label = None if number else f"Within {NEAR_BEST:.0%} of the best"
             _shade(axes, first, last, label, color=styles.ZONE, alpha=0.13)
-        if result.on_streets:
-            bearing = result.on_streets.bearing
+        if (streets := result.found(StreetsGrid)) and streets.optimum:
+            bearing = streets.optimum.bearing
             axes.axvline(
                 bearing, color=styles.TIE, linestyle="--", label=f"Existing streets, {bearing:.1f}°"
             )
-    span = study.options.span()
+    span = results[0].span
     if 0 < span.end - span.start < 90:
         _shade(
             axes,
@@ -81,7 +83,7 @@ def _draw_costs(axes: Axes, study: Study) -> None:
     axes.set_xticks(range(0, 91, 15))
     axes.set_xlabel(f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}")
     axes.set_ylabel("Cost above the best bearing's, %")
-    held = ", with the allocation held" if study.options.facilities > 1 else ""
+    held = ", with the allocation held" if study.options.question.facilities > 1 else ""
     axes.set_title(f"Cost by bearing{held}", loc="left")
     for side in ("top", "right"):
         axes.spines[side].set_visible(False)

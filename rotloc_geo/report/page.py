@@ -9,7 +9,9 @@ from html import escape
 from ..errors import flag, reword
 from ..study.inputs.places import id_texts
 from ..study.outputs import summary
-from ..study.solving.result import Study, per_cent_more
+from ..study.outputs.study import Study
+from ..study.solving.curve import per_cent_more
+from ..study.tasks.one_site import Ranking
 from ..version import VERSION
 
 _STYLE = """
@@ -85,7 +87,7 @@ def _settings(study: Study, names: Mapping[str, str]) -> list[tuple[str, str]]:
 
 
 def _best_plots(study: Study) -> list[list[str]]:
-    ranking = study.results[0].ranking
+    ranking = study.results[0].found(Ranking)
     if ranking is None or len(study.results) > 1:
         return []
     rows = zip(id_texts(ranking.plots.ids[:_BEST_PLOTS]), ranking.bearings, ranking.costs)

@@ -14,12 +14,17 @@ from matplotlib.path import Path
 
 from ..solver.grid import Points
 from ..solver.medians.median import as_pairs
+from ..study.drawing import areas, drawing
+from ..study.drawing.sheet import Sheet
 from ..study.geography import wkb
 from ..study.geography.geodesy import separation
-from ..study.outputs import drawing, styles
-from ..study.outputs.locus import locus
+from ..study.inputs.flow_table import FlowTable
+from ..study.inputs.further_layers import Zoning
+from ..study.outputs import styles
+from ..study.outputs.study import Study
 from ..study.outputs.summary import number
-from ..study.solving.result import Result, Study
+from ..study.solving.result import Result
+from ..study.tasks.plots import Plots
 
 _MOST_DOTS = 100_000
 _MOST_VECTORS = 3000  # past this, a collection is drawn as pixels to keep the file small
@@ -30,12 +35,12 @@ _RAMP = LinearSegmentedColormap.from_list("cost", styles.COST_RAMP)
 
 
 def draw_map(axes: Axes, study: Study) -> None:
-    results = sorted(study.results, key=lambda result: -result.places.weights.sum())
-    centres = np.array([result.plane.centre for result in results])
+    sheets = sorted(study.sheets, key=lambda sheet: -sheet.result.places.weights.sum())
+    centres = np.array([sheet.result.plane.centre for sheet in sheets])
     apart = separation(centres, centres[0]).max() > _TOGETHER
-    results = results[:1] if apart else study.results
-    _Map(axes, study, results).draw()
-    title = f"Heaviest group: {caption(results[0].places.group)}" if apart else "Site and grid"
+    _Map(axes, study, sheets[:1] if apart else study.sheets).draw()
+    heaviest = sheets[0].result.places.group
+    title = f"Heaviest group: {caption(heaviest)}" if apart else "Site and grid"
     axes.set_title(title, loc="left")
 
 
@@ -45,8 +50,9 @@ def caption(name: object) -> str:
 
 
 class _Map:
-    def __init__(self, axes: Axes, study: Study, results: Sequence[Result]) -> None:
-        self.axes, self.study, self.results, self.plane = axes, study, results, results[0].plane
+    def __init__(self, axes: Axes, study: Study, sheets: Sequence[Sheet]) -> None:
+        self.axes, self.study, self.sheets = axes, study, sheets
+        self.results, self.plane = [sheet.result for sheet in sheets], sheets[0].result.plane
         self._labelled: set[str] = set()
 
     def draw(self) -> None:
@@ -58,8 +64,8 @@ class _Map:
         )
         self._context(centre, reach)
         self._facilities()
-        for result in self.results if len(self.results) <= _MOST_DETAILED else ():
-            self._details(result)
+        for sheet in self.sheets if len(self.sheets) <= _MOST_DETAILED else ():
+            self._details(sheet)
         self._sites()
         self._furniture(centre, reach)
 
@@ -76,14 +82,14 @@ class _Map:
         return label if fresh else None
 
     def _context(self, centre: complex, reach: float) -> None:
-        context = self.study.context
-        if zoning := context.zoning(self.plane):
+        layers = self.study.layers
+        if zoning := layers.zoning(self.plane):
             frame = centre + reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])
             self._fill([[frame]], facecolor="#dce9f2", linewidth=0, label="Not allowed", zorder=0)
             land = zoning.clip([frame])
             self._fill(land, facecolor="white", linewidth=0, zorder=0)
             self._fill(land, fill=False, edgecolor="#5b7f99", linewidth=0.6, zorder=4)
-        if segments := context.street_segments(self.plane):
+        if segments := layers.street_segments(self.plane):
             near = np.minimum(*(abs(ends - centre) for ends in segments)) < 3 * reach
             vertices = np.column_stack(segments)[near].ravel()
             lines = as_pairs(vertices).reshape(-1, 2, 2)
@@ -112,9 +118,8 @@ class _Map:
             [], [], s=40, c=styles.SITE_COLOURS[0], alpha=0.55, linewidths=0, label=label
         )
 
-    def _details(self, result: Result) -> None:
-        options = self.study.options
-        grid = drawing.grid_lines(result, options.spacing_length(planar=self.study.crs is None))
+    def _details(self, sheet: Sheet) -> None:
+        result, display, grid = sheet.result, sheet.display, sheet.grid_lines
         lines, main = self._lines(result, grid), grid.fields["main"]
         if len(self.results) == 1:
             label = f"Grid, every {number(grid.fields['spacing'])}{' m' if self.study.crs else ''}"
@@ -127,13 +132,13 @@ class _Map:
             label=self._once("Axes through the site"),
             zorder=4,
         )
-        zones = drawing.zones(result, options.zone_levels())
-        if zones:
-            label = f"Sites within {', '.join(f'{pct:g}' for pct in options.zone_levels()[::-1])} %"
+        if zones := sheet.zones:
+            label = f"Sites within {', '.join(f'{pct:g}' for pct in display.zone_levels()[::-1])} %"
             self._areas(result, zones, label, color=styles.ZONE, alpha=0.2, zorder=2)
-        if options.routes or result.network:
-            routes = self._lines(result, drawing.routes(result))[:_MOST_VECTORS]
-            flows = result.network.flows[:_MOST_VECTORS] if result.network else None
+        table = result.found(FlowTable)
+        if display.routes or table:
+            routes = self._lines(result, sheet.routes)[:_MOST_VECTORS]
+            flows = table.flows[:_MOST_VECTORS] if table else None
             widths = 0.4 if flows is None else 0.5 + 5 * flows / flows.max()
             self._collect(
                 routes,
@@ -143,11 +148,11 @@ class _Map:
                 label=self._once("Routes"),
                 zorder=2,
             )
-        if tie := drawing.ties(result, as_areas=True):
+        if tie := areas.ties(result, as_areas=True):
             label = "Equally good sites"
             self._areas(result, tie, label, color=styles.TIE, alpha=0.4, linewidth=3, zorder=4)
-        whose = "Locus with no limits" if result.zoning or result.ranking else "Locus"
-        for arcs in locus(result, options):
+        whose = "Locus with no limits" if result.found(Zoning) or result.found(Plots) else "Locus"
+        for arcs in sheet.locus:
             extra = arcs.fields["extra_pct"]
             colours = _RAMP(extra / (extra.max() or 1))
             self._collect(
@@ -159,8 +164,8 @@ class _Map:
 
     def _sites(self) -> None:
         first = self.results[0]
-        if first.ranking:
-            plots = first.ranking.points
+        if allowed := first.found(Plots):
+            plots = allowed.points
             self.axes.scatter(
                 plots.real,
                 plots.imag,
@@ -186,8 +191,8 @@ class _Map:
             zorder=6,
         )
         names: list[object] = [result.places.group for result in self.results]
-        if first.network:
-            names, sites = list(first.network.names), np.append(first.points, sites)
+        if table := first.found(FlowTable):
+            names, sites = list(table.names), np.append(first.points, sites)
         elif len(first.best.sites) > 1:
             names = [n + 1 for result in self.results for n in range(len(result.best.sites))]
         style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "zorder": 7}

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import numbers
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, OptionError
+from ..errors import InputError
 from .grid import Floats, Mask, Points
 
 LARGEST = 1e100  # beyond this, or below its inverse, sums of products leave floating point
-MAX_SITES = 200
 
 
 def checked(points: ArrayLike, weights: ArrayLike | None) -> tuple[Points, Floats]:
@@ -43,20 +40,6 @@ def weighted(points: Points, weights: Floats) -> tuple[Points, Floats]:
 def check_some_weight(weights: Floats) -> None:
     if not weights.max() > 1 / LARGEST:
         raise InputError("Every weight is zero, so any site would do. Give some place a weight.")
-
-
-def check_problem(objective: str, facilities: int, seed: int) -> None:
-    if objective not in ("minisum", "minimax"):
-        raise OptionError(f"--objective must be minisum or minimax, not {objective!r}.")
-    if not isinstance(facilities, numbers.Integral) or not 1 <= facilities <= MAX_SITES:
-        raise OptionError(f"--facilities must be a whole number from 1 to {MAX_SITES}.")
-    if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise OptionError("--seed must be a whole number, 0 or more.")
-    if facilities > 1 and objective == "minimax":
-        raise OptionError(
-            "--facilities does not go with --objective minimax: several sites are placed by "
-            "total distance only. Leave one out."
-        )
 
 
 def _refuse(bad: Mask, rule: str) -> None:

@@ -13,8 +13,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import OptionError
-
 if TYPE_CHECKING:
     Array = np.ndarray[Any, np.dtype[Any]]
 else:
@@ -66,18 +64,10 @@ class Span:
         return cls(folded, folded)
 
     @classmethod
-    def allowed(cls, bearing: float | None, limits: tuple[float, float] | None) -> Span:
-        """The span that a fixed bearing or a clockwise range leaves."""
-        if bearing is not None and limits is not None:
-            raise OptionError("--bearing fixes the grid, so --bearing-range cannot. Give one.")
-        if bearing is not None:
-            if not math.isfinite(bearing):
-                raise OptionError("--bearing must be a number of degrees, such as 29.")
-            return cls.only(bearing)
+    def allowed(cls, limits: tuple[float, float] | None) -> Span:
+        """The span from one bearing clockwise to another; with no limits, every bearing."""
         if limits is None:
             return ANY_BEARING
-        if len(limits) != 2 or not all(map(math.isfinite, limits)):
-            raise OptionError("--bearing-range must be two numbers of degrees, such as 80:10.")
         first, last = limits
         width = last - first if last >= first else (last - first) % 360
         if 0 <= last < first <= 90:

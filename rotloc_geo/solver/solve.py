@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ..errors import reworded
-from .checks import check_problem, checked, weighted
+from ..options.catalogue import CATALOGUE, Options
+from ..options.question import Question
+from .checks import checked, weighted
 from .grid import NORTH, Floats, Points, Span, fold
 from .problem import SingleSite
 from .problems.minimax import Minimax
 from .problems.minisum import Minisum
 from .problems.several import Several
 
-_KEYWORDS = {name: name for name in ("bearing", "bearing_range", "objective", "facilities", "seed")}
+_KEYWORDS = {name: name for name in CATALOGUE}
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,15 @@ def solve(
     several `facilities` the result is the best found from this `seed`; otherwise it is exact.
     """
     with reworded(_KEYWORDS):
-        check_problem(objective, facilities, seed)
-        span = Span.allowed(bearing, bearing_range)
+        question = Question(
+            bearing=bearing,
+            bearing_range=bearing_range,
+            objective=objective,
+            facilities=facilities,
+            seed=seed,
+        )
+        Options(question=question).check()
+        span = Span.allowed(question.limits())
         places, values = weighted(*checked(points, weights))
         problem = (
             Several(places, values, facilities, seed)

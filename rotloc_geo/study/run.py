@@ -2,41 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
+
 from ..errors import InputError
+from ..options.catalogue import Options
+from ..options.question import Question
+from ..options.reading import Reading
 from ..progress import stage, track
 from ..solver.checks import check_some_weight
+from ..solver.grid import ANY_BEARING
 from .frontend import Engine, Source
-from .geography.plane import plane_warnings
+from .geography.plane import choose_plane, plane_warnings
 from .inputs.fields import match_field
-from .inputs.flow_table import read_network
-from .inputs.further_layers import Context, blaming
+from .inputs.further_layers import FurtherLayers
 from .inputs.places import Places, read_places
-from .options import Options
-from .solving.compare import solve_together
-from .solving.result import Result, Study
+from .outputs.study import Study
+from .solving.compare import StreetsGrid, compare
+from .solving.result import Result
+from .solving.task import Scene
+from .tasks.plots import Plots
+from .tasks.pose import pose
 
 
 def run_study(
-    source: Source, layers: Mapping[str, Source], options: Options, engine: Engine
+    source: Source, sources: Mapping[str, Source], options: Options, engine: Engine
 ) -> Study:
-    """`layers` holds any of within, avoid, candidates, streets and flows."""
-    options.check(layers)
+    """`sources` holds any of the further layers, by the names of their options."""
+    options.check(sources)
+    reading, question = options.reading, options.question
     with stage(0.15, "Reading"):
-        reading = read_places(source, _for_input(options, source, layers), engine)
-        first = reading.groups[0]
-        options.spacing_length(planar=first.crs is None)
-        context, network = Context(layers, first.crs, options, engine), None
-        warnings = options.warnings() + reading.warnings + context.warnings
-        description = reading.description
-        if "flows" in layers:
-            with blaming("flows"):
-                network = read_network(layers["flows"], first.ids, reading.skipped_ids, options)
-            warnings += network.warnings
-            description = f"linked by {len(network.flows):,} flows"
+        survey = read_places(source, _for_input(reading, source, sources), engine)
+        options.display.spacing_length(planar=survey.groups[0].crs is None)
+        layers = FurtherLayers(sources, survey, reading, engine)
+        warnings = survey.warnings + layers.warnings
+
+    def solve_together(groups: Sequence[Places]) -> list[Result]:
+        with stage(0.1):
+            plane, points = choose_plane(_joined(groups), reading.work_crs, engine)
+            parts = np.split(points, np.cumsum([len(group.points) for group in groups])[:-1])
+            task = pose(Scene(groups, parts, plane, layers, question, reading.work_crs))
+        with stage(0.9):
+            return compare(task)
 
     @contextmanager
     def naming(group: Places) -> Iterator[None]:
@@ -44,9 +54,9 @@ def run_study(
         try:
             yield
         except InputError as error:
-            if not options.group_by:
+            if not reading.group_by:
                 raise
-            if not options.skip_invalid:
+            if not reading.skip_invalid:
                 raise InputError(
                     f"In group {group.group!r}: {error} To solve the other groups, "
                     "use --skip-invalid."
@@ -54,48 +64,73 @@ def run_study(
             warnings.append(f"Left out group {group.group!r}: {error}")
 
     groups: list[Places] = []
-    for group in reading.groups:
+    for group in survey.groups:
         with naming(group):
             check_some_weight(group.weights)
             groups.append(group)
     results: list[Result] = []
     with stage(0.85, "Solving"):
-        if options.shared_grid and groups:
-            results = solve_together(groups, network, context, options, engine)
+        if question.shared_grid and groups:
+            results = solve_together(groups)
         else:
             for group in track(groups):
                 with naming(group):
-                    results += solve_together([group], network, context, options, engine)
+                    results += solve_together([group])
     if not results:
         raise InputError(f"No group could be solved. {warnings[-1]}")
 
     warnings += plane_warnings(max((result.plane for result in results), key=lambda p: p.error))
-    warnings += _layer_warnings(results, layers, context)
-    names = {"input": source.name, **{name: layer.name for name, layer in layers.items()}}
-    skipped = reading.n_read - sum(result.places.n_features for result in results)
+    warnings = _range_warnings(question, results[0]) + warnings
+    warnings += _layer_warnings(results, sources, layers)
+    names = {"input": source.name, **{name: layer.name for name, layer in sources.items()}}
+    description = survey.description
+    if layers.flows:
+        description = f"linked by {len(layers.flows.flows):,} flows"
+    skipped = survey.n_read - sum(result.places.n_features for result in results)
     warnings = list(dict.fromkeys(warnings))
-    return Study(options, names, description, results, context, skipped, warnings)
+    return Study(options, names, description, results, layers, skipped, warnings)
 
 
-def _for_input(options: Options, source: Source, layers: Mapping[str, Source]) -> Options:
+def _for_input(reading: Reading, source: Source, sources: Mapping[str, Source]) -> Reading:
     """The ID field may name the candidate plots alone."""
-    name, plots = options.id_field, layers.get("candidates")
+    name, plots = reading.id_field, sources.get("candidates")
     if name and plots and match_field(name, plots.fields) and not match_field(name, source.fields):
-        return replace(options, id_field=None)
-    return options
+        return replace(reading, id_field=None)
+    return reading
+
+
+def _joined(groups: Sequence[Places]) -> Places:
+    if len(groups) == 1:
+        return groups[0]
+    names = ("points", "weights", "ids", "rows")
+    points, weights, ids, rows = (np.concatenate([getattr(g, n) for g in groups]) for n in names)
+    return replace(groups[0], points=points, weights=weights, ids=ids, rows=rows)
+
+
+def _range_warnings(question: Question, result: Result) -> list[str]:
+    limits = question.limits()
+    if limits is None or result.span != ANY_BEARING:
+        return []
+    first, last = limits
+    narrow = f"{first % 90:g}:{last % 90:g}" if (last - first) % 90 else "20:40"
+    return [
+        f"--bearing-range {first:g}:{last:g} allows every bearing, as it runs clockwise "
+        "through 90° or more and a grid repeats every 90°. For a limit, give a narrower "
+        f"range, such as {narrow}."
+    ]
 
 
 def _layer_warnings(
-    results: list[Result], layers: Mapping[str, Source], context: Context
+    results: list[Result], sources: Mapping[str, Source], layers: FurtherLayers
 ) -> list[str]:
     warnings = []
-    if "streets" in layers and any(result.streets is None for result in results):
+    if "streets" in sources and not all(result.found(StreetsGrid) for result in results):
         whose = "the facilities" if len(results) == 1 else "some groups"
         warnings.append(
             f"No street lies in the area of {whose}. Check the --streets layer and its CRS."
         )
-    ranked = [len(result.ranking.points) for result in results if result.ranking]
-    if context.candidates and (dropped := len(context.candidates.points) - min(ranked)):
+    allowed = [len(plots.points) for result in results if (plots := result.found(Plots))]
+    if layers.candidates and (dropped := len(layers.candidates.points) - min(allowed)):
         warnings.append(
             f"{dropped:,} of the --candidates are not on the allowed land, and are not ranked."
         )

@@ -8,10 +8,10 @@ import pyproj
 import shapely
 
 from rotloc_geo import InputError, OptionError
+from rotloc_geo.options.catalogue import Options
 from rotloc_geo.report.figure import render
 from rotloc_geo.report.page import page
 from rotloc_geo.study.frontend import Table, as_objects
-from rotloc_geo.study.options import Options
 from rotloc_geo.study.outputs.layers import draw_layers
 from rotloc_geo.study.outputs.styles import qml
 from rotloc_geo.study.outputs.summary import as_text
@@ -91,4 +91,4 @@ class Source:
 def run(source, **given):
     """A study. A keyword is a further layer if its value is a `Source`, or else an option."""
     layers = {name: given.pop(name) for name in list(given) if isinstance(given[name], Source)}
-    return run_study(source, layers, Options(**given), Engine())
+    return run_study(source, layers, Options.named(**given), Engine())

@@ -6,7 +6,7 @@ import pytest
 
 import rotloc_geo
 from rotloc_geo import InputError, OptionError, OutputError, locate
-from rotloc_geo.study.catalogue import CATALOGUE
+from rotloc_geo.options.catalogue import CATALOGUE
 from tests.paths import TOWN
 
 

@@ -11,11 +11,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ...errors import InputError, flag
-from ...study.catalogue import FIELD_OPTIONS
+from ...options.layers import FURTHER_LAYERS
+from ...options.option import Kind
+from ...options.reading import Reading
 from ...study.inputs.fields import coordinate_pairs, find_field, listed, match_field
 from ...study.inputs.flow_table import FLOW_COLUMNS
 from ...study.inputs.further_layers import blaming
-from ...study.options import Options
 from ...study.outputs.schema import is_ours
 from ..features.file_layer import FileLayer, Request
 from ..filtering.where import check_field_names
@@ -30,20 +31,20 @@ _DATASETS = (
     *_TEXTS, *_PARQUET, *WORKBOOKS, ".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".kmz",
     ".gdb", ".gml", ".dxf", ".tab", ".mif", ".gpx", ".sqlite", ".ods",
 )  # fmt: skip
-_KINDS = {"within": "Polygon", "avoid": "Polygon", "streets": "LineString"}
+_GEOMETRIES = {Kind.POLYGONS: "Polygon", Kind.LINES: "LineString"}
+_KINDS = {name: _GEOMETRIES.get(one.kind, "") for name, one in FURTHER_LAYERS.items()}
 
 
 class Opener:
     """Opens layers, and remembers them so that no output replaces one."""
 
-    def __init__(self, scratch: Path, options: Options, encoding: str | None) -> None:
-        self._scratch, self._options = scratch, options
-        self._request = Request(encoding=encoding, decimal=options.decimal)
+    def __init__(self, scratch: Path, reading: Reading, encoding: str | None) -> None:
+        self._scratch, self._reading = scratch, reading
+        self._request = Request(encoding=encoding, decimal=reading.decimal)
         self.opened: list[tuple[Path, str]] = []
 
     def input(self, path: str, layer: str | None, where: str | None) -> FileLayer:
-        named = {getattr(self._options, option): flag(option) for option in FIELD_OPTIONS}
-        named.pop(None, None)
+        named = {field: flag(name) for field, name in self._reading.named_fields().items()}
         request = replace(self._request, layer=layer, where=where, columns=named)
         return self._open(Path(path), request, "", "with --layer")
 
@@ -72,16 +73,17 @@ class Opener:
         chosen.name = path.name + (f", layer {chosen.layer}" if len(layers) > 1 else "")
         chosen.name += f", where {request.where}" if request.where else ""
         chosen.name += f", read as {request.encoding}" if request.encoding else ""
-        self.opened.append((chosen.path.resolve(), chosen.layer))
+        # Also as typed: an archive is read from a copy, and side files lie beside a link.
+        self.opened += [(chosen.path.resolve(), chosen.layer), (path, "")]
         return chosen
 
 
 @contextmanager
-def opening(options: Options, encoding: str | None = None) -> Iterator[Opener]:
+def opening(reading: Reading, encoding: str | None = None) -> Iterator[Opener]:
     if encoding:
         check_encoding(encoding)
     with TemporaryDirectory(prefix="rotloc-") as scratch:
-        yield Opener(Path(scratch), options, encoding)
+        yield Opener(Path(scratch), reading, encoding)
 
 
 def _layers(path: Path, request: Request, scratch: Path) -> list[FileLayer]:

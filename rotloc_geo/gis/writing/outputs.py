@@ -18,8 +18,8 @@ from ...study.frontend import Crs
 from ...study.inputs.fields import listed
 from ...study.outputs.layers import draw_layers
 from ...study.outputs.schema import FIELDS, Layer, is_ours
+from ...study.outputs.study import Study
 from ...study.outputs.styles import qml
-from ...study.solving.result import Study
 from . import geopackage
 from .layer_files import GDAL_ERRORS, SUFFIXES, stored_fields, write_layer
 from .recovery import check_logs

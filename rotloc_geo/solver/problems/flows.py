@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...errors import InputError, OptionError
+from ...errors import InputError
 from ...progress import track
 from ..grid import Floats, Ints, Points, Span, distances, turn
 from ..medians.median import centre_of
@@ -17,23 +17,6 @@ from ..problem import Optimum, Placement
 from ..search import conclude, search
 
 _HIGHS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-_SCIPY = (1, 7)  # the first whose HiGHS gives the prices
-_NEEDS = "--flows needs SciPy {}.{} or later".format(*_SCIPY)
-
-
-def require_scipy() -> None:
-    try:
-        import scipy.optimize
-    except ImportError:
-        raise OptionError(
-            f"{_NEEDS}, and this Python has none. Install it (python3-scipy in OSGeo4W and on "
-            "Debian). Every other option works without it."
-        ) from None
-    if tuple(map(int, scipy.__version__.split(".")[:2])) < _SCIPY:
-        raise OptionError(
-            f"{_NEEDS}, and this Python has {scipy.__version__}. Upgrade SciPy or the QGIS that "
-            "came with it, or use the rotloc-geo command. Every other option works as it is."
-        )
 
 
 class Flows:

@@ -6,9 +6,9 @@ import math
 import re
 
 from ...errors import InputError, OptionError
+from ...options.reading import Reading
 from ...solver.grid import Points
 from ..frontend import Crs, Engine
-from ..options import Options
 from .geodesy import WGS84, Ellipsoid
 
 _AXES = re.compile(r'CS\[(\w+),.*?UNIT\["[^"]*",\s*([^,\]]+)', re.DOTALL)
@@ -26,11 +26,11 @@ def parse_crs(definition: str, flag: str, engine: Engine) -> Crs:
     return crs
 
 
-def stated_crs(own: Crs | None, options: Options, engine: Engine) -> Crs | None:
+def stated_crs(own: Crs | None, reading: Reading, engine: Engine) -> Crs | None:
     """The CRS that the user or else the layer states. A drawing's local one counts as none."""
-    if options.planar:
+    if reading.planar:
         return None
-    crs = parse_crs(options.src_crs, "--src-crs", engine) if options.src_crs else own
+    crs = parse_crs(reading.src_crs, "--src-crs", engine) if reading.src_crs else own
     # A GeoPackage marks a missing CRS with "Undefined … SRS".
     if crs is None or "ENGCRS[" in crs.wkt or crs.title.lower().startswith("undefined"):
         return None

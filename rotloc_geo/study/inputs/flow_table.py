@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
+from ...options.reading import Reading
 from ...solver.grid import Floats, Ints
 from ..frontend import Column, Source
-from ..options import Options
 from .fields import find_field, listed
 from .places import id_texts
 from .screening import Screen
@@ -19,7 +19,7 @@ MAX_FLOWS = 50_000
 
 
 @dataclass(frozen=True)
-class Network:
+class FlowTable:
     """`links` is (2, n) and indexes `names`: the existing facilities, then the new ones."""
 
     names: Column
@@ -29,7 +29,7 @@ class Network:
     warnings: list[str]
 
 
-def read_network(source: Source, ids: Column, skipped_ids: Column, options: Options) -> Network:
+def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Reading) -> FlowTable:
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
@@ -37,7 +37,7 @@ def read_network(source: Source, ids: Column, skipped_ids: Column, options: Opti
     table = source.read(columns, points=False, degrees=False)
     if len(table.fids) > MAX_FLOWS:
         raise InputError(f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first.")
-    screen = Screen(table, options)
+    screen = Screen(table, reading)
     ends = [id_texts(screen.labels(name)) for name in columns[:2]]
     flows = screen.numbers(columns[2])
     kept, warnings = screen.verdict()
@@ -77,4 +77,4 @@ def read_network(source: Source, ids: Column, skipped_ids: Column, options: Opti
     names = np.array([*existing, *new], object)
     # Sorted, so that row order cannot decide among equally good layouts.
     order = np.lexsort((flows[used], *names[links].astype(str)))
-    return Network(names, new, links[:, order], flows[used][order], [*table.warnings, *warnings])
+    return FlowTable(names, new, links[:, order], flows[used][order], [*table.warnings, *warnings])

@@ -9,6 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import InputError, flag
+from ...options.layers import FURTHER_LAYERS
+from ...options.option import Kind
+from ...options.reading import Reading
 from ...solver.grid import Mask, Points
 from ...solver.problems.land import Land
 from ..frontend import Crs, Engine, Source
@@ -17,9 +20,9 @@ from ..geography.crs import check_coordinates, stated_crs
 from ..geography.geodesy import separation
 from ..geography.paths import carry
 from ..geography.plane import Plane
-from ..options import Options
 from .fields import match_field
-from .places import Places, read_places
+from .flow_table import FlowTable, read_flows
+from .places import Places, Survey, read_places
 
 _TRUE_TO = 1e-4  # metres by which a polygon's edge may stray in the plane
 _ROUNDING = 1e-13  # of a coordinate
@@ -82,19 +85,24 @@ def _square_about(points: Points) -> wkb.Polygon:
     return [points[0] + reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])]
 
 
-class Context:
+class FurtherLayers:
     def __init__(
-        self, sources: Mapping[str, Source], crs: Crs | None, options: Options, engine: Engine
+        self, sources: Mapping[str, Source], survey: Survey, reading: Reading, engine: Engine
     ) -> None:
-        self._crs, self._options, self._engine = crs, options, engine
+        self._crs, self._reading, self._engine = survey.groups[0].crs, reading, engine
         self._shapes: dict[str, tuple[wkb.Parts, Crs | None]] = {}
         self.warnings: list[str] = []
         self.candidates: Places | None = None
+        self.flows: FlowTable | None = None
         for name, source in sources.items():
             with blaming(name):
                 if name == "candidates":
                     self.candidates = self._read_candidates(source)
-                elif name != "flows":
+                elif name == "flows":
+                    ids = survey.groups[0].ids
+                    self.flows = read_flows(source, ids, survey.skipped_ids, reading)
+                    self.warnings += self.flows.warnings
+                else:
                     self._shapes[name] = self._read_shapes(name, source)
 
     def zoning(self, plane: Plane) -> Zoning | None:
@@ -114,7 +122,7 @@ class Context:
 
     def _layer_crs(self, name: str, own: Crs | None) -> Crs | None:
         crs = stated_crs(
-            own, Options(src_crs="planar" if self._options.planar else None), self._engine
+            own, Reading(src_crs="planar" if self._reading.planar else None), self._engine
         )
         if crs is not None and self._crs is None:
             raise InputError(
@@ -129,29 +137,30 @@ class Context:
         return crs or self._crs
 
     def _read_candidates(self, source: Source) -> Places:
-        given = self._options
-        options = Options(
+        given = self._reading
+        own = Reading(
             src_crs="planar" if given.planar else None,
             decimal=given.decimal,
             skip_invalid=given.skip_invalid,
             id_field=given.id_field and match_field(given.id_field, source.fields),
         )
         if given.x_field and not source.has_geometry and match_field(given.x_field, source.fields):
-            options = replace(options, x_field=given.x_field, y_field=given.y_field)
-        reading = read_places(source, options, self._engine)
-        self.warnings += [f"In the --candidates layer: {text}" for text in reading.warnings]
-        plots = reading.groups[0]
+            own = replace(own, x_field=given.x_field, y_field=given.y_field)
+        survey = read_places(source, own, self._engine)
+        self.warnings += [f"In the --candidates layer: {text}" for text in survey.warnings]
+        plots = survey.groups[0]
         crs = self._layer_crs("candidates", plots.crs)
         _check_position(plots.points, crs)
         return replace(plots, crs=crs)
 
     def _read_shapes(self, name: str, source: Source) -> tuple[wkb.Parts, Crs | None]:
         parts = wkb.decode(source.shapes() if source.has_geometry else [])
-        paths = parts.lines if name == "streets" else [rings[0] for rings in parts.polygons]
-        needed = "street centre lines" if name == "streets" else "polygons"
+        are_lines = FURTHER_LAYERS[name].kind is Kind.LINES
+        paths = parts.lines if are_lines else [rings[0] for rings in parts.polygons]
+        needed = "street centre lines" if are_lines else "polygons"
         if not paths:
             raise InputError(f"There are no {needed}. Give a layer that has them.")
-        used = parts.n_with_lines if name == "streets" else parts.n_with_polygons
+        used = parts.n_with_lines if are_lines else parts.n_with_polygons
         if used < parts.n_geometries:
             self.warnings.append(
                 f"In the {flag(name)} layer, {parts.n_geometries - used:,} of "

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import InputError
+from ...options.reading import Reading
 from ...solver.checks import LARGEST
 from ...solver.grid import Floats, Ints, Points
 from ..frontend import Column, Crs, Engine, Source
 from ..geography.crs import check_coordinates, in_degrees, parse_crs, stated_crs
-from ..options import Options
 from .fields import find_coordinates, find_field
 from .screening import Screen, as_label
 
@@ -40,7 +40,9 @@ class Places:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Survey:
+    """What a layer gave."""
+
     groups: list[Places]
     n_read: int
     skipped_ids: Column
@@ -48,26 +50,26 @@ class Reading:
     warnings: list[str]
 
 
-def read_places(source: Source, options: Options, engine: Engine) -> Reading:
+def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
     weight, group, id_field = (
         name and find_field(name, source.fields, flag, numeric=flag == "--weight")
         for name, flag in (
-            (options.weight, "--weight"),
-            (options.group_by, "--group-by"),
-            (options.id_field, "--id-field"),
+            (reading.weight, "--weight"),
+            (reading.group_by, "--group-by"),
+            (reading.id_field, "--id-field"),
         )
     )
-    crs, pair = stated_crs(source.crs, options, engine), None
+    crs, pair = stated_crs(source.crs, reading, engine), None
     degrees = crs is not None and in_degrees(crs)
-    if options.x_field or not source.has_geometry:
-        projected = bool(options.src_crs) and not degrees
-        pair = find_coordinates(source.fields, options.x_field, options.y_field, projected)
-        if pair.degrees and not options.src_crs and not degrees:
+    if reading.x_field or not source.has_geometry:
+        projected = bool(reading.src_crs) and not degrees
+        pair = find_coordinates(source.fields, reading.x_field, reading.y_field, projected)
+        if pair.degrees and not reading.src_crs and not degrees:
             crs, degrees = parse_crs("EPSG:4326", "--src-crs", engine), True
     wanted = [name for name in (weight, group, id_field, *(pair[:2] if pair else ())) if name]
     table = source.read(list(dict.fromkeys(wanted)), points=not pair, degrees=degrees)
 
-    screen, count = Screen(table, options), len(table.fids)
+    screen, count = Screen(table, reading), len(table.fids)
     rows = np.arange(count) if table.owners is None else table.owners
     if pair:
         points = screen.numbers(pair.x, signed=True).astype(complex)
@@ -89,7 +91,7 @@ def read_places(source: Source, options: Options, engine: Engine) -> Reading:
         places = replace(places, weights=(weights / np.bincount(rows))[rows], ids=ids[rows])
     if skipped:
         places = places.take(kept[rows])
-    doubts = [] if options.planar else check_coordinates(places.points, crs)
+    doubts = [] if reading.planar else check_coordinates(places.points, crs)
     if len(table.dimensions) > 1:
         doubts.append(
             "The layer mixes points, lines or polygons, and each counts as a place. If some are "
@@ -99,7 +101,7 @@ def read_places(source: Source, options: Options, engine: Engine) -> Reading:
     if pair:
         description += f"; x from {pair.x!r}, y from {pair.y!r}"
     groups = [places] if labels is None else _split(places, labels[places.rows])
-    return Reading(groups, count, ids[~kept], description, [*table.warnings, *skipped, *doubts])
+    return Survey(groups, count, ids[~kept], description, [*table.warnings, *skipped, *doubts])
 
 
 def id_texts(ids: Column) -> Column:

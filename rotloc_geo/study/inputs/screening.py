@@ -7,10 +7,10 @@ import numbers
 import numpy as np
 
 from ...errors import InputError
+from ...options.reading import Reading
 from ...solver.checks import LARGEST
 from ...solver.grid import Floats, Mask
 from ..frontend import Column, Table
-from ..options import Options
 from .fields import listed
 from .numerals import name_rows, to_numbers
 
@@ -37,8 +37,8 @@ def as_label(value: object) -> object:
 class Screen:
     """Collects the faults in a table's rows as its columns are taken."""
 
-    def __init__(self, table: Table, options: Options) -> None:
-        self._table, self._options = table, options
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self._table, self._reading = table, reading
         self._faults: list[tuple[str, Mask]] = []
         self._bad = np.zeros(len(table.fids), bool)
 
@@ -48,7 +48,7 @@ class Screen:
             self._bad |= fresh
 
     def numbers(self, name: str, *, signed: bool = False) -> Floats:
-        values, foreign = to_numbers(self._table, name, self._options.decimal)
+        values, foreign = to_numbers(self._table, name, self._reading.decimal)
         if foreign.any():
             example = str(self._table.columns[name][foreign.argmax()])[:40]
             self.reject(foreign, f"{name!r} is not a number (such as {example!r})")
@@ -81,7 +81,7 @@ class Screen:
         count = f"{self._bad.sum():,} of {len(self._bad):,} features"
         if self._bad.all():
             raise InputError(f"No feature can be used: {causes}. Correct them.")
-        if not self._options.skip_invalid:
+        if not self._reading.skip_invalid:
             raise InputError(
                 f"{count} cannot be used: {causes}. "
                 "Correct them, or leave them out with --skip-invalid."

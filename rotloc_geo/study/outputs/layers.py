@@ -8,14 +8,15 @@ import numpy as np
 
 from ...progress import stage, track
 from ...solver.grid import Ints, Points
+from ..drawing import areas, tables, trips
+from ..drawing.drawing import Drawing
 from ..geography import wkb
 from ..geography.paths import subdivide
 from ..geography.plane import Plane
-from ..solving.result import Result, Study
-from . import drawing
-from .drawing import Drawing
-from .locus import locus
+from ..inputs.further_layers import Zoning
+from ..solving.result import Result
 from .schema import FIELDS, Layer, field_type
+from .study import Study
 
 _PIECE = 250.0  # metres: over this, a straight line bends by about a millimetre in degrees
 _MOST_VERTICES = 2_000_000  # added to one layer; past this, the pieces grow
@@ -23,23 +24,24 @@ _MOST_VERTICES = 2_000_000  # added to one layer; past this, the pieces grow
 
 def draw_layers(study: Study) -> dict[str, Layer]:
     """The layers that have any features, in the order of `FIELDS`."""
-    options, results = study.options, study.results
-    spacing = options.spacing_length(planar=study.crs is None)
+    results, routed = study.results, study.options.display.routes
+    allocated = study.options.question.facilities > 1
     # A layer has one kind of geometry, so one rectangle makes polygons of all ties.
-    as_areas = any(r.zoning or drawing.tie_rectangles(r)[1].all(axis=1).any() for r in results)
+    as_areas = any(r.found(Zoning) or areas.tie_rectangles(r)[1].all(axis=1).any() for r in results)
     pieces: dict[str, list[Layer]] = {name: [] for name in FIELDS}
     with stage(1, "Drawing"):
-        for result, figures in zip(track(results), study.summary["results"]):
+        for sheet, figures in zip(track(study.sheets), study.summary["results"]):
+            result = sheet.result
             drawn: dict[str, Sequence[Drawing | None]] = {
-                "grid_lines": [drawing.grid_lines(result, spacing, len(results))],
-                "optimal_point": [drawing.sites(result, figures, study.summary)],
-                "locus_arcs": locus(result, options),
-                "tie_area": [drawing.ties(result, as_areas=as_areas)],
-                "cost_curve": [drawing.cost_curve(result)],
-                "routes": [drawing.routes(result)] if options.routes else [],
-                "cost_zones": [drawing.zones(result, options.zone_levels())],
-                "allocation": [drawing.allocation(result)] if options.facilities > 1 else [],
-                "ranked_candidates": [drawing.ranked_candidates(result)],
+                "grid_lines": [sheet.grid_lines],
+                "optimal_point": [tables.sites(result, figures, study.summary)],
+                "locus_arcs": sheet.locus,
+                "tie_area": [areas.ties(result, as_areas=as_areas)],
+                "cost_curve": [tables.cost_curve(result)],
+                "routes": [sheet.routes] if routed else [],
+                "cost_zones": [sheet.zones],
+                "allocation": [trips.allocation(result)] if allocated else [],
+                "ranked_candidates": [tables.ranked_candidates(result)],
             }
             for name, drawings in drawn.items():
                 pieces[name] += [_layer(name, result, one, len(results)) for one in drawings if one]

@@ -4,24 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...options.reading import Reading
 from ...solver.checks import check_some_weight
 from ...solver.sweep import sweep_points
+from ..drawing.locus import median_ids
 from ..frontend import Engine, Source
 from ..geography.plane import choose_plane, plane_warnings
 from ..inputs.places import read_places
-from ..options import Options
-from .locus import median_ids
 
 
 def range_table(
-    source: Source, options: Options, engine: Engine
+    source: Source, reading: Reading, engine: Engine
 ) -> tuple[dict[str, Any], list[str]]:
     """The table's columns, and any warnings. `x` is measured from the plane's centre."""
-    options.check(())
-    reading = read_places(source, options, engine)
-    (places,) = reading.groups
+    survey = read_places(source, reading, engine)
+    (places,) = survey.groups
     check_some_weight(places.weights)
-    plane, points = choose_plane(places, options.work_crs, engine)
+    plane, points = choose_plane(places, reading.work_crs, engine)
     ranges = sweep_points(plane.to_axes(points), places.weights).ranges
     columns = {
         "from_angle": ranges.start.tolist(),
@@ -32,4 +31,4 @@ def range_table(
         "from_cost": ranges.cost_start.tolist(),
         "to_cost": ranges.cost_end.tolist(),
     }
-    return columns, reading.warnings + plane_warnings(plane)
+    return columns, survey.warnings + plane_warnings(plane)

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from ...solver.grid import ANY_BEARING
+from ..drawing.areas import tie_rectangles
 from ..geography.crs import is_projected
-from ..solving.result import NEAR_BEST, Result, Study, per_cent_more
-from .drawing import tie_rectangles
-
-Figures = dict[str, Any]
+from ..inputs.flow_table import FlowTable
+from ..inputs.further_layers import Zoning
+from ..solving.compare import StreetsGrid, Unlimited
+from ..solving.curve import NEAR_BEST, per_cent_more
+from ..solving.result import Result
+from ..tasks.one_site import Ranking
+from .figures import Figures
+from .study import Study
 
 
 def as_text(study: Study, more: Sequence[tuple[str, str]] = ()) -> str:
@@ -34,7 +38,7 @@ def headline(study: Study) -> str:
     results = study.summary["results"]
     first = results[0]
     saving = _saving(study.overall())
-    if len(results) > 1 and not study.options.shared_grid:
+    if len(results) > 1 and not study.options.question.shared_grid:
         return f"Each of {len(results):,} groups has its own site and grid, which {saving}."
     count = sum(len(one["sites"]) for one in results)
     where = f"the facility at {position(first['sites'][0])}" if count == 1 else f"{count:,} sites"
@@ -111,7 +115,8 @@ def _proof(gap: float | None) -> str:
 
 
 def _cost(study: Study) -> list[tuple[str, str]]:
-    overall, what = study.overall(), "largest" if study.options.objective == "minimax" else "total"
+    overall = study.overall()
+    what = "largest" if study.summary["objective"] == "minimax" else "total"
     return [
         ("Mean trip", _length(study, overall["mean_dist"])),
         ("Cost", f"{number(overall['cost'])} ({what} weight × distance), {_proof(overall['gap'])}"),
@@ -129,7 +134,11 @@ def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
     more = per_cent_more(totals.max(), totals.min())
     near = f"every{allowed} bearing is" if more <= 100 * NEAR_BEST else f"bearings {ranges} are"
     worst = f"the worst{allowed}, {bearings[totals.argmax()] % 90:.1f}°, costs {more:.2f} % more"
-    held = " (with the allocation held)" if len(figures["sites"]) > 1 and not result.network else ""
+    held = (
+        " (with the allocation held)"
+        if len(figures["sites"]) > 1 and not result.found(FlowTable)
+        else ""
+    )
     return "Leeway", f"{near} within 1 % of the best; {worst}{held}"
 
 
@@ -143,15 +152,13 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
     sites, rows = figures["sites"], []
     if figures["group"] is not None:
         rows.append(("Group", str(figures["group"])))
-    if result.network:
-        rows.append(("New", ", ".join(result.network.new)))
+    if flows := result.found(FlowTable):
+        rows.append(("New", ", ".join(flows.new)))
     if len(sites) == 1:
         rows.append(("Site", _site(study, sites[0])))
-    if result.ranking:
-        rows.append(
-            ("Plot", f"{sites[0]['name']}, best of {len(result.ranking.costs):,} candidates")
-        )
-    if not result.zoning and (longest := tie_rectangles(result)[1].max()):
+    if ranking := result.found(Ranking):
+        rows.append(("Plot", f"{sites[0]['name']}, best of {len(ranking.costs):,} candidates"))
+    if not result.found(Zoning) and (longest := tie_rectangles(result)[1].max()):
         reach = _length(study, longest)
         rows.append(("Ties", f"the site is in a stretch of equally good ones, {reach} long"))
     north = "true north" if study.crs else "+y"
@@ -161,10 +168,10 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
         *_cost(study),
         _leeway(result, figures),
     ]
-    if result.free:
-        at = f", which is at bearing {result.free.bearing:.2f}°"
-        rows.append(("Limits", _limits(figures["cost"], result.free.cost) + at))
-    if result.streets:
+    if result.found(Unlimited):
+        at = f", which is at bearing {figures['free_bearing']:.2f}°"
+        rows.append(("Limits", _limits(figures["cost"], figures["free_cost"]) + at))
+    if result.found(StreetsGrid):
         rows += _streets(figures, figures["cost"], figures["street_cost"])
     if len(figures["street_sites"]) == 1:
         trip = _length(study, figures["street_mean_dist"])
@@ -195,7 +202,7 @@ def _streets(figures: Figures, cost: float, on_streets: float) -> list[tuple[str
 
 
 def _several_groups(study: Study) -> list[tuple[str, str]]:
-    overall, first, shared = study.overall(), study.results[0], study.options.shared_grid
+    overall, first, shared = study.overall(), study.results[0], study.options.question.shared_grid
     figures, cost = study.summary["results"][0], overall["cost"]
     grid = (
         f"sharing one grid at bearing {first.best.bearing:.2f}°"
@@ -206,8 +213,8 @@ def _several_groups(study: Study) -> list[tuple[str, str]]:
     rows += _cost(study)
     if shared:
         rows.append(_leeway(first, figures))
-    if first.free:
+    if first.found(Unlimited):
         rows.append(("Limits", _limits(cost, overall["free_cost"])))
-    if shared and first.streets:
+    if shared and figures["street_order"] is not None:
         rows += _streets(figures, cost, overall["street_cost"])
     return rows

@@ -1,1 +1,1 @@
-"""Posing the task for each group of places, solving it, and comparing the answer."""
+"""What a problem must offer, how its answer is compared with others, and the result."""

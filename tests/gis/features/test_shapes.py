@@ -19,8 +19,8 @@ from pytest import approx
 from rotloc_geo import locate
 from rotloc_geo.errors import InputError
 from rotloc_geo.gis.reading.sources import opening
+from rotloc_geo.options.reading import Reading
 from rotloc_geo.study.geography import wkb
-from rotloc_geo.study.options import Options
 
 SQUARE = "(400 400,600 400,600 600,400 600,400 400)"
 HALVES = "((400 400,600 400,600 600,400 400)),((400 400,600 600,400 600,400 400))"
@@ -77,7 +77,7 @@ def homes(tmp_path):
 
 
 def shapes_of(path):
-    with opening(Options()) as opener:
+    with opening(Reading()) as opener:
         return opener.further("avoid", str(path)).shapes()
 
 

@@ -13,7 +13,7 @@ import shapely
 
 from rotloc_geo.errors import InputError
 from rotloc_geo.gis.reading.sources import opening
-from rotloc_geo.study.options import Options
+from rotloc_geo.options.reading import Reading
 from tests.paths import TOWN
 
 BIG = 2**62 + 1
@@ -109,7 +109,7 @@ def folder(tmp_path_factory):
 
 
 def read(path, where, layer=None):
-    with opening(Options()) as opener:
+    with opening(Reading()) as opener:
         return opener.input(str(path), layer, where).read(["k"], points=True, degrees=False)
 
 

@@ -7,7 +7,7 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import InputError, locate
-from rotloc_geo.study.outputs import locus
+from rotloc_geo.study.drawing import locus
 from rotloc_geo.study.outputs.schema import FIELDS, is_ours
 from tests import brute
 

@@ -11,24 +11,24 @@ from ...solver.grid import Points, meet, turn
 from ...solver.medians.median import run_indices
 from ...solver.sweep import diameter, sweep_points
 from ..inputs.places import id_texts
-from ..options import Options
-from ..solving.compare import trace
-from ..solving.result import Result, per_cent_more
+from ..solving.curve import per_cent_more, split_curve
+from ..solving.result import FreeSites, Result
+from ..solving.task import CURVE_BEARINGS
 from .drawing import Drawing, hair
 
 EXACT_UP_TO = 5000  # distinct points
 _STEP = 0.25  # degrees that the grid turns between two vertices of an arc
 
 
-def locus(result: Result, options: Options) -> list[Drawing]:
+def locus(result: Result, method: str) -> list[Drawing]:
     """One drawing for each site."""
-    if options.locus == "none":
+    free = result.found(FreeSites)
+    if method == "none" or free is None:
         return []
-    has_arcs = options.objective == "minisum" and not result.network
-    few = options.locus == "auto" and _few(result.points[result.places.weights > 0])
-    if has_arcs and (few or options.locus == "exact"):
+    few = method == "auto" and _few(result.points[result.places.weights > 0])
+    if free.has_arcs and (few or method == "exact"):
         return [_exact(result, site) for site in track(range(len(result.best.sites)))]
-    return _sampled(result)
+    return _sampled(result, free)
 
 
 def _few(points: Points) -> bool:
@@ -75,10 +75,11 @@ def median_ids(ids: Any, lower: Any, upper: Any) -> list[str]:
     return [one if same else f"{one}; {other}" for one, other, same in pairs]
 
 
-def _sampled(result: Result) -> list[Drawing]:
+def _sampled(result: Result, free: FreeSites) -> list[Drawing]:
     curve = result.curve
-    if result.zoning or result.ranking:
-        (curve,) = trace(result.unlimited, [result.best.bearing])
+    if free.problem:
+        samples = np.union1d(CURVE_BEARINGS, [result.best.bearing])
+        (curve,) = split_curve(samples, free.problem.place(samples))
     # Exact arcs break where the plane's angle is 0; these run on, and may pass 90.
     forward = slice(None) if result.plane.mirrored else slice(None, None, -1)
     bearings, costs, sites = curve.bearings[forward], curve.costs[forward], curve.sites[forward]

@@ -1,0 +1,62 @@
+"""What is drawn. None of it changes the answer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import OptionError
+from .option import Group, Kind, Refusal, Settings, option
+from .values import length, numbers
+
+
+@dataclass(frozen=True)
+class Display(Settings):
+    spacing: str | float | None = option(
+        Kind.LENGTH,
+        Group.RESULTS,
+        "Grid spacing",
+        "The distance between grid lines. By default a round one that suits.",
+        basic=True,
+    )
+    locus: str = option(
+        Kind.CHOICE,
+        Group.RESULTS,
+        "Locus",
+        "How to trace the site's path as the grid turns; auto is exact to 5,000 distinct points.",
+        choices=("auto", "exact", "sampled", "none"),
+        refuses=(
+            Refusal(
+                ("objective", "flows"),
+                "there the site does not follow the paper's arcs",
+                value="exact",
+                remedy="Use --locus sampled.",
+            ),
+        ),
+    )
+    routes: bool = option(
+        Kind.SWITCH, Group.RESULTS, "Routes", "Draw each facility's L-shaped path to its site."
+    )
+    zones: str | float | Sequence[float] | None = option(
+        Kind.TEXT,
+        Group.RESULTS,
+        "Cost zones",
+        "Draw where a site costs at most these per cents more, such as 1,5,10.",
+        metavar="PCT[,PCT]",
+        example="per cents, such as 1,5,10",
+    )
+
+    def check(self) -> None:
+        super().check()
+        self.zone_levels()
+        self.spacing_length(planar=False)
+
+    def zone_levels(self) -> list[float]:
+        """In per cent, largest first, so that the smaller zones draw on top."""
+        levels = [] if self.zones is None else numbers(self.zones, ",")
+        if not all(0 < level <= 1000 for level in levels):
+            raise OptionError("--zones must be per cents above 0 and up to 1000, such as 1,5,10.")
+        return sorted(set(levels), reverse=True)
+
+    def spacing_length(self, *, planar: bool) -> float | None:
+        return None if self.spacing is None else length(self.spacing, "spacing", planar=planar)

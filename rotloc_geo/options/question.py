@@ -1,0 +1,97 @@
+"""What is to be found, and at which bearings."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..errors import OptionError
+from .option import Group, Kind, Need, Promise, Refusal, Settings, option
+from .values import numbers
+
+MAX_SITES = 200
+
+
+@dataclass(frozen=True)
+class Question(Settings):
+    bearing: float | None = option(
+        Kind.NUMBER,
+        Group.LIMITS,
+        "Fixed bearing",
+        "Fix the grid at this many degrees clockwise from north.",
+        metavar="DEG",
+        refuses=(Refusal(("bearing_range",), "a fixed grid cannot turn within a range"),),
+        promise=Promise("exact", "0"),
+    )
+    bearing_range: str | tuple[float, float] | None = option(
+        Kind.TEXT,
+        Group.LIMITS,
+        "Bearing range",
+        "Allow only these bearings, clockwise. It may wrap, as 80:10 does.",
+        metavar="FROM:TO",
+        example="such as 80:10",
+        promise=Promise("exact", "0"),
+    )
+    shared_grid: bool = option(
+        Kind.SWITCH,
+        Group.PROBLEM,
+        "Shared grid",
+        "Give each group its own site, and all one bearing.",
+        refuses=(
+            Refusal(
+                ("candidates", "objective"),
+                "a shared bearing is found for the groups' total distance, with no list of plots",
+            ),
+        ),
+        needs=(Need("group_by", "to tell the groups apart"),),
+        promise=Promise("exact", "0"),
+    )
+    objective: str = option(
+        Kind.CHOICE,
+        Group.PROBLEM,
+        "Objective",
+        "Minimise the total weighted distance (minisum) or the largest (minimax).",
+        choices=("minisum", "minimax"),
+        promise=Promise("exact", "0"),
+    )
+    facilities: int = option(
+        Kind.WHOLE,
+        Group.PROBLEM,
+        "Number of sites",
+        "Place this many sites. Each place uses its nearest.",
+        default=1,
+        limits=(1, MAX_SITES),
+        metavar="K",
+        refuses=(
+            Refusal(("objective",), "several sites are placed by total distance only"),
+            Refusal(
+                ("within", "avoid", "candidates", "shared_grid", "flows", "zones"),
+                "several sites are placed freely, and moving one changes which places it serves",
+            ),
+        ),
+        promise=Promise("the best found", "null"),
+    )
+    seed: int = option(
+        Kind.WHOLE,
+        Group.PROBLEM,
+        "Random seed",
+        "The seed of the search for several sites.",
+        default=0,
+    )
+
+    def check(self) -> None:
+        super().check()
+        self.limits()
+
+    def limits(self) -> tuple[float, float] | None:
+        """The first and last bearing that are allowed, clockwise; None where all are."""
+        if self.bearing is not None:
+            if not math.isfinite(self.bearing):
+                raise OptionError("--bearing must be a number of degrees, such as 29.")
+            return self.bearing, self.bearing
+        if self.bearing_range is None:
+            return None
+        ends = numbers(self.bearing_range, ":")
+        if len(ends) != 2 or not all(map(math.isfinite, ends)):
+            raise OptionError("--bearing-range must be two numbers of degrees, such as 80:10.")
+        return ends[0], ends[1]

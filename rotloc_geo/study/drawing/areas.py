@@ -1,0 +1,65 @@
+"""Where a site is as good as the best, or nearly."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...solver.grid import Points
+from ..geography import wkb
+from ..inputs.further_layers import Zoning
+from ..solving.result import Result
+from ..tasks.one_site import Ranking, Surface
+from .drawing import Drawing, hair
+
+
+def ties(result: Result, *, as_areas: bool) -> Drawing | None:
+    """The sites that are as good as those reported, as segments or as rectangles."""
+    corners, sides = tie_rectangles(result)
+    rows = np.flatnonzero(sides.any(axis=1))
+    if not len(rows):
+        return None
+    corners, sides = corners[rows], sides[rows]
+    fields = {
+        "site": rows + 1,
+        "bearing": result.best.bearing,
+        "cost": result.best.cost,
+        "length": sides.max(axis=1),
+        "width": sides.min(axis=1),
+    }
+    if not as_areas:
+        return Drawing(fields, corners[:, ::2].ravel(), np.full(len(rows), 2))
+    areas = []
+    for ring, width in zip(corners, fields["width"]):
+        if not width:
+            beside = 1j * (ring[2] - ring[0]) / abs(ring[2] - ring[0]) * hair(result)
+            ring = ring[[0, 2, 2, 0]] + beside * np.array([-1, -1, 1, 1])
+        areas.append(_allowed(result, ring))
+    return Drawing(fields, areas=areas) if all(areas) else None
+
+
+def tie_rectangles(result: Result) -> tuple[Points, Any]:
+    """Each site's corners, and the lengths of its two sides; 0 for what is only rounding."""
+    corners, surface = result.best.ties, result.found(Surface)
+    if surface and result.found(Zoning) and not result.found(Ranking):
+        corners = surface.problem.place(np.array([result.best.bearing])).ties[0]
+    sides = abs(corners[:, [1, 3]] - corners[:, :1])
+    return corners, np.where(sides > hair(result), sides, 0.0)
+
+
+def zones(result: Result, levels: list[float]) -> Drawing | None:
+    best, surface = result.best, result.found(Surface)
+    if not (levels and surface and best.cost):
+        return None
+    costs = best.cost * (1 + np.array(levels) / 100)
+    areas = [_allowed(result, surface.problem.zone(best.bearing, cost)) for cost in costs]
+    fields = {"extra_pct": np.array(levels), "max_cost": costs, "bearing": best.bearing}
+    return Drawing(fields, areas=areas)
+
+
+def _allowed(result: Result, corners: Points) -> list[wkb.Polygon]:
+    # Corners that differ only by rounding could make the ring cross itself.
+    corners = corners[abs(corners - np.roll(corners, 1)) > hair(result) / 10]
+    polygon, zoning = [np.append(corners, corners[:1])], result.found(Zoning)
+    return zoning.clip(polygon) if zoning else [polygon]

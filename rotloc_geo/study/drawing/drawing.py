@@ -1,0 +1,46 @@
+"""What is drawn for one layer, and the sizes that suit a result's map."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...solver.grid import Ints, Points
+from ..geography import wkb
+from ..solving.result import Result
+
+# A line of no length or a polygon of no area is invalid in GIS, so it gets this share of the map.
+_HAIR = 1e-8
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Points (`vertices`), lines (with `counts` of vertices), `areas`, or with none a table.
+
+    A field is one value for all features, or one for each.
+    """
+
+    fields: dict[str, Any]
+    vertices: Points | None = None
+    counts: Ints | None = None
+    areas: list[list[wkb.Polygon]] = field(default_factory=list)
+
+
+def map_size(result: Result) -> float:
+    extent = result.extent
+    size = max(np.ptp(extent.real), np.ptp(extent.imag))
+    return float(size) or (1000.0 if result.plane.work else 10.0)
+
+
+def hair(result: Result) -> float:
+    return _HAIR * max(map_size(result), 1000 if result.plane.work else 0)
+
+
+def round_length(length: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that is no longer than this."""
+    power = math.floor(math.log10(length))
+    lengths = [float(f"{digit}e{power}") for digit in (1, 2, 5)]
+    return max(option for option in lengths if option <= length * (1 + 1e-9))

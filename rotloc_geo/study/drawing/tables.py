@@ -1,0 +1,52 @@
+"""The layers that are mostly figures: sites, ranked plots and the cost curve."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..inputs.places import id_texts
+from ..solving.curve import per_cent_more
+from ..solving.result import Result
+from ..tasks.one_site import Ranking
+from .drawing import Drawing
+
+
+def ranked_candidates(result: Result) -> Drawing | None:
+    ranking = result.found(Ranking)
+    if ranking is None:
+        return None
+    fields = {
+        "id": id_texts(ranking.plots.ids),
+        "rank": np.arange(len(ranking.costs)) + 1,
+        "bearing": ranking.bearings,
+        "angle": result.plane.angle(ranking.bearings),
+        "cost": ranking.costs,
+        "extra_pct": per_cent_more(ranking.costs, result.best.cost),
+    }
+    return Drawing(fields, ranking.plots.points)
+
+
+def cost_curve(result: Result) -> Drawing:
+    bearings, costs = result.curve.bearings[:-1], result.curve.costs[:-1]
+    fields = {
+        "angle": result.plane.angle(bearings),
+        "bearing": bearings,
+        "cost": costs,
+        "extra_pct": per_cent_more(costs, costs.min()),
+    }
+    return Drawing(fields)
+
+
+def sites(result: Result, figures: dict[str, Any], summary: dict[str, Any]) -> Drawing:
+    fields = {
+        **figures,
+        **{key: [site[key] for site in figures["sites"]] for key in ("name", "load", "lon", "lat")},
+        "site": np.arange(len(result.best.sites)) + 1,
+        "unit": summary["unit"],
+        "objective": summary["objective"],
+        "st_bearing": figures["street_bearing"],
+        "st_cost": figures["street_cost"],
+    }
+    return Drawing(fields, result.best.sites)

@@ -1,0 +1,84 @@
+"""What every problem offers to a study. A new problem is a subclass, and a line in `pose`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...options.question import Question
+from ...solver.checks import weighted
+from ...solver.grid import ANY_BEARING, Floats, Points, Span
+from ...solver.problem import Optimum, Placement, Problem
+from ..geography.plane import Plane, reaching
+from ..inputs.further_layers import FurtherLayers, Zoning
+from ..inputs.places import Places
+from .travel import Travel
+
+CURVE_BEARINGS = np.arange(0, 90, 0.5)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The groups of places that share a grid, in their plane, and what is asked about them."""
+
+    groups: Sequence[Places]
+    points: Sequence[Points]  # of each group
+    plane: Plane
+    layers: FurtherLayers
+    question: Question
+    work_crs: str | None  # as the user asked for it
+
+    @cached_property
+    def demands(self) -> list[tuple[Points, Floats]]:
+        """Each group's points that have a weight, and those weights."""
+        return [weighted(points, group.weights) for points, group in zip(self.points, self.groups)]
+
+    @cached_property
+    def zoning(self) -> Zoning | None:
+        return self.layers.zoning(self.plane)
+
+    def reach(self, sites: Points) -> Plane:
+        """The plane, with its error taken out to sites that lie away from the places."""
+        return reaching(self.plane, sites, self.work_crs)
+
+
+class Task(ABC):
+    """A posed problem. A subclass sets `problem`, and `free` if limits on the site bind it."""
+
+    problem: Problem
+    free: Problem | None = None  # the same with the site free to stand anywhere
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self.span = Span.allowed(scene.question.limits())
+
+    def answer(self) -> Optimum:
+        """The best within all limits."""
+        return self.problem.best(self.span)
+
+    def at(self, bearing: float) -> Optimum:
+        """The best on this grid, whether or not it is allowed."""
+        return self.problem.best(Span.only(bearing))
+
+    def unlimited(self) -> Optimum | None:
+        """The best with no limit on the site or the bearing; None where there are no limits."""
+        if self.free is None and self.span == ANY_BEARING:
+            return None
+        return (self.free or self.problem).best(ANY_BEARING)
+
+    def curve(self, marked: Sequence[float]) -> tuple[Floats, Placement]:
+        """Bearings from 0 up to 90, the marked ones among them, and the best sites at each."""
+        bearings = np.union1d(CURVE_BEARINGS, marked)
+        return bearings, self.problem.place(bearings)
+
+    @abstractmethod
+    def travel(self, group: int) -> Travel:
+        """How this group's trips are made."""
+
+    @abstractmethod
+    def findings(self, group: int, best: Optimum) -> list[object]:
+        """What only this kind of problem can say of the group. Each is found again by its type."""

@@ -1,0 +1,49 @@
+"""The trips that a cost is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.grid import Floats, Ints, Points, distances
+from ...solver.problem import Optimum
+
+
+@dataclass(frozen=True)
+class Trips:
+    """One for each place or flow."""
+
+    starts: Points
+    ends: Points
+    weights: Floats
+    lengths: Floats
+    sites: Ints  # the number of the site that each leads to
+
+
+class Travel:
+    """Each place goes to one site along the grid, and may turn anywhere."""
+
+    def __init__(self, points: Points, weights: Floats) -> None:
+        self.points, self.weights = points, weights
+
+    def served_by(self, optimum: Optimum) -> Ints:
+        """The number of each place's site, from 0."""
+        return np.zeros(len(self.points), np.uint8)
+
+    def trips(self, optimum: Optimum) -> Trips:
+        sites = self.served_by(optimum)
+        ends = optimum.sites[sites]
+        lengths = distances(ends - self.points, optimum.bearing)
+        return Trips(self.points, ends, self.weights, lengths, sites)
+
+    def loads(self, optimum: Optimum) -> Floats:
+        """The weight that each site serves."""
+        return np.bincount(self.served_by(optimum), self.weights, len(optimum.sites))
+
+    def mean(self, optimum: Optimum) -> float:
+        return optimum.cost / float(self.weights.sum())
+
+    def names(self, optimum: Optimum) -> Sequence[str | None]:
+        return [None] * len(optimum.sites)

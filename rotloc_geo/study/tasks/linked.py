@@ -1,0 +1,48 @@
+"""New facilities that flows link to existing ones and to each other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...solver.grid import Floats, Points, distances
+from ...solver.problem import Optimum
+from ...solver.problems.flows import Flows
+from ..inputs.flow_table import FlowTable
+from ..solving.result import FreeSites
+from ..solving.task import Scene, Task
+from ..solving.travel import Travel, Trips
+
+
+class Linked(Task):
+    def __init__(self, scene: Scene, table: FlowTable) -> None:
+        super().__init__(scene)
+        self._table = table
+        self.problem = Flows(scene.points[0], table.links, table.flows)
+
+    def travel(self, group: int) -> Travel:
+        return _ByFlows(self.scene.points[0], self._table)
+
+    def findings(self, group: int, best: Optimum) -> list[object]:
+        return [self._table, FreeSites(None, has_arcs=False)]
+
+
+class _ByFlows(Travel):
+    def __init__(self, points: Points, table: FlowTable) -> None:
+        super().__init__(points, table.flows)
+        self._table = table
+
+    def trips(self, optimum: Optimum) -> Trips:
+        """A flow belongs to the new facility that it ends at, or else starts at; or to none, −1."""
+        links, existing = self._table.links, len(self.points)
+        starts, ends = np.append(self.points, optimum.sites)[links]
+        sites = np.maximum(np.where(links[1] >= existing, links[1], links[0]) - existing, -1)
+        return Trips(starts, ends, self.weights, distances(ends - starts, optimum.bearing), sites)
+
+    def loads(self, optimum: Optimum) -> Floats:
+        through = np.bincount(self._table.links.ravel(), np.tile(self.weights, 2))
+        return through[len(self.points) :]
+
+    def names(self, optimum: Optimum) -> Sequence[str | None]:
+        return self._table.new

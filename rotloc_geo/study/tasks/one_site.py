@@ -1,0 +1,79 @@
+"""One site for each group: free, on allowed land, or on one of some plots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver.grid import Floats, Points
+from ...solver.problem import Optimum, SingleSite
+from ...solver.problems.candidates import AtCandidates
+from ...solver.problems.land import OnLand
+from ...solver.problems.minisum import Minisum
+from ...solver.solve import single_site
+from ..solving.result import FreeSites
+from ..solving.task import Scene, Task
+from ..solving.travel import Travel
+from .plots import Plots, allowed_plots
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The cost of any site, from which ties and zones are drawn."""
+
+    problem: SingleSite
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Candidate plots from best to worst."""
+
+    plots: Plots
+    bearings: Floats
+    costs: Floats
+
+
+class OneSite(Task):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._parts = [single_site(*demand, scene.question.objective) for demand in scene.demands]
+        self.problem = self._parts[0] if len(self._parts) == 1 else _shared_grid(scene.demands)
+        self._plots = allowed_plots(scene)
+        if self._plots:
+            self._at_plots = AtCandidates(self._parts[0], self._plots.points)
+            self.free, self.problem = self.problem, self._at_plots
+        elif scene.zoning:
+            land = scene.zoning.land(np.concatenate(scene.points))
+            self.free, self.problem = self.problem, OnLand(self.problem, self._parts, land)
+
+    def travel(self, group: int) -> Travel:
+        return _ToOneSite(self.scene, group, self._plots)
+
+    def findings(self, group: int, best: Optimum) -> list[object]:
+        part, has_arcs = self._parts[group], self.scene.question.objective == "minisum"
+        found: list[object] = [Surface(part), FreeSites(part if self.free else None, has_arcs)]
+        if self._plots:
+            order, bearings, costs = self._at_plots.ranking(self.span)
+            found += [self._plots, Ranking(self._plots.take(order), bearings, costs)]
+        return found
+
+
+class _ToOneSite(Travel):
+    def __init__(self, scene: Scene, group: int, plots: Plots | None) -> None:
+        super().__init__(scene.points[group], scene.groups[group].weights)
+        self._plots, self._cost_is_total = plots, scene.question.objective == "minisum"
+
+    def mean(self, optimum: Optimum) -> float:
+        if self._cost_is_total:
+            return super().mean(optimum)
+        return float(np.average(self.trips(optimum).lengths, weights=self.weights))
+
+    def names(self, optimum: Optimum) -> Sequence[str | None]:
+        return self._plots.names(optimum.sites) if self._plots else super().names(optimum)
+
+
+def _shared_grid(demands: Sequence[tuple[Points, Floats]]) -> Minisum:
+    points, weights = (np.concatenate(arrays) for arrays in zip(*demands))
+    return Minisum(points, weights, np.arange(len(demands)).repeat([len(d[0]) for d in demands]))
