@@ -8,6 +8,7 @@ import pytest
 
 from rotloc_geo.cli import solve
 from rotloc_geo.study.outputs.schema import FIELDS
+from scripts import what_combines
 from tests.paths import ROOT, SAMPLES
 
 
@@ -49,3 +50,14 @@ def test_every_flag_and_field_is_documented():
     for layer, fields in FIELDS.items():
         (row,) = re.findall(rf"^\| `{layer}` .*", page("docs/output.md"), re.MULTILINE)
         assert [field for field in fields.split()[1:] if f"`{field}`" not in row] == []
+
+
+def test_the_table_of_what_combines_is_the_declared_one():
+    assert what_combines.table() in page("docs/options.md"), "run scripts/what_combines.py"
+
+
+def test_help_has_the_manuals_sections_and_examples(cli):
+    text = cli.text("--help")
+    sections = re.findall(r"^(\w.*):$", text, re.MULTILINE)[:-1]
+    assert sections == re.findall(r"^## (.*)", page("docs/options.md"), re.MULTILINE)[:-2]
+    assert text.count("rotloc-geo solve ") >= 2

@@ -123,6 +123,22 @@ def filter_threads(path):
     return list(seen)
 
 
+def interface():
+    algorithm = core.QgsApplication.processingRegistry().algorithmById("rotloc:solve")
+    return {
+        "parameters": {
+            one.name(): {
+                "type": one.type(),
+                "default": str(one.defaultValue()),
+                "optional": bool(one.flags() & one.FlagOptional),
+                "options": dict(enumerate(one.options())) if one.type() == "enum" else {},
+            }
+            for one in algorithm.parameterDefinitions()
+        },
+        "outputs": {one.name(): one.type() for one in algorithm.outputDefinitions()},
+    }
+
+
 def parameter_names():
     algorithm = core.QgsApplication.processingRegistry().algorithmById("rotloc:solve")
     return [definition.name() for definition in algorithm.parameterDefinitions()]

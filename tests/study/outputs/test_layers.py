@@ -7,7 +7,7 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import InputError, locate
-from rotloc_geo.study.drawing import locus
+from rotloc_geo.study.drawing import locus, sheet
 from rotloc_geo.study.outputs.schema import FIELDS, is_ours
 from tests import brute
 
@@ -138,3 +138,18 @@ def test_every_geometry_is_valid_on_degenerate_input(points, objective):
     plan = drawing(points, routes=True, zones=[5], objective=objective)
     for name, layer in plan.layers.items():
         assert name == "cost_curve" or (layer.is_valid & ~layer.is_empty).all(), name
+
+
+def test_each_layer_is_drawn_once_for_all_outputs(cli, saved, places, tmp_path, monkeypatch):
+    calls = []
+
+    def counted(draw):
+        return lambda *arguments: calls.append(draw.__name__) or draw(*arguments)
+
+    for module, name in ((sheet, "locus"), (sheet, "grid_lines"), (sheet.areas, "zones")):
+        monkeypatch.setattr(module, name, counted(getattr(module, name)))
+    outputs = {"-o": "plan.gpkg", "--plot": "plan.png", "--report": "plan.html"}
+    cli.text(
+        saved(places), "--zones", 5, *(w for f, n in outputs.items() for w in (f, tmp_path / n))
+    )
+    assert sorted(calls) == ["grid_lines", "locus", "zones"]
