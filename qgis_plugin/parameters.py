@@ -16,6 +16,7 @@ Values = dict[str, Any]
 _SOURCES = {
     Kind.POLYGONS: compat.POLYGONS,
     Kind.LINES: compat.LINES,
+    Kind.SHAPES: compat.ANY_GEOMETRY,
     Kind.TABLE: compat.ANY_TABLE,
 }
 _LARGEST = 2**31 - 1  # that QGIS reads as a whole number

@@ -19,11 +19,14 @@ from .parameters import Values
 # From the top of the map down: each layer's parameter, and its geometry when it is empty.
 SINKS = {
     "optimal_point": ("OUTPUT_POINT", "Point"),
+    "network_sites": ("OUTPUT_NETWORK_SITES", "Point"),
     "locus_arcs": ("OUTPUT_LOCUS", "LineString"),
     "tie_area": ("OUTPUT_TIES", "LineString"),
     "ranked_candidates": ("OUTPUT_RANKING", "Point"),
     "allocation": ("OUTPUT_ALLOCATION", "Point"),
     "routes": ("OUTPUT_ROUTES", "LineString"),
+    "plan_streets": ("OUTPUT_PLAN_STREETS", "LineString"),
+    "plan_blocks": ("OUTPUT_PLAN_BLOCKS", "MultiPolygon"),
     "grid_lines": ("OUTPUT_GRID", "LineString"),
     "cost_zones": ("OUTPUT_ZONES", "MultiPolygon"),
     "cost_curve": ("OUTPUT_CURVE", None),

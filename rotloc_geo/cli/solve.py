@@ -26,7 +26,7 @@ def _destination(*names: str, help: str) -> Flag:
     short_help="Find the best site and grid for a layer of places.",
     params=[
         *opening_flags(),
-        _destination("-o", "--output", help="Write the layers: .gpkg, .shp or .geojson."),
+        _destination("-o", "--output", help="Write the layers: .gpkg, .shp, .geojson or .dxf."),
         _destination("--plot", help="Draw the map and the cost by bearing: .png, .svg or .pdf."),
         _destination("--report", help="Write the study as one .html page."),
         switch("--overwrite", help="Replace earlier results."),
@@ -54,7 +54,7 @@ def solve(
     \b
     Examples:
       rotloc-geo solve homes.gpkg -w people -o plan.gpkg --report plan.html
-      rotloc-geo solve homes.csv --avoid lake.shp --bearing-range 80:10
+      rotloc-geo solve homes.csv --block 100 --barriers river.shp -o plan.dxf
       rotloc-geo solve floor.dxf --src-crs planar --facilities 3 --plot plan.png
     """
     with working(quiet=quiet):
@@ -79,7 +79,8 @@ def solve(
     warnings = study.warnings + outputs.warnings(study)
     warn(warnings, quiet=quiet)
     if as_json:
-        click.echo(json.dumps({**study.summary, "warnings": warnings}, indent=2))
+        figures = {**study.summary, "warnings": warnings, **outputs.figures(study)}
+        click.echo(json.dumps(figures, indent=2))
     else:
         wrote = written or ["nothing; give -o plan.gpkg for the layers"]
         click.echo(as_text(study, [("Wrote", text) for text in wrote]))

@@ -48,7 +48,7 @@ class Plan:
         return {name: as_frame(layer, self._study.crs) for name, layer in self._layers.items()}
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the layers to a GeoPackage, or to one .shp or .geojson file each."""
+        """Write the layers to a GeoPackage or a .dxf drawing, or to one .shp or .geojson file each."""
         outputs = Outputs(layers=Path(path), overwrite=overwrite)
         with reworded(_KEYWORDS):
             outputs.write(self._study, self._layers)
@@ -100,12 +100,18 @@ def locate(
     seed: int = 0,
     flows: Any = None,
     id_field: str | None = None,
+    block: str | float | Sequence[float] | None = None,
+    street_width: str | float | None = None,
+    boundary: Any = None,
+    barriers: Any = None,
+    keep_streets: Any = None,
+    on_streets: bool = False,
 ) -> Plan:
     """Find the best site and grid for the features of a GeoDataFrame.
 
-    Each keyword is the command line's flag of the same name (docs/options.md). `within`, `avoid`,
-    `candidates` and `streets` take GeoDataFrames in any CRS, and `flows` a DataFrame. Bearings
-    are in degrees clockwise from true north, and lengths in metres wherever there is a CRS.
+    Each keyword is the command line's flag of the same name (docs/options.md). Where that takes a
+    file, give a GeoDataFrame in any CRS, or for `flows` a DataFrame. Bearings are in degrees
+    clockwise from true north, and lengths in metres wherever there is a CRS.
     """
     given = {name: value for name, value in locals().items() if name in CATALOGUE}
     frames = {role: given.pop(role) for role in FURTHER_LAYERS}

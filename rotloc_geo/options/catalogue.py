@@ -12,6 +12,7 @@ from .layers import FURTHER_LAYERS
 from .option import Group, Option, Settings
 from .question import Question
 from .reading import WHERE, Reading
+from .routing import Routing
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Options:
 
     reading: Reading = field(default_factory=Reading)
     question: Question = field(default_factory=Question)
+    routing: Routing = field(default_factory=Routing)
     display: Display = field(default_factory=Display)
 
     @classmethod
@@ -48,8 +50,9 @@ class Options:
             _check_refusals(one, values)
         for one in given:
             for need in one.needs:
-                if need.other not in values:
-                    raise OptionError(f"{flag(one.name)} needs {flag(need.other)} {need.purpose}.")
+                if not values.keys() & need.any_of:
+                    others = " or ".join(map(flag, need.any_of))
+                    raise OptionError(f"{flag(one.name)} needs {others} {need.purpose}.")
             if one.scipy:
                 _check_scipy(one.name, one.scipy)
 

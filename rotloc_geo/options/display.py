@@ -35,7 +35,7 @@ class Display(Settings):
         ),
     )
     routes: bool = option(
-        Kind.SWITCH, Group.RESULTS, "Routes", "Draw each facility's L-shaped path to its site."
+        Kind.SWITCH, Group.RESULTS, "Routes", "Draw each place's path to its site."
     )
     zones: str | float | Sequence[float] | None = option(
         Kind.TEXT,

@@ -1,6 +1,7 @@
 """The further layers. Each front end opens them, and hands them to the study by these names."""
 
 from .option import Group, Kind, Need, Option, Promise, Refusal
+from .routing import FOR_A_PLAN
 
 _ON_LAND = Promise("proven close", "at most 0.0001")
 
@@ -52,9 +53,33 @@ _DECLARED = (
                 "distance",
             ),
         ),
-        needs=(Need("id_field", "to match its names to the existing facilities"),),
+        needs=(Need(("id_field",), "to match its names to the existing facilities"),),
         scipy=(1, 7),  # the first whose HiGHS gives the prices
         promise=Promise("exact", "0"),
+    ),
+    Option(
+        Kind.POLYGONS,
+        Group.STREETS,
+        "Boundary",
+        "The land to lay out. By default, the places' hull grown by one block.",
+        name="boundary",
+        needs=FOR_A_PLAN,
+    ),
+    Option(
+        Kind.SHAPES,
+        Group.STREETS,
+        "Barriers",
+        "Polygons or lines that no new street and no trip may cross.",
+        name="barriers",
+        needs=(Need(("block", "on_streets"), "to route trips, which otherwise cross anything"),),
+    ),
+    Option(
+        Kind.LINES,
+        Group.STREETS,
+        "Streets to keep",
+        "Existing roads and bridges. They join the plan as they are, and may cross barriers.",
+        name="keep_streets",
+        needs=FOR_A_PLAN,
     ),
 )
 

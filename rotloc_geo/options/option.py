@@ -25,6 +25,7 @@ class Kind(Enum):
     LENGTH = "a number of metres or drawing units, or text with a unit"
     POLYGONS = "a layer of polygons"
     LINES = "a layer of lines"
+    SHAPES = "a layer of polygons or lines"
     TABLE = "any layer or table"
 
 
@@ -34,6 +35,7 @@ class Group(Enum):
     READING = "Reading"
     LIMITS = "Limits on the answer"
     PROBLEM = "The problem"
+    STREETS = "Along streets"
     RESULTS = "Results"
 
 
@@ -45,7 +47,7 @@ class Refusal(NamedTuple):
 
 
 class Need(NamedTuple):
-    other: str
+    any_of: tuple[str, ...]
     purpose: str
 
 
@@ -77,7 +79,7 @@ class Option:
 
     @property
     def is_layer(self) -> bool:
-        return self.kind in (Kind.POLYGONS, Kind.LINES, Kind.TABLE)
+        return self.kind in (Kind.POLYGONS, Kind.LINES, Kind.SHAPES, Kind.TABLE)
 
     @property
     def spelled(self) -> str:

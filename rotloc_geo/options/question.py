@@ -43,7 +43,7 @@ class Question(Settings):
                 "a shared bearing is found for the groups' total distance, with no list of plots",
             ),
         ),
-        needs=(Need("group_by", "to tell the groups apart"),),
+        needs=(Need(("group_by",), "to tell the groups apart"),),
         promise=Promise("exact", "0"),
     )
     objective: str = option(

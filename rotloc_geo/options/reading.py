@@ -45,14 +45,14 @@ class Reading(Settings):
         Group.READING,
         "X field",
         "The column of x, eastings or longitudes.",
-        needs=(Need("y_field", "for the other coordinate"),),
+        needs=(Need(("y_field",), "for the other coordinate"),),
     )
     y_field: str | None = option(
         Kind.FIELD,
         Group.READING,
         "Y field",
         "The column of y, northings or latitudes.",
-        needs=(Need("x_field", "for the other coordinate"),),
+        needs=(Need(("x_field",), "for the other coordinate"),),
     )
     id_field: str | None = option(
         Kind.FIELD,

@@ -10,6 +10,7 @@ from ..errors import flag, reword
 from ..study.inputs.places import id_texts
 from ..study.outputs import summary
 from ..study.outputs.study import Study
+from ..study.outputs.words import number
 from ..study.solving.curve import per_cent_more
 from ..study.tasks.one_site import Ranking
 from ..version import VERSION
@@ -97,7 +98,7 @@ def _best_plots(study: Study) -> list[list[str]]:
             [
                 str(name),
                 f"{bearing:.2f}°",
-                summary.number(cost),
+                number(cost),
                 f"{per_cent_more(cost, ranking.costs[0]):.2f} %",
             ]
             for name, bearing, cost in rows

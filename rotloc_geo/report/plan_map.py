@@ -22,7 +22,7 @@ from ..study.inputs.flow_table import FlowTable
 from ..study.inputs.further_layers import Zoning
 from ..study.outputs import styles
 from ..study.outputs.study import Study
-from ..study.outputs.summary import number
+from ..study.outputs.words import number
 from ..study.solving.result import Result
 from ..study.tasks.plots import Plots
 
@@ -89,9 +89,9 @@ class _Map:
             land = zoning.clip([frame])
             self._fill(land, facecolor="white", linewidth=0, zorder=0)
             self._fill(land, fill=False, edgecolor="#5b7f99", linewidth=0.6, zorder=4)
-        if segments := layers.street_segments(self.plane):
-            near = np.minimum(*(abs(ends - centre) for ends in segments)) < 3 * reach
-            vertices = np.column_stack(segments)[near].ravel()
+        if streets := layers.segments("streets", self.plane):
+            near = streets.nearest(np.array(centre))[1] < 3 * reach
+            vertices = np.column_stack([streets.starts, streets.ends])[near].ravel()
             lines = as_pairs(vertices).reshape(-1, 2, 2)
             self._collect(lines, color="#e3cdb0", linewidth=0.7, label="Existing streets", zorder=1)
 

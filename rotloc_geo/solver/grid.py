@@ -30,10 +30,10 @@ def turn(bearings: ArrayLike) -> Points:
     return turned
 
 
-def fold(degrees: ArrayLike) -> Floats:
+def fold(degrees: ArrayLike, period: float = 90.0) -> Floats:
     """Bring bearings or angles into [0, 90). What misses 0 or 90 by rounding becomes 0."""
-    folded = np.mod(degrees, 90.0)
-    return np.where(abs(folded - 45) > 45 - 1e-11, 0.0, folded)
+    folded, half = np.mod(degrees, period), period / 2
+    return np.where(abs(folded - half) > half - 1e-11, 0.0, folded)
 
 
 def distances(offsets: Points, bearing: float) -> Floats:
@@ -53,10 +53,11 @@ def meet(a: Points, b: Points, turns: Points) -> Points:
 
 @dataclass(frozen=True)
 class Span:
-    """The bearings a grid may take. `end` passes 90 where the span wraps."""
+    """The bearings a grid may take. `end` passes the period where the span wraps."""
 
     start: float
     end: float
+    period: float = 90.0  # 180 for the long side of oblong blocks
 
     @classmethod
     def only(cls, bearing: float) -> Span:
@@ -64,24 +65,27 @@ class Span:
         return cls(folded, folded)
 
     @classmethod
-    def allowed(cls, limits: tuple[float, float] | None) -> Span:
+    def allowed(cls, limits: tuple[float, float] | None, period: float = 90.0) -> Span:
         """The span from one bearing clockwise to another; with no limits, every bearing."""
-        if limits is None:
-            return ANY_BEARING
-        first, last = limits
+        first, last = limits or (0.0, period)
         width = last - first if last >= first else (last - first) % 360
-        if 0 <= last < first <= 90:
-            width = 90 - first + last
-        start = float(fold(first))
-        return ANY_BEARING if width >= 90 else cls(start, start + width)
+        if 0 <= last < first <= period:
+            width = period - first + last
+        start = float(fold(first, period))
+        return cls(0.0, period, period) if width >= period else cls(start, start + width, period)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.end - self.start >= self.period
 
     @property
     def stops(self) -> list[float]:
         """Its ends, and north where it lies between them."""
-        return sorted({self.start, min(self.end, 90.0), self.end})
+        return sorted({self.start, min(self.end, self.period), self.end})
 
     def holds(self, bearings: ArrayLike) -> Mask:
-        inside: Mask = np.mod(np.subtract(bearings, self.start), 90) <= self.end - self.start
+        turned = np.mod(np.subtract(bearings, self.start), self.period)
+        inside: Mask = turned <= self.end - self.start
         return inside
 
 

@@ -10,11 +10,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..options.catalogue import Options
-from ..options.question import Question
 from ..options.reading import Reading
 from ..progress import stage, track
 from ..solver.checks import check_some_weight
-from ..solver.grid import ANY_BEARING
 from .frontend import Engine, Source
 from .geography.plane import choose_plane, plane_warnings
 from .inputs.fields import match_field
@@ -22,8 +20,9 @@ from .inputs.further_layers import FurtherLayers
 from .inputs.places import Places, read_places
 from .outputs.study import Study
 from .solving.compare import StreetsGrid, compare
-from .solving.result import Result
+from .solving.result import Caution, Result
 from .solving.task import Scene
+from .tasks.on_streets import RealStreets
 from .tasks.plots import Plots
 from .tasks.pose import pose
 
@@ -40,13 +39,20 @@ def run_study(
         layers = FurtherLayers(sources, survey, reading, engine)
         warnings = survey.warnings + layers.warnings
 
+    streets: RealStreets | None = None
+
     def solve_together(groups: Sequence[Places]) -> list[Result]:
+        nonlocal streets
         with stage(0.1):
             plane, points = choose_plane(_joined(groups), reading.work_crs, engine)
             parts = np.split(points, np.cumsum([len(group.points) for group in groups])[:-1])
-            task = pose(Scene(groups, parts, plane, layers, question, reading.work_crs))
-        with stage(0.9):
-            return compare(task)
+            scene = Scene(groups, parts, plane, layers, question, options.routing, reading.work_crs)
+            task = pose(scene)
+            streets = streets or (RealStreets(scene) if options.routing.on_streets else None)
+        with stage(0.3 if streets else 0.9):
+            results = compare(task)
+        with stage(0.6 if streets else 0):
+            return streets.added_to(results, scene) if streets else results
 
     @contextmanager
     def naming(group: Places) -> Iterator[None]:
@@ -80,7 +86,7 @@ def run_study(
         raise InputError(f"No group could be solved. {warnings[-1]}")
 
     warnings += plane_warnings(max((result.plane for result in results), key=lambda p: p.error))
-    warnings = _range_warnings(question, results[0]) + warnings
+    warnings += [one.text for r in results for one in r.findings if isinstance(one, Caution)]
     warnings += _layer_warnings(results, sources, layers)
     names = {"input": source.name, **{name: layer.name for name, layer in sources.items()}}
     description = survey.description
@@ -105,19 +111,6 @@ def _joined(groups: Sequence[Places]) -> Places:
     names = ("points", "weights", "ids", "rows")
     points, weights, ids, rows = (np.concatenate([getattr(g, n) for g in groups]) for n in names)
     return replace(groups[0], points=points, weights=weights, ids=ids, rows=rows)
-
-
-def _range_warnings(question: Question, result: Result) -> list[str]:
-    limits = question.limits()
-    if limits is None or result.span != ANY_BEARING:
-        return []
-    first, last = limits
-    narrow = f"{first % 90:g}:{last % 90:g}" if (last - first) % 90 else "20:40"
-    return [
-        f"--bearing-range {first:g}:{last:g} allows every bearing, as it runs clockwise "
-        "through 90° or more and a grid repeats every 90°. For a limit, give a narrower "
-        f"range, such as {narrow}."
-    ]
 
 
 def _layer_warnings(

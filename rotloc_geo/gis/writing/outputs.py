@@ -14,15 +14,14 @@ from tempfile import TemporaryDirectory
 from ...errors import OptionError, OutputError
 from ...progress import stage, track
 from ...report.suffixes import FIGURE_SUFFIXES, PAGE_SUFFIXES
-from ...study.frontend import Crs
 from ...study.inputs.fields import listed
 from ...study.outputs.layers import draw_layers
 from ...study.outputs.schema import FIELDS, Layer, is_ours
 from ...study.outputs.study import Study
 from ...study.outputs.styles import qml
-from . import geopackage
+from . import cad, geopackage
 from .layer_files import GDAL_ERRORS, SUFFIXES, stored_fields, write_layer
-from .recovery import check_logs
+from .recovery import check_logs, has_bytes
 from .side_files import SHAPEFILE, logs, parts, same_file
 from .swap import probe, swapped
 
@@ -39,7 +38,7 @@ class Outputs:
 
     def check_names(self) -> None:
         for path, flag, suffixes in (
-            (self.layers, "--output", SUFFIXES),
+            (self.layers, "--output", (*SUFFIXES, ".dxf")),
             (self.plot, "--plot", FIGURE_SUFFIXES),
             (self.report, "--report", PAGE_SUFFIXES),
         ):
@@ -63,6 +62,8 @@ class Outputs:
                     self._doomed_tables(geopackage.contents(self.layers), ["optimal_point"])
                 else:
                     self._spare_inputs(parts(self.layers))
+            elif self.layers and self._is_drawing(self.layers):
+                self._check_drawing(self.layers)
             elif self.layers:
                 self._doomed_files(self.layers, ["optimal_point"])
 
@@ -76,15 +77,14 @@ class Outputs:
                 with stage(0.5):
                     layers = layers or draw_layers(study)
                 with stage(0.3, "Writing"):
-                    staged = self._stage(path, layers, study.crs, scratch)
+                    staged = self._stage(path, layers, study, scratch)
                 styles = {name: qml(layer) for name, layer in layers.items()}
                 package = scratch / "results.gpkg"
                 merging = self._is_package(path) and geopackage.has_content(path)
                 if self._is_package(path) and not merging:
                     geopackage.add_styles(package, styles)
                 files.update({} if merging else staged)
-                where = path if self._is_package(path) else f"{path.with_suffix('')}_*"
-                written.append(f"{', '.join(layers)} to {where}")
+                written.append(self._described(path, layers, study))
             with stage(0.2, "Drawing"):
                 for target, content in self._documents(study):
                     for other in files:
@@ -111,6 +111,18 @@ class Outputs:
                 return ["A shapefile cannot name this CRS. Write a GeoPackage instead."]
         return []
 
+    def figures(self, study: Study) -> dict[str, str | None]:
+        """What the JSON output gains from the way it was written."""
+        crs = cad.drawing_crs(study) if self.layers and self._is_drawing(self.layers) else None
+        return {"dxf_crs": crs.name} if crs else {}
+
+    def _described(self, path: Path, layers: Mapping[str, Layer], study: Study) -> str:
+        if self._is_drawing(path):
+            names = [name for name, layer in layers.items() if layer.kind]
+            return f"{', '.join(names)} to {path}, {cad.described(study)}"
+        where = path if self._is_package(path) else f"{path.with_suffix('')}_*"
+        return f"{', '.join(layers)} to {where}"
+
     def _documents(self, study: Study) -> Iterator[tuple[Path, bytes]]:
         if self.plot:
             from ...report.figure import render
@@ -125,9 +137,24 @@ class Outputs:
     def _is_package(path: Path) -> bool:
         return path.suffix.lower() == ".gpkg"
 
-    def _stage(
-        self, path: Path, layers: Mapping[str, Layer], crs: Crs | None, scratch: Path
-    ) -> Files:
+    @staticmethod
+    def _is_drawing(path: Path) -> bool:
+        return path.suffix.lower() == ".dxf"
+
+    def _check_drawing(self, path: Path) -> None:
+        self._spare_inputs([path])
+        if has_bytes(path) and not cad.is_our_drawing(path):
+            raise OutputError(
+                f"{path} is a drawing of your own, and the results would replace all of it. "
+                "Write to another file, and insert that in CAD."
+            )
+        self._guard([path])
+
+    def _stage(self, path: Path, layers: Mapping[str, Layer], study: Study, scratch: Path) -> Files:
+        crs = study.crs
+        if self._is_drawing(path):
+            cad.write_drawing(study, layers, scratch / "results.dxf")
+            return {path.resolve(): scratch / "results.dxf"}
         if self._is_package(path):
             for layer in track(layers.values()):
                 write_layer(layer, scratch / "results.gpkg", crs)

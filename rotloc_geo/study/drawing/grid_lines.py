@@ -5,32 +5,50 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import InputError
-from ...solver.grid import turn
+from ...solver.grid import Floats, Points, turn
 from ..solving.result import Result
-from .drawing import Drawing, map_size, round_length
+from ..tasks.street_plan import StreetPlan
+from .drawing import Drawing, hair, map_size, round_length
 
 MAX_GRID_LINES = 100_000
 
 
 def grid_lines(result: Result, spacing: float | None, groups: int = 1) -> Drawing:
     """Lines over the data, anchored on the first site, and a main pair through every site."""
+    if spacing:
+        extent = result.extent * turn(result.best.bearing)
+        count = (np.ptp(extent.real) + np.ptp(extent.imag)) / spacing * groups
+        if count > MAX_GRID_LINES:
+            raise InputError(
+                f"That --spacing would draw about {count:,.0f} grid lines, and the limit is "
+                f"{MAX_GRID_LINES:,}. Choose a wider one."
+            )
+    spacing = spacing or round_length(map_size(result) / 10)
+    return _lines(result, result.extent, np.array([spacing, spacing]))
+
+
+def plan_lines(result: Result, plan: StreetPlan) -> Drawing:
+    """The same over a plan's land, as far apart as its streets."""
+    ground = plan.terrain.ground
+    spacings = np.array([ground.short, ground.long])
+    is_turned = abs(plan.layout.bearing - result.best.bearing) > 45
+    return _lines(result, np.concatenate(ground.boundary), spacings[:: -1 if is_turned else 1])
+
+
+def _lines(result: Result, extent: Points, spacings: Floats) -> Drawing:
+    """`spacings` are those of the lines along the bearing, and of those across it."""
     origin, turned = result.best.sites[0], turn(result.best.bearing)
-    extent, sites = (result.extent - origin) * turned, (result.best.sites - origin) * turned
+    extent, sites = (extent - origin) * turned, (result.best.sites - origin) * turned
     low = np.array([extent.real.min(), extent.imag.min()])
     high = np.array([extent.real.max(), extent.imag.max()])
-    if spacing and (high - low).sum() / spacing * groups > MAX_GRID_LINES:
-        raise InputError(
-            f"That --spacing would draw about {(high - low).sum() / spacing * groups:,.0f} grid "
-            f"lines, and the limit is {MAX_GRID_LINES:,}. Choose a wider one."
-        )
-    spacing = spacing or round_length(map_size(result) / 10)
-    first = np.minimum(np.floor(low / spacing + 1e-9), -1)
-    last = np.maximum(np.ceil(high / spacing - 1e-9), 1)
+    first = np.minimum(np.floor(low / spacings + 1e-9), -1)
+    last = np.maximum(np.ceil(high / spacings - 1e-9), 1)
 
     vertices, offsets, main, axes = [], [], [], []
     for axis, (across, along, through) in enumerate(((1, 1j, sites.real), (1j, 1, sites.imag))):
-        at = np.union1d(np.arange(first[axis], last[axis] + 1) * spacing, through)
-        ends = np.array([first[1 - axis], 0, last[1 - axis]]) * spacing
+        at = np.arange(first[axis], last[axis] + 1) * spacings[axis]
+        at = np.union1d(at[abs(at[:, None] - through).min(axis=1) > hair(result)], through)
+        ends = np.array([first[1 - axis], 0, last[1 - axis]]) * spacings[1 - axis]
         vertices.append(at[:, None] * across + ends * along)
         offsets.append(at)
         main.append(np.isin(at, through))
@@ -40,7 +58,7 @@ def grid_lines(result: Result, spacing: float | None, groups: int = 1) -> Drawin
         "axis": np.array(["along", "across"], object)[crosswise],
         "bearing": result.best.bearing + 90 * crosswise,
         "offset": np.concatenate(offsets),
-        "spacing": spacing,
+        "spacing": spacings[crosswise],
         "main": np.concatenate(main),
     }
     return Drawing(

@@ -8,9 +8,10 @@ from functools import cached_property
 
 from ...options.display import Display
 from ..solving.result import Result
-from . import areas, trips
+from ..tasks.street_plan import StreetPlan
+from . import areas, streets, trips
 from .drawing import Drawing
-from .grid_lines import grid_lines
+from .grid_lines import grid_lines, plan_lines
 from .locus import locus
 
 
@@ -20,14 +21,20 @@ class Sheet:
     display: Display
     n_groups: int  # of the study, which share the limits on what is drawn
 
+    @property
+    def plan(self) -> StreetPlan | None:
+        return self.result.found(StreetPlan)
+
     @cached_property
     def grid_lines(self) -> Drawing:
         spacing = self.display.spacing_length(planar=self.result.places.crs is None)
+        if self.plan and not spacing:
+            return plan_lines(self.result, self.plan)
         return grid_lines(self.result, spacing, self.n_groups)
 
     @cached_property
     def locus(self) -> list[Drawing]:
-        return locus(self.result, self.display.locus)
+        return locus(self.plan.ideal if self.plan else self.result, self.display.locus)
 
     @cached_property
     def zones(self) -> Drawing | None:
@@ -35,7 +42,17 @@ class Sheet:
 
     @cached_property
     def routes(self) -> Drawing:
+        if self.plan:
+            return streets.plan_routes(self.result, self.plan)
         return trips.routes(self.result)
+
+    @cached_property
+    def plan_streets(self) -> Drawing | None:
+        return streets.plan_streets(self.result, self.plan) if self.plan else None
+
+    @cached_property
+    def plan_blocks(self) -> Drawing | None:
+        return streets.plan_blocks(self.plan) if self.plan else None
 
 
 def sheets(results: Sequence[Result], display: Display) -> list[Sheet]:

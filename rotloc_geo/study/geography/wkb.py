@@ -26,18 +26,22 @@ class Parts:
     n_geometries: int = 0
     n_with_lines: int = 0
     n_with_polygons: int = 0
+    n_with_either: int = 0
 
 
-def decode(geometries: Iterable[bytes]) -> Parts:
-    """No bytes stand for no geometry."""
+def decode(geometries: Iterable[bytes], *, outlines: bool = False) -> Parts:
+    """No bytes stand for no geometry. With `outlines` a closed line is a polygon, as in CAD."""
     parts = Parts()
     for data in geometries:
         lines, polygons = len(parts.lines), len(parts.polygons)
         if data:
             _read(data, 0, parts)
+        if outlines:
+            parts.polygons += [[v] for v in parts.lines[lines:] if len(v) > 3 and v[0] == v[-1]]
         parts.n_geometries += 1
         parts.n_with_lines += len(parts.lines) > lines
         parts.n_with_polygons += len(parts.polygons) > polygons
+        parts.n_with_either += len(parts.lines) + len(parts.polygons) > lines + polygons
     return parts
 
 
@@ -84,19 +88,32 @@ def lines(vertices: Points, counts: Ints) -> list[bytes]:
 
 def multipolygon(polygons: Sequence[Polygon]) -> bytes:
     chunks = [_HEADER.pack(1, _MULTIPOLYGON, len(polygons))]
-    for rings in polygons:
-        chunks.append(_HEADER.pack(1, _POLYGON, len(rings)))
-        chunks += [struct.pack("<I", len(ring)) + ring.astype("<c16").tobytes() for ring in rings]
+    for polygon in polygons:
+        chunks.append(_HEADER.pack(1, _POLYGON, len(polygon)))
+        chunks += [struct.pack("<I", len(ring)) + ring.astype("<c16").tobytes() for ring in polygon]
     return b"".join(chunks)
+
+
+def rings(polygons: Sequence[Polygon]) -> list[Points]:
+    return [ring for polygon in polygons for ring in polygon]
+
+
+def area(polygon: Polygon) -> float:
+    sizes = [abs(((r[:-1] - r[0]).conj() * (r[1:] - r[0])).imag.sum()) / 2 for r in polygon]
+    return float(sizes[0] - sum(sizes[1:]))
+
+
+def perimeter(polygon: Polygon) -> float:
+    return float(sum(abs(np.diff(ring)).sum() for ring in polygon))
 
 
 def map_rings(
     polygons: Sequence[Polygon], change: Callable[[Points, Ints], tuple[Points, Ints]]
 ) -> list[Polygon]:
     """Change all rings in one call, which takes and gives vertices and the count in each ring."""
-    rings = [ring for polygon in polygons for ring in polygon]
-    if not rings:
+    every = rings(polygons)
+    if not every:
         return []
-    vertices, counts = change(np.concatenate(rings), np.array([len(ring) for ring in rings]))
+    vertices, counts = change(np.concatenate(every), np.array([len(ring) for ring in every]))
     changed = iter(np.split(vertices, counts.cumsum()[:-1]))
     return [[next(changed) for _ in polygon] for polygon in polygons]

@@ -14,6 +14,7 @@ from ...options.option import Kind
 from ...options.reading import Reading
 from ...solver.grid import Mask, Points
 from ...solver.problems.land import Land
+from ...solver.streets.segments import NO_SEGMENTS, Segments
 from ..frontend import Crs, Engine, Source
 from ..geography import wkb
 from ..geography.crs import check_coordinates, stated_crs
@@ -61,7 +62,7 @@ class Zoning:
                 "No land is left for the site: nothing lies inside --within and outside --avoid. "
                 "Check those layers and their CRSs."
             )
-        return Land([ring for rings in land for ring in rings])
+        return Land(wkb.rings(land))
 
     def allows(self, points: Points) -> Mask:
         """Each layer is asked alone, so that an edge which they have in common is allowed too."""
@@ -74,7 +75,7 @@ class Zoning:
         merged = wkb.decode([self.engine.overlay([polygons], [])]).polygons if polygons else []
         if not merged:
             return np.zeros(len(points), bool)
-        region = Land([ring for rings in merged for ring in rings])
+        region = Land(wkb.rings(merged))
         slack = max(self.slack, _ROUNDING * abs(region.starts).max())
         inside, on_edge = region.locate(points, slack)
         return inside | on_edge if edges else inside & ~on_edge
@@ -89,7 +90,7 @@ class FurtherLayers:
     def __init__(
         self, sources: Mapping[str, Source], survey: Survey, reading: Reading, engine: Engine
     ) -> None:
-        self._crs, self._reading, self._engine = survey.groups[0].crs, reading, engine
+        self._crs, self._reading, self.engine = survey.groups[0].crs, reading, engine
         self._shapes: dict[str, tuple[wkb.Parts, Crs | None]] = {}
         self.warnings: list[str] = []
         self.candidates: Places | None = None
@@ -106,23 +107,37 @@ class FurtherLayers:
                     self._shapes[name] = self._read_shapes(name, source)
 
     def zoning(self, plane: Plane) -> Zoning | None:
-        within, avoid = (self._polygons(name, plane) for name in ("within", "avoid"))
+        within, avoid = (self.polygons(name, plane) for name in ("within", "avoid"))
         if within is None and avoid is None:
             return None
-        return Zoning(within, avoid or [], self._engine, 5 * _TRUE_TO if plane.work else 0.0)
+        return Zoning(within, avoid or [], self.engine, 5 * _TRUE_TO if plane.work else 0.0)
 
-    def street_segments(self, plane: Plane) -> tuple[Points, Points] | None:
-        if "streets" not in self._shapes:
+    def polygons(self, name: str, plane: Plane) -> list[bytes] | None:
+        """None where the layer is not given."""
+        if name not in self._shapes:
             return None
-        parts, crs = self._shapes["streets"]
-        vertices = plane.inward(np.concatenate(parts.lines), crs)
-        joined = np.isfinite(vertices[:-1]) & np.isfinite(vertices[1:])
-        joined[np.cumsum([len(line) for line in parts.lines])[:-1] - 1] = False
-        return vertices[:-1][joined], vertices[1:][joined]
+        parts, crs = self._shapes[name]
+        polygons = parts.polygons
+        with blaming(name):
+            polygons = _nearby(polygons, crs, plane) if crs and polygons else polygons
+        carried = wkb.map_rings(
+            polygons, lambda v, counts: carry(v, counts, lambda p: plane.inward(p, crs), _TRUE_TO)
+        )
+        return [wkb.multipolygon([polygon]) for polygon in carried]
+
+    def segments(self, name: str, plane: Plane) -> Segments:
+        """The layer's lines, if any. Streets bend at their own vertices only."""
+        if name not in self._shapes or not self._shapes[name][0].lines:
+            return NO_SEGMENTS
+        parts, crs = self._shapes[name]
+        vertices, counts = np.concatenate(parts.lines), np.array([len(v) for v in parts.lines])
+        if FURTHER_LAYERS[name].kind is Kind.LINES:
+            return Segments.between(plane.inward(vertices, crs), counts)
+        return Segments.between(*carry(vertices, counts, lambda p: plane.inward(p, crs), 0.01))
 
     def _layer_crs(self, name: str, own: Crs | None) -> Crs | None:
         crs = stated_crs(
-            own, Reading(src_crs="planar" if self._reading.planar else None), self._engine
+            own, Reading(src_crs="planar" if self._reading.planar else None), self.engine
         )
         if crs is not None and self._crs is None:
             raise InputError(
@@ -146,7 +161,7 @@ class FurtherLayers:
         )
         if given.x_field and not source.has_geometry and match_field(given.x_field, source.fields):
             own = replace(own, x_field=given.x_field, y_field=given.y_field)
-        survey = read_places(source, own, self._engine)
+        survey = read_places(source, own, self.engine)
         self.warnings += [f"In the --candidates layer: {text}" for text in survey.warnings]
         plots = survey.groups[0]
         crs = self._layer_crs("candidates", plots.crs)
@@ -154,13 +169,16 @@ class FurtherLayers:
         return replace(plots, crs=crs)
 
     def _read_shapes(self, name: str, source: Source) -> tuple[wkb.Parts, Crs | None]:
-        parts = wkb.decode(source.shapes() if source.has_geometry else [])
-        are_lines = FURTHER_LAYERS[name].kind is Kind.LINES
-        paths = parts.lines if are_lines else [rings[0] for rings in parts.polygons]
-        needed = "street centre lines" if are_lines else "polygons"
+        kind, shapes = FURTHER_LAYERS[name].kind, source.shapes() if source.has_geometry else []
+        parts = wkb.decode(shapes, outlines=kind is Kind.POLYGONS)
+        outlines = [rings[0] for rings in parts.polygons]
+        needed, paths, used = {
+            Kind.POLYGONS: ("polygons", outlines, parts.n_with_polygons),
+            Kind.LINES: ("street centre lines", parts.lines, parts.n_with_lines),
+            Kind.SHAPES: ("polygons or lines", outlines + parts.lines, parts.n_with_either),
+        }[kind]
         if not paths:
             raise InputError(f"There are no {needed}. Give a layer that has them.")
-        used = parts.n_with_lines if are_lines else parts.n_with_polygons
         if used < parts.n_geometries:
             self.warnings.append(
                 f"In the {flag(name)} layer, {parts.n_geometries - used:,} of "
@@ -172,17 +190,6 @@ class FurtherLayers:
             raise InputError("Some vertices are not finite. Repair or remove those features.")
         _check_position(vertices, crs)
         return parts, crs
-
-    def _polygons(self, name: str, plane: Plane) -> list[bytes] | None:
-        if name not in self._shapes:
-            return None
-        parts, crs = self._shapes[name]
-        with blaming(name):
-            polygons = parts.polygons if crs is None else _nearby(parts.polygons, crs, plane)
-        carried = wkb.map_rings(
-            polygons, lambda v, counts: carry(v, counts, lambda p: plane.inward(p, crs), _TRUE_TO)
-        )
-        return [wkb.multipolygon([polygon]) for polygon in carried]
 
 
 def _check_position(points: Points, crs: Crs | None) -> None:

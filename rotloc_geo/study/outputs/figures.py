@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from ...solver.problem import Optimum
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.curve import per_cent_more
 from ..solving.result import Result
-
-Figures = dict[str, Any]
+from .routed import network_figures, plan_figures
+from .sites import Figures, site_figures
 
 
 def figures(result: Result) -> Figures:
@@ -33,6 +32,8 @@ def figures(result: Result) -> Figures:
         "worst_cost": float(curve.costs[worst]),
         **_limits(result),
         **_streets_grid(result),
+        "plan": plan_figures(result),
+        "network": network_figures(result),
     }
 
 
@@ -59,17 +60,4 @@ def _streets_grid(result: Result) -> Figures:
 
 
 def _sites(result: Result, optimum: Optimum, loads: Sequence[float | None]) -> list[Figures]:
-    plane, names = result.plane, result.travel.names(optimum)
-    positions, lonlat = plane.outward(optimum.sites), plane.lonlat(optimum.sites)
-    located = plane.work is not None
-    return [
-        {
-            "x": position.real,
-            "y": position.imag,
-            "lon": degrees.real if located else None,
-            "lat": degrees.imag if located else None,
-            "name": name,
-            "load": load,
-        }
-        for position, degrees, name, load in zip(positions.tolist(), lonlat.tolist(), names, loads)
-    ]
+    return site_figures(result.plane, optimum.sites, result.travel.names(optimum), loads)

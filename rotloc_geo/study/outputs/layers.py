@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...progress import stage, track
 from ...solver.grid import Ints, Points
-from ..drawing import areas, tables, trips
+from ..drawing import areas, streets, tables, trips
 from ..drawing.drawing import Drawing
 from ..geography import wkb
 from ..geography.paths import subdivide
@@ -42,10 +43,16 @@ def draw_layers(study: Study) -> dict[str, Layer]:
                 "cost_zones": [sheet.zones],
                 "allocation": [trips.allocation(result)] if allocated else [],
                 "ranked_candidates": [tables.ranked_candidates(result)],
+                "plan_streets": [sheet.plan_streets],
+                "plan_blocks": [sheet.plan_blocks],
+                "network_sites": [streets.network_sites(result, figures["network"])],
             }
             for name, drawings in drawn.items():
                 pieces[name] += [_layer(name, result, one, len(results)) for one in drawings if one]
-    return {name: _joined(layers) for name, layers in pieces.items() if layers}
+    layers = {name: _joined(parts) for name, parts in pieces.items() if parts}
+    if "plan_streets" in layers:
+        layers["grid_lines"] = replace(layers["grid_lines"], is_guide=True)
+    return layers
 
 
 def _layer(name: str, result: Result, drawn: Drawing, groups: int) -> Layer:
@@ -55,7 +62,8 @@ def _layer(name: str, result: Result, drawn: Drawing, groups: int) -> Layer:
     kind, geometry = None, []
     if drawn.areas:
         kind = "MultiPolygon"
-        geometry = [wkb.multipolygon(wkb.map_rings(area, outward)) for area in drawn.areas]
+        carried = iter(wkb.map_rings([one for area in drawn.areas for one in area], outward))
+        geometry = [wkb.multipolygon([next(carried) for _ in area]) for area in drawn.areas]
     elif drawn.vertices is not None and drawn.counts is not None:
         kind, geometry = "LineString", wkb.lines(*outward(drawn.vertices, drawn.counts))
     elif drawn.vertices is not None:

@@ -26,9 +26,12 @@ FIELDS = {
     "cost_zones": "group extra_pct max_cost bearing",
     "allocation": "group id site weight dist cost",
     "ranked_candidates": "group id rank bearing angle cost extra_pct",
+    "plan_streets": "group street kind length trips bearing",
+    "plan_blocks": "group block kind area perimeter bearing",
+    "network_sites": "group site load cost mean_dist gap lon lat ideal_dist",
 }
-_TEXT = {"group", "name", "unit", "objective", "axis", "x_ids", "y_ids", "id", "to_id"}
-_WHOLE = {"site", "n_features", "main", "sampled", "rank"}
+_TEXT = {"group", "name", "unit", "objective", "axis", "x_ids", "y_ids", "id", "to_id", "kind"}
+_WHOLE = {"site", "n_features", "main", "sampled", "rank", "street", "block"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Layer:
     kind: str | None  # Point, LineString or MultiPolygon; None for a table
     columns: dict[str, Column]
     geometry: list[bytes]  # WKB in the input's CRS; empty for a table
+    is_guide: bool = False  # whether it only backs up another layer, and is drawn faintly
 
 
 def field_type(name: str) -> type:

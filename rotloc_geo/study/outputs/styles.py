@@ -9,6 +9,8 @@ import numpy as np
 from .schema import Layer
 
 SITE, MAIN_AXIS, GRID, TIE, ZONE = "#d7191c", "#37474f", "#90a4ae", "#f57c00", "#2a9d8f"
+NEW_STREET, KEPT_STREET, ON_STREETS = "#37474f", "#8c510a", "#1b7837"
+BLOCKS = {"whole": "#f0e6d2", "cut": "#e2d3b3"}
 COST_RAMP = ("#fdc527", "#f2844b", "#cb4679", "#8405a7", "#2a0593")  # best to worst
 SITE_COLOURS = (
     "#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#997700", "#555555",
@@ -24,6 +26,9 @@ TITLES = {
     "cost_zones": "Cost zones",
     "allocation": "Allocation",
     "ranked_candidates": "Ranked candidates",
+    "plan_streets": "Plan streets",
+    "plan_blocks": "Plan blocks",
+    "network_sites": "Sites on the streets",
 }
 
 # QGIS drops comments when it saves a style, so this marks one that the user has not changed.
@@ -60,6 +65,8 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
     name = layer.name
     if name == "optimal_point":
         return [("", "", _marker("star", SITE, 7))]
+    if name == "grid_lines" and layer.is_guide:
+        return [("", "", _line(GRID, 0.05, opacity=0.25))]
     if name == "grid_lines":
         return [
             ("Axes through the site", "main = 1", _line(MAIN_AXIS, 0.6)),
@@ -75,6 +82,16 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
         return [
             (f"Site {site}", f"site = {site}", _marker("circle", site_colour(site - 1), 1.8))
             for site in np.unique(layer.columns["site"])
+            if site
+        ] + [("Unserved", "site = 0", _marker("cross2", SITE, 2.4))] * (0 in layer.columns["site"])
+    if name == "network_sites":
+        return [("", "", _marker("diamond", ON_STREETS, 5))]
+    if name == "plan_streets":
+        return _street_rules(layer)
+    if name == "plan_blocks":
+        return [
+            (f"{kind.title()} block", f"kind = '{kind}'", _fill(colour, alpha=215))
+            for kind, colour in BLOCKS.items()
         ]
     if name == "routes":
         return [("", "", _line(SITE_COLOURS[0], 0.2, opacity=0.5))]
@@ -85,6 +102,23 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
 
 def site_colour(index: int) -> str:
     return SITE_COLOURS[index % len(SITE_COLOURS)]
+
+
+def _street_rules(layer: Layer) -> list[_Rule]:
+    """Wider for more trips, in steps of a third, and kept streets in a colour of their own."""
+    top = layer.columns["trips"].max() or 1.0
+    edges = [float(f"{top / 3**step:.2g}") for step in (4, 3, 2, 1)]
+    labels = [*(f"up to {edge:,.10g}" for edge in edges), f"over {edges[-1]:,.10g}"]
+    tests = [
+        f"trips &gt; {low:g}" + (f" AND trips &lt;= {high:g}" if high else "")
+        for low, high in zip([-1, *edges], [*edges, None])
+    ]
+    return [
+        (f"{kind.title()}, {label} trips", f"kind = '{kind}' AND {test}", _line(colour, width))
+        for kind, colour, least in (("new", NEW_STREET, 0.12), ("kept", KEPT_STREET, 0.5))
+        if kind in layer.columns["kind"]
+        for label, test, width in zip(labels, tests, np.maximum((0, 0.3, 0.55, 0.9, 1.5), least))
+    ]
 
 
 def _cost_classes(layer: Layer) -> list[tuple[str, str]]:
@@ -128,7 +162,7 @@ def _line(colour: str, width: float, opacity: float = 1) -> str:
     return _symbol("line", opacity, line_color=_rgba(colour), line_width=width, capstyle="round")
 
 
-def _fill(colour: str) -> str:
+def _fill(colour: str, alpha: int = 45) -> str:
     return _symbol(
-        "fill", 1, color=_rgba(colour, 45), outline_color=_rgba(colour), outline_width=0.3
+        "fill", 1, color=_rgba(colour, alpha), outline_color=_rgba(colour), outline_width=0.3
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from ...solver.grid import ANY_BEARING
@@ -14,8 +13,10 @@ from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.curve import NEAR_BEST, per_cent_more
 from ..solving.result import Result
 from ..tasks.one_site import Ranking
-from .figures import Figures
+from .routed import network_facts, plan_facts
+from .sites import Figures
 from .study import Study
+from .words import length, number, position, proof
 
 
 def as_text(study: Study, more: Sequence[tuple[str, str]] = ()) -> str:
@@ -48,6 +49,8 @@ def headline(study: Study) -> str:
 def facts(study: Study) -> list[tuple[str, str]]:
     summary = study.summary
     rows = _several_groups(study) if len(study.results) > 1 else _one_result(study)
+    rows += plan_facts(summary["results"][0], summary["unit"])
+    rows += network_facts(summary["results"], summary["unit"])
     skipped = f", {summary['n_skipped']:,} left out" if summary["n_skipped"] else ""
     count = f"{summary['n_features']:,} feature{'s' * (summary['n_features'] != 1)}"
     rows.append(("Input", f"{count} of {study.sources['input']}{skipped}; {study.description}"))
@@ -82,23 +85,8 @@ def table(study: Study) -> list[list[str]]:
     return [keys, *([str(row[key]) for key in keys] for row in rows)]
 
 
-def number(value: float) -> str:
-    """Up to six significant digits, and never an exponent for an everyday size."""
-    if not 1e-4 < abs(value) < 1e15:
-        return f"{value:.6g}"
-    text = f"{value:,.{max(0, 5 - math.floor(math.log10(abs(value))))}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def position(site: Figures) -> str:
-    lon, lat = site["lon"], site["lat"]
-    if lon is None:
-        return f"x {site['x']:.10g}, y {site['y']:.10g}"
-    return f"{abs(lat):.5f}° {'NS'[lat < 0]}, {abs(lon):.5f}° {'EW'[lon < 0]}"
-
-
 def _length(study: Study, value: float) -> str:
-    return f"{value:,.2f} m" if study.crs else f"{number(value)} drawing units"
+    return length(value, study.summary["unit"])
 
 
 def _saving(overall: Figures) -> str:
@@ -108,18 +96,12 @@ def _saving(overall: Figures) -> str:
     return f"saves {abs(more):.2f} % against the best north-aligned grid"
 
 
-def _proof(gap: float | None) -> str:
-    if gap is None:
-        return "best found, with no proof that it is the best"
-    return f"proven within {100 * gap:.2g} % of the best" if gap > 1e-9 else "proven best"
-
-
 def _cost(study: Study) -> list[tuple[str, str]]:
     overall = study.overall()
     what = "largest" if study.summary["objective"] == "minimax" else "total"
     return [
         ("Mean trip", _length(study, overall["mean_dist"])),
-        ("Cost", f"{number(overall['cost'])} ({what} weight × distance), {_proof(overall['gap'])}"),
+        ("Cost", f"{number(overall['cost'])} ({what} weight × distance), {proof(overall['gap'])}"),
         ("Saving", f"{_saving(overall)}, which costs {number(overall['base_cost'])}"),
     ]
 
@@ -136,7 +118,7 @@ def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
     worst = f"the worst{allowed}, {bearings[totals.argmax()] % 90:.1f}°, costs {more:.2f} % more"
     held = (
         " (with the allocation held)"
-        if len(figures["sites"]) > 1 and not result.found(FlowTable)
+        if len(figures["sites"]) > 1 and not (result.found(FlowTable) or figures["plan"])
         else ""
     )
     return "Leeway", f"{near} within 1 % of the best; {worst}{held}"

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...progress import stage
 from ...solver.problem import Optimum
-from .curve import split_curve
-from .result import Result
+from .curve import Curve, split_curve
+from .result import Caution, Result
 from .street_grid import StreetGrid, measure_streets
-from .task import Task
+from .task import Scene, Task
 
 
 @dataclass(frozen=True)
@@ -32,21 +32,12 @@ class StreetsGrid:
 def compare(task: Task) -> list[Result]:
     """One result for each group, all at one bearing."""
     scene = task.scene
-    with stage(0.15):
-        base = task.at(0)
-    with stage(0.45):
-        best = task.answer()
-        plane = scene.reach(best.sites) if task.free else scene.plane
-    with stage(0.1):
-        free = task.unlimited()
-    with stage(0.05):
-        segments = scene.layers.street_segments(scene.plane)
-        points = np.concatenate([points for points, _ in scene.demands])
-        grid = segments and measure_streets(*segments, points)
-        gridded = None if grid is None or grid.bearing is None else task.at(grid.bearing)
-    with stage(0.25):
-        marked = [optimum.bearing for optimum in (best, free, gridded) if optimum]
-        curves = split_curve(*task.curve(marked), len(scene.groups))
+    grid = _streets_grid(scene)
+    base, best, free, gridded, curves = _solve(task, grid)
+    if task.learns:
+        with stage(0):
+            base, best, free, gridded, curves = _solve(task, grid)
+    plane = scene.reach(best.sites) if task.free else scene.plane
 
     def result(group: int) -> Result:
         def own(optimum: Optimum) -> Optimum:
@@ -54,6 +45,7 @@ def compare(task: Task) -> list[Result]:
 
         findings = [
             *task.findings(group, own(best)),
+            *map(Caution, task.warnings()),
             scene.zoning,
             free and Unlimited(own(free)),
             grid and StreetsGrid(grid, gridded and own(gridded)),
@@ -71,6 +63,30 @@ def compare(task: Task) -> list[Result]:
         )
 
     return [result(group) for group in range(len(scene.groups))]
+
+
+def _streets_grid(scene: Scene) -> StreetGrid | None:
+    streets = scene.layers.segments("streets", scene.plane)
+    if not streets:
+        return None
+    points = np.concatenate([points for points, _ in scene.demands])
+    return measure_streets(streets.starts, streets.ends, points)
+
+
+def _solve(
+    task: Task, grid: StreetGrid | None
+) -> tuple[Optimum, Optimum, Optimum | None, Optimum | None, list[Curve]]:
+    with stage(0.15):
+        base = task.at(0)
+    with stage(0.45):
+        best = task.answer()
+    with stage(0.1):
+        free = task.unlimited()
+    with stage(0.05):
+        gridded = None if grid is None or grid.bearing is None else task.at(grid.bearing)
+    with stage(0.25):
+        marked = [optimum.bearing for optimum in (best, free, gridded) if optimum]
+        return base, best, free, gridded, split_curve(*task.curve(marked), len(task.scene.groups))
 
 
 def _share(optimum: Optimum, group: int) -> Optimum:

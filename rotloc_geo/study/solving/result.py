@@ -27,6 +27,13 @@ class FreeSites:
 
 
 @dataclass(frozen=True)
+class Caution:
+    """A warning about one result."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Result:
     """Positions are in the plane. What only some studies have is among the `findings`."""
 

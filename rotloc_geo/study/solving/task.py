@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...options.question import Question
+from ...options.routing import Routing
 from ...solver.checks import weighted
 from ...solver.grid import ANY_BEARING, Floats, Points, Span
 from ...solver.problem import Optimum, Placement, Problem
@@ -30,6 +31,7 @@ class Scene:
     plane: Plane
     layers: FurtherLayers
     question: Question
+    routing: Routing
     work_crs: str | None  # as the user asked for it
 
     @cached_property
@@ -51,10 +53,24 @@ class Task(ABC):
 
     problem: Problem
     free: Problem | None = None  # the same with the site free to stand anywhere
+    learns = False  # whether one search may better what an earlier one found
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.span = Span.allowed(scene.question.limits())
+        self.asked = self.span  # the same, unless the grid repeats only after 180°
+
+    def warnings(self) -> list[str]:
+        limits, period = self.scene.question.limits(), self.asked.period
+        if limits is None or not self.asked.is_whole:
+            return []
+        first, last = limits
+        narrow = f"{first % period:g}:{last % period:g}" if (last - first) % period else "20:40"
+        return [
+            f"--bearing-range {first:g}:{last:g} allows every bearing, as it runs clockwise "
+            f"through {period:g}° or more and the grid repeats every {period:g}°. For a limit, "
+            f"give a narrower range, such as {narrow}."
+        ]
 
     def answer(self) -> Optimum:
         """The best within all limits."""

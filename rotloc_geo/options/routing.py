@@ -1,0 +1,93 @@
+"""Whether trips follow real streets: those of a plan that we lay out, or those that exist."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import OptionError
+from .option import Group, Kind, Need, Promise, Refusal, Settings, option
+from .values import length
+
+STREET_WIDTH = 18.0
+FOR_A_PLAN = (Need(("block",), "to lay out a street plan"),)
+_SCIPY = (1, 5)
+
+
+@dataclass(frozen=True)
+class Routing(Settings):
+    block: str | float | Sequence[float] | None = option(
+        Kind.TEXT,
+        Group.STREETS,
+        "Block size",
+        "Lay out a street plan with blocks this size between centre lines, and route trips on it.",
+        metavar="A[xB]",
+        example="such as 100 or 80x270",
+        refuses=(
+            Refusal(
+                ("candidates", "zones"),
+                "a plan's site stands on one of its junctions, and nowhere between them",
+            ),
+            Refusal(
+                ("group_by", "shared_grid", "objective", "flows"),
+                "one plan is laid out, for the total trip of all the places",
+            ),
+            Refusal(
+                ("on_streets",),
+                "trips follow either the plan's streets or those that exist",
+                remedy="To have existing streets in the plan, give them as --keep-streets.",
+            ),
+        ),
+        scipy=_SCIPY,
+        promise=Promise("the best found", "null"),
+    )
+    street_width: str | float | None = option(
+        Kind.LENGTH,
+        Group.STREETS,
+        "Street width",
+        f"The width of the plan's streets; {STREET_WIDTH:g} by default.",
+        needs=FOR_A_PLAN,
+    )
+    on_streets: bool = option(
+        Kind.SWITCH,
+        Group.STREETS,
+        "Site on the existing streets",
+        "Also find the best sites along the existing streets.",
+        refuses=(
+            Refusal(
+                ("candidates", "objective", "flows"),
+                "sites along the streets may stand anywhere on them, for the least total trip",
+            ),
+        ),
+        needs=(Need(("streets",), "to know where they run"),),
+        scipy=_SCIPY,
+        promise=Promise("exact for one site", "its own, in `network`"),
+    )
+
+    def check(self) -> None:
+        super().check()
+        self.width(planar=False)
+        if self.block is not None and min(self.sides(planar=False)) <= self.width(planar=False):
+            raise OptionError(
+                f"Streets {self.width(planar=False):g} wide leave no room in a --block of "
+                f"{min(self.sides(planar=False)):g}, which is measured between centre lines. Give "
+                "a larger --block or a smaller --street-width."
+            )
+
+    def width(self, *, planar: bool) -> float:
+        if self.street_width is None:
+            return STREET_WIDTH
+        return length(self.street_width, "street_width", planar=planar)
+
+    def sides(self, *, planar: bool) -> tuple[float, float]:
+        """A block's two sides, as given. A unit after the second alone is that of both."""
+        given = self.block
+        text = "x".join(map(str, given)) if isinstance(given, (tuple, list)) else str(given)
+        parts = [part.strip() for part in re.split("[x×]", text.lower())]
+        if len(parts) > 2:
+            raise OptionError("--block must be one length or two, such as 100 or 80x270.")
+        if parts[0][-1:].isdigit():
+            parts[0] += re.sub(r".*[^a-z]", "", parts[-1])
+        first, last = (length(part, "block", planar=planar) for part in (parts[0], parts[-1]))
+        return first, last

@@ -1,0 +1,140 @@
+"""A grid's streets, cut at the land's edge and tied to the streets that are kept."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..grid import Floats, Ints, Mask, Points, turn
+from ..medians.median import run_indices
+from ..streets.graph import Graph, gaps_closed, noded
+from ..streets.joining import Barriers
+from ..streets.segments import NO_SEGMENTS, Segments
+
+# Of the snapping distance: how far short of a barrier a street stops. Two that face each other
+# across a wall are then too far apart to join, and a kept road along the shore is still reached.
+_SETBACK = 0.75
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The sources of the graph's edges number the kept streets, then the links, then the grid."""
+
+    bearing: float  # of the blocks' long side
+    anchor: complex  # a point where two grid lines cross
+    graph: Graph
+    n_kept: int
+    needed_links: Mask  # whether each ties in a bridge
+
+    @property
+    def kept(self) -> Mask:
+        return self.graph.sources.astype(np.uintp) < self.n_kept  # a closed gap's −1 is new
+
+    @property
+    def spare(self) -> Mask:
+        """The edges of links that are worth building only if a trip uses them."""
+        return np.isin(self.graph.sources, self.n_kept + np.flatnonzero(~self.needed_links))
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What a plan is laid out on, and the size of its blocks between centre lines."""
+
+    boundary: Sequence[Points]  # rings that do not cross
+    barriers: Barriers
+    streets: Segments  # those that are kept
+    long: float
+    short: float
+    width: float
+    snap: float
+
+    def lay_out(self, bearing: float, anchor: complex) -> Layout:
+        turned = complex(turn(bearing))
+        grid = self._runs(turned, anchor, self.long) + self._runs(1j * turned, anchor, self.short)
+        kept, (links, needed) = self._kept.edges, self._links(grid, turned, anchor)
+        graph = noded(kept + links + grid, self.snap)
+        if kept:
+            graph = gaps_closed(graph, graph.sources < len(kept), self.barriers.walls)
+        # A stub no longer than the street is wide would lie inside its own junction.
+        stubs = (graph.degrees[graph.links] == 1).any(axis=0) & (graph.edges.lengths < self.width)
+        graph = graph.keeping(~stubs | (graph.sources < len(kept)))
+        return Layout(bearing, anchor, graph, len(kept), needed)
+
+    @cached_property
+    def _edge(self) -> Segments:
+        return Segments.of(self.boundary)
+
+    @cached_property
+    def _kept(self) -> Graph:
+        return gaps_closed(noded(self.streets, self.snap), walls=self.barriers.walls)
+
+    def _runs(self, turned: complex, anchor: complex, spacing: float) -> Segments:
+        """The stretches on land of the lines that are level once turned: a scanline pass."""
+        edge, shores, lines = (
+            one.turned(turned, anchor)
+            for one in (self._edge, self.barriers.shores, self.barriers.lines)
+        )
+        rows = np.ceil(np.array([edge.starts.imag.min(), edge.starts.imag.max()]) / spacing)
+        (row, x), (shore_row, shore_x), (line_row, line_x) = (
+            _cuts(one, spacing, rows) for one in (edge, shores, lines)
+        )
+        back = _SETBACK * self.snap
+        # Each event enters or leaves the boundary or a barrier. A street runs where the sum is 1.
+        in_out, dry = 1 - 2 * (np.arange(len(x)) % 2), 2 * (np.arange(len(shore_x)) % 2) - 1
+        row = np.concatenate([row, shore_row, line_row, line_row])
+        x = np.concatenate([x, shore_x + back * dry, line_x - back, line_x + back])
+        steps = np.concatenate([in_out, dry, np.repeat([-1, 1], len(line_x))])
+        order = np.lexsort((x, row))
+        points = anchor + (x + 1j * spacing * row)[order] / turned
+        first = np.flatnonzero(steps[order].cumsum() == 1)
+        runs = Segments(points[first], points[first + 1])
+        return runs[runs.lengths > self.snap]
+
+    @cached_property
+    def _loose_ends(self) -> tuple[Points, Mask]:
+        """The dead ends of the kept streets, and whether each one's street spans a barrier."""
+        graph = self._kept
+        side, edge = np.nonzero(graph.degrees[graph.links] == 1)
+        spans = self.barriers.holds(graph.edges.at(np.array(0.5)))
+        spans |= graph.edges.crossings(self.barriers.walls) > 0
+        chains = graph.chains()
+        return graph.nodes[graph.links[side, edge]], np.isin(chains[edge], chains[spans])
+
+    @cached_property
+    def _obstacles(self) -> Segments:
+        return self._edge + self.barriers.walls + self._kept.edges
+
+    def _links(self, grid: Segments, turned: complex, anchor: complex) -> tuple[Segments, Mask]:
+        """From each kept dead end, the shortest street in one of the grid's directions to it."""
+        if not (self.streets and grid and len(self._loose_ends[0])):
+            return NO_SEGMENTS, np.zeros(0, bool)
+        tips, are_bridges = self._loose_ends
+        on_grid = (tips - anchor) * turned
+        left, down = on_grid.real % self.short, on_grid.imag % self.long
+        steps = np.c_[-left, self.short - left, -1j * down, 1j * (self.long - down)].ravel()
+        owner = np.arange(len(tips)).repeat(4)[steps != 0]
+        rays = Segments(tips[owner], tips[owner] + steps[steps != 0] / turned)
+        # Tested from a little way out, as a bridge may have been drawn just short of the bank.
+        clear = Segments(rays.at(np.minimum(self.snap / rays.lengths, 0.5)), rays.ends)
+        usable = np.zeros(len(rays), bool)
+        for ray, run in rays.near(grid, self.snap):
+            usable[ray[grid[run].nearest(rays.ends[ray])[1] < 1e-4 * self.snap]] = True
+        usable &= clear.crossings(self._obstacles) == 0
+        order = np.lexsort((rays.lengths, owner))
+        order = order[usable[order]]
+        order = order[np.diff(owner[order], prepend=-1) > 0]
+        order = order[rays.lengths[order] > 1e-3 * self.snap]
+        return rays[order], are_bridges[owner[order]]
+
+
+def _cuts(segments: Segments, spacing: float, rows: Floats) -> tuple[Ints, Floats]:
+    """Where they cross the level lines within these rows: the row and x of each, in order."""
+    start, end = segments.starts.imag / spacing, segments.ends.imag / spacing
+    first, stop = (np.ceil(f(start, end)).clip(*rows).astype(int) for f in (np.minimum, np.maximum))
+    owner, row = np.arange(len(segments)).repeat(stop - first), run_indices(first, stop - first)
+    x = segments[owner].at((row - start[owner]) / (end - start)[owner]).real
+    order = np.lexsort((x, row))
+    return row[order], x[order]

@@ -1,0 +1,126 @@
+"""The places on one layout: who is served, from which junctions, and which streets to build."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..grid import Floats, Ints, Mask, Points, turn
+from ..problems.land import Land
+from ..streets.joining import Joins, Walkers
+from ..streets.routing import Router, Routes
+from ..streets.sites import best_sites, descend, nodes_near, priced
+from .lattice import Ground, Layout
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that is needed to lay it out again, and what it costs."""
+
+    bearing: float  # of the blocks' long side
+    anchor: complex
+    sites: Points
+    cost: float  # of the places that are served
+    unserved: float  # their weight
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        """Lower is better. It is rounded, so that the last digits of a sum decide nothing."""
+        return float(f"{self.unserved:.9e}"), float(f"{self.cost:.10e}")
+
+
+@dataclass(frozen=True)
+class Planner:
+    ground: Ground
+    walkers: Walkers
+    weights: Floats
+    sitable: Land
+    count: int
+    seed: int
+
+    def plan(self, bearing: float, anchor: complex, hints: Sequence[Points] = ()) -> Plan | None:
+        """With the best sites near one of the hinted sets, or with no hints the best anywhere.
+
+        None where too few junctions are allowed.
+        """
+        layout = self.ground.lay_out(bearing, anchor)
+        joins, junctions = self._join(layout)
+        if len(junctions) < self.count or not self.weights[joins.edges >= 0].any():
+            return None
+        router, found = Router(layout.graph, joins, self.weights), None
+        if hints:
+            starts = [nodes_near(router, junctions, hint) for hint in hints]
+            if len(starts) > 1:
+                starts.sort(key=lambda start: priced(router, start).cost)
+            found = descend(router, junctions, starts[0])
+        # The hints may have left a part of the plan with no site.
+        if found is None or found.cost >= router.far * router.weights.min():
+            found = best_sites(router, junctions, self.count, self.seed, prove=False)
+        unserved = float(self.weights[joins.edges < 0].sum())
+        return Plan(bearing, anchor, layout.graph.nodes[found.nodes], found.cost, unserved)
+
+    def build(self, plan: Plan, everyone: Walkers) -> tuple[Layout, Routes]:
+        """The streets worth building, and the trips of these places, which may be more."""
+        layout = self.ground.lay_out(plan.bearing, plan.anchor)
+        graph, grain = layout.graph, complex(turn(plan.bearing))
+        sites = np.array([abs(graph.nodes - site).argmin() for site in plan.sites])
+        live = np.isin(graph.pieces, graph.pieces[np.isin(graph.links, sites).any(axis=0)])
+        joins = self._onto(layout, live, everyone, everyone.join(graph.edges))
+        routes = Routes(graph, everyone.points, joins, sites, grain)
+        useful = self._useful(layout, routes, live)
+        edges = np.where(joins.edges < 0, -1, useful.cumsum()[joins.edges] - 1)
+        layout = replace(layout, graph=graph.keeping(useful))
+        return layout, replace(routes, graph=layout.graph, joins=joins._replace(edges=edges))
+
+    def _join(self, layout: Layout) -> tuple[Joins, Ints]:
+        """Give the sites the pieces of street that serve most; and those pieces' junctions."""
+        graph = layout.graph
+        allowed = graph.degrees > 2
+        allowed[allowed] = self.sitable.holds(graph.nodes[allowed])
+        pieces, nearest = graph.pieces, self.walkers.join(graph.edges)
+        offered = np.unique(pieces[allowed[graph.links].any(axis=0)])
+        live, joins = np.zeros(len(pieces), bool), nearest._replace(edges=nearest.edges * 0 - 1)
+        for taken in range(min(self.count, len(offered))):
+            waiting = (joins.edges < 0) & (nearest.edges >= 0)
+            at_stake = np.bincount(
+                pieces[nearest.edges[waiting]], self.weights[waiting], pieces.max() + 1
+            )[offered]
+            if taken and not at_stake.any():
+                break
+            live |= pieces == offered[at_stake.argmax()]
+            joins = self._onto(layout, live, self.walkers, nearest)
+        reached = np.zeros(len(allowed), bool)
+        reached[graph.links[:, live]] = True
+        return joins, np.flatnonzero(allowed & reached)
+
+    def _onto(self, layout: Layout, live: Mask, walkers: Walkers, nearest: Joins) -> Joins:
+        """A place whose nearest street leads to no site may walk a block farther, and no more."""
+        stray = np.flatnonzero(nearest.edges >= 0)
+        stray = stray[~live[nearest.edges[stray]]]
+        if not len(stray):
+            return nearest
+        edges, shares, legs = (array.copy() for array in nearest)
+        most = legs[stray] + np.hypot(self.ground.long, self.ground.short)
+        again = walkers[stray].join(layout.graph.edges[live], most)
+        edges[stray] = np.where(again.edges < 0, -1, np.flatnonzero(live)[again.edges])
+        shares[stray], legs[stray] = again.shares, again.legs
+        return Joins(edges, shares, legs)
+
+    def _useful(self, layout: Layout, routes: Routes, live: Mask) -> Mask:
+        """All but unused links and short dead ends, and loose scraps that enclose no block."""
+        graph, edges = layout.graph, layout.graph.edges
+        needed = layout.kept | (np.add(*routes.traffic(np.ones(len(routes.points)))) > 0)
+        needed |= np.isin(graph.links, routes.sites).any(axis=0)
+        nodes = np.bincount(graph.pieces, (1 / graph.degrees[graph.links]).sum(axis=0))
+        has_loop = np.bincount(graph.pieces) > nodes - 0.5
+        useful = needed | (~layout.spare & (live | has_loop[graph.pieces]))
+        heading = (edges.ends - edges.starts) * turn(layout.bearing)
+        sides = np.where(abs(heading.imag) > abs(heading.real), self.ground.long, self.ground.short)
+        while True:
+            dead_end = (graph.keeping(useful).degrees[graph.links] == 1).any(axis=0)
+            stubs = useful & dead_end & ~needed & (edges.lengths < sides / 2)
+            if not stubs.any():
+                return useful
+            useful &= ~stubs

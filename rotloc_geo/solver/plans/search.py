@@ -1,0 +1,157 @@
+"""The search for a plan's bearing and offset. It proves nothing.
+
+The routed cost jumps as streets come and go at the shore, so it is sampled: a few offsets at every
+second degree, many at the best bearings, and then ever smaller steps from the best plans. Large
+inputs are searched on a sample of the places, and every plan that is reported is priced on all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...progress import stage, track
+from ..grid import Points, Span, fold, turn
+from ..streets.sites import sample
+from .plan import Plan, Planner
+
+STEP = 2.0  # degrees between the bearings of the scan
+_SAMPLE = 2000
+_FEW, _MANY = 4, 24  # offsets at a bearing
+_FINALISTS = 4
+_SURVEYS = 8  # bearings of the scan between two searches of the whole plan for its sites
+_SPREAD = 0.7548776662 + 0.5698402910j  # whose multiples fill the unit square evenly
+
+
+class Search:
+    """`anchors` are points of sitable land, the most promising first."""
+
+    def __init__(self, planner: Planner, anchors: Points, period: float) -> None:
+        self._full, self._anchors, self._period = planner, anchors, period
+        places, weights = sample(planner.walkers.points, planner.weights, _SAMPLE)
+        self._rough = planner
+        if len(places) < len(planner.weights):
+            self._rough = replace(planner, walkers=planner.walkers[places], weights=weights)
+        self._scanned: dict[float, Plan] = {}  # on the sample
+        self._fixed: set[float] = set()
+        self._searched: set[Span] = set()
+        self._hints: list[Points] = []
+        self._priced: dict[tuple[float, complex], Plan] = {}  # on all places
+
+    def best(self, span: Span) -> Plan:
+        """The best known in the span, once it has been searched."""
+        if span.start == span.end:
+            self._fix(span.start)
+        elif span not in self._searched:
+            self._searched.add(span)
+            with stage(0.45):
+                scanned = [p for p in self._scan(span.stops) if self.allows(span, p.bearing)]
+            with stage(0.35):
+                tries = [self._around(plan, span) for plan in track(_leaders(scanned, _FINALISTS))]
+            with stage(0.2):
+                for plan in track(_leaders(tries, 2)):
+                    self._finish(self._refine(plan, span))
+            self.survey()
+        return _best(plan for plan in self._priced.values() if self.allows(span, plan.bearing))
+
+    def survey(self) -> list[Plan]:
+        """A plan for each bearing that has been tried, priced on all places."""
+        for plan in track(self._scan()):
+            if (plan.bearing, plan.anchor) not in self._priced:
+                self._note(self._on_all(plan))
+        return list(self._priced.values())
+
+    @staticmethod
+    def allows(span: Span, bearing: float) -> bool:
+        """Up to rounding."""
+        return bool(span.holds(bearing + np.array([-1e-9, 0, 1e-9])).any())
+
+    def _fix(self, bearing: float) -> None:
+        if bearing not in self._fixed:
+            self._fixed.add(bearing)
+            first = self._first(bearing)
+            found = self._offsets(first, _MANY, [first.sites])
+            found = _best([found, self._rough.plan(bearing, found.anchor)])
+            self._finish(self._refine(found, Span(bearing, bearing)))
+
+    def _scan(self, more: Sequence[float] = ()) -> list[Plan]:
+        bearings = np.union1d(np.arange(0, self._period, STEP), fold(more, self._period)).tolist()
+        last = None
+        for bearing in track([one for one in bearings if one not in self._scanned]):
+            fresh = last and self._rough.plan(bearing, last.anchor, [last.sites])
+            if not fresh or len(self._scanned) % _SURVEYS == 0:
+                fresh = _best([fresh, self._first(bearing)])
+                self._hints = [*self._hints[-2:], fresh.sites]
+            last = self._offsets(fresh, _FEW - 1, [fresh.sites, *self._hints])
+            self._scanned[bearing] = last
+        return list(self._scanned.values())
+
+    def _first(self, bearing: float) -> Plan:
+        plans = [self._rough.plan(bearing, anchor) for anchor in self._anchors.tolist()]
+        if not any(plans):
+            raise InputError(
+                f"A grid at bearing {bearing:g}° has too few junctions for "
+                f"{self._full.count} site{'s' * (self._full.count > 1)} that the places can reach. "
+                "Choose a smaller --block, or check --boundary, --barriers, --within and --avoid."
+            )
+        return _best(plans)
+
+    def _offsets(self, plan: Plan, count: int, hints: Sequence[Points]) -> Plan:
+        spread = np.arange(1, count + 1) * _SPREAD
+        shifts = (spread.real + 0.5) % 1 - 0.5 + 1j * ((spread.imag + 0.5) % 1 - 0.5)
+        return _best([plan, *(self._moved(plan, 0, shift, hints) for shift in shifts.tolist())])
+
+    def _around(self, plan: Plan, span: Span) -> Plan:
+        """Many offsets at the bearing, and half a step to either side."""
+        found = self._offsets(plan, _MANY, [plan.sites, *self._hints])
+        turns = [by for by in (-STEP / 2, STEP / 2) if self.allows(span, plan.bearing + by)]
+        beside = [self._moved(found, by, 0, [found.sites]) for by in turns]
+        return _best([found, *(self._offsets(p, _MANY // 2, [p.sites]) for p in beside if p)])
+
+    def _refine(self, plan: Plan, span: Span) -> Plan:
+        for size in (1 / 8, 1 / 16, 1 / 32, 1 / 64):
+            turns = [by for by in (-4 * size, 4 * size) if span.end > span.start]
+            moves = [(0.0, size * 1j**k) for k in range(4)] + [(by, 0j) for by in turns]
+            for _ in range(3):
+                before = plan
+                for by, shift in moves:
+                    if not by or self.allows(span, plan.bearing + by):
+                        plan = _best([plan, self._moved(plan, by, shift, [plan.sites])])
+                if plan is before:
+                    break
+        return plan
+
+    def _moved(self, plan: Plan, by: float, shift: complex, hints: Sequence[Points]) -> Plan | None:
+        """Turned about the crossing nearest its first site, and shifted by shares of a block."""
+        ground, turned = self._full.ground, complex(turn(plan.bearing))
+        site = (plan.sites[0] - plan.anchor) * turned
+        across = (round(site.real / ground.short) + shift.real) * ground.short
+        along = (round(site.imag / ground.long) + shift.imag) * ground.long
+        bearing = float(fold(plan.bearing + by, self._period)) if by else plan.bearing
+        return self._rough.plan(bearing, plan.anchor + complex(across, along) / turned, hints)
+
+    def _on_all(self, plan: Plan) -> Plan | None:
+        if self._rough is self._full:
+            return plan
+        return self._full.plan(plan.bearing, plan.anchor, [plan.sites])
+
+    def _finish(self, plan: Plan) -> None:
+        """With the best sites on the whole plan, for all places."""
+        self._note(self._on_all(plan))
+        self._note(self._full.plan(plan.bearing, plan.anchor))
+
+    def _note(self, plan: Plan | None) -> None:
+        if plan:
+            key = plan.bearing, plan.anchor
+            self._priced[key] = _best([self._priced.get(key), plan])
+
+
+def _best(plans: Iterable[Plan | None]) -> Plan:
+    return min(filter(None, plans), key=lambda plan: (plan.merit, plan.bearing))
+
+
+def _leaders(plans: Iterable[Plan], count: int) -> list[Plan]:
+    return sorted(plans, key=lambda plan: plan.merit)[:count]

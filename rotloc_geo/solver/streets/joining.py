@@ -1,0 +1,109 @@
+"""Where each place joins the streets: the nearest that it can walk to in a straight line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...progress import pulse
+from ..grid import Array, Floats, Ints, Mask, Points
+from ..medians.median import as_pairs
+from ..problems.land import Land
+from .segments import NO_SEGMENTS, Segments
+
+_FIRST_LOOK = 6  # pieces of street that a place looks at; then four times as many each round
+_LAST_LOOK = 400  # after which a place that has seen only barriers gives up
+_PAIRS = 1 << 19  # of a place and a piece, held at once
+
+
+@dataclass(frozen=True)
+class Barriers:
+    """What no walk and no new street may cross. The polygons' rings do not cross each other."""
+
+    rings: Sequence[Points] = ()
+    lines: Segments = NO_SEGMENTS
+
+    @cached_property
+    def shores(self) -> Segments:
+        return Segments.of(self.rings)
+
+    @cached_property
+    def walls(self) -> Segments:
+        return self.shores + self.lines
+
+    def holds(self, points: Points) -> Mask:
+        if not self.rings:
+            return np.zeros(len(points), bool)
+        inside, on_edge = Land(self.rings).locate(points, 1e-9 * self.shores.lengths.max())
+        return inside & ~on_edge
+
+
+class Joins(NamedTuple):
+    edges: Ints  # −1 where a place can reach none
+    shares: Floats
+    legs: Floats  # the walk's length; infinite where there is none
+
+
+@dataclass(frozen=True)
+class Walkers:
+    """Places, with what does not depend on the streets worked out once."""
+
+    points: Points
+    walls: Segments
+    clear: Floats  # how far each can walk with no barrier in its way
+    exits: Ints  # 1 for a place inside a barrier, such as a machine in its own outline
+
+    @classmethod
+    def among(cls, points: Points, barriers: Barriers) -> Walkers:
+        clear = np.full(len(points), np.inf)
+        if barriers.walls:
+            step, _, pieces = barriers.walls.index
+            clear = pieces.query(as_pairs(points))[0] - step / 2
+        return cls(points, barriers.walls, clear, barriers.holds(points).astype(np.intp))
+
+    def __getitem__(self, which: Array) -> Walkers:
+        return Walkers(self.points[which], self.walls, self.clear[which], self.exits[which])
+
+    def join(self, streets: Segments, most: Floats | float = np.inf) -> Joins:
+        """`most` is how far each will walk."""
+        count = len(self.points)
+        most = np.broadcast_to(most, count)
+        joins = Joins(np.full(count, -1), np.zeros(count), np.full(count, np.inf))
+        if not len(streets):
+            return joins
+        step, owners, pieces = streets.index
+        waiting, look = np.arange(count), _FIRST_LOOK
+        while len(waiting):
+            look, unsure = min(look, len(owners)), []
+            for rows in np.array_split(waiting, 1 + len(waiting) * look // _PAIRS):
+                pulse()
+                apart, seen = pieces.query(as_pairs(self.points[rows]), look)
+                self._choose(rows, owners[seen].reshape(len(rows), look), streets, joins)
+                # A street with no piece among those seen is at least this far off.
+                unseen = apart.reshape(len(rows), look)[:, -1] - step / 2
+                hopeless = (joins.edges[rows] < 0) & (look >= _LAST_LOOK)
+                unsure.append(rows[(unseen < np.minimum(joins.legs, most)[rows]) & ~hopeless])
+            waiting = np.concatenate(unsure) if look < len(owners) else waiting[:0]
+            look *= 4
+        too_far = joins.legs > most
+        joins.edges[too_far], joins.legs[too_far] = -1, np.inf
+        return joins
+
+    def _choose(self, rows: Ints, seen: Ints, streets: Segments, joins: Joins) -> None:
+        """Of the streets that each has seen, note the nearest with no barrier in the way."""
+        shares, legs = streets[seen].nearest(self.points[rows, None])
+        doubtful = legs.min(axis=1) > self.clear[rows]
+        if doubtful.any():
+            row, column = np.nonzero(doubtful[:, None] & (legs > 0))
+            walks = Segments(
+                self.points[rows[row]], streets[seen[row, column]].at(shares[row, column])
+            )
+            blocked = walks.crossings(self.walls) > self.exits[rows[row]]
+            legs[row[blocked], column[blocked]] = np.inf
+        best = np.arange(len(rows)), legs.argmin(axis=1)
+        joins.edges[rows] = np.where(np.isfinite(legs[best]), seen[best], -1)
+        joins.shares[rows], joins.legs[rows] = shares[best], legs[best]

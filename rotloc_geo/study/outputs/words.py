@@ -1,0 +1,34 @@
+"""Numbers, lengths and positions as a reader sees them."""
+
+from __future__ import annotations
+
+import math
+
+from .sites import Figures
+
+Rows = list[tuple[str, str]]  # a label and its text
+
+
+def number(value: float) -> str:
+    """Up to six significant digits, and never an exponent for an everyday size."""
+    if not 1e-4 < abs(value) < 1e15:
+        return f"{value:.6g}"
+    text = f"{value:,.{max(0, 5 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def position(site: Figures) -> str:
+    lon, lat = site["lon"], site["lat"]
+    if lon is None:
+        return f"x {site['x']:.10g}, y {site['y']:.10g}"
+    return f"{abs(lat):.5f}° {'NS'[lat < 0]}, {abs(lon):.5f}° {'EW'[lon < 0]}"
+
+
+def length(value: float, unit: str | None) -> str:
+    return f"{value:,.2f} {unit}" if unit else f"{number(value)} drawing units"
+
+
+def proof(gap: float | None) -> str:
+    if gap is None:
+        return "best found, with no proof that it is the best"
+    return f"proven within {100 * gap:.2g} % of the best" if gap > 1e-9 else "proven best"

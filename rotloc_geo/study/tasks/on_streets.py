@@ -1,0 +1,87 @@
+"""The best sites along the streets that exist, beside the ideal model's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...progress import track
+from ...solver.grid import Floats
+from ...solver.streets.graph import Graph
+from ...solver.streets.network import MAX_SEGMENTS, Network, connected
+from ...solver.streets.routing import Routes
+from ..solving.compare import StreetsGrid
+from ..solving.result import Caution, Result
+from ..solving.task import Scene
+from .terrain import read_barriers
+
+_LONG_WALK = 0.25  # of the mean trip: a mean walk past this suggests that streets are missing
+_NOTABLE = 0.01  # of the streets' length
+
+
+@dataclass(frozen=True)
+class OnStreets:
+    routes: Routes  # to the best sites, the busiest first
+    gap: float | None
+    ideal_trips: Floats  # along the streets to the ideal model's sites
+    dropped: Floats  # the lengths of the pieces of street that are not connected to the longest
+
+
+class RealStreets:
+    """The streets are joined up once, and carried into the plane of each later group."""
+
+    def __init__(self, scene: Scene) -> None:
+        streets = scene.layers.segments("streets", scene.plane)
+        if not 0 < len(streets) <= MAX_SEGMENTS:
+            raise InputError(
+                f"The --streets have {len(streets):,} segments, and --on-streets takes from 1 to "
+                f"{MAX_SEGMENTS:,}. Give the streets of the places' area only."
+            )
+        # A drawing's unit may be far more than a metre.
+        snap = 1.0 if scene.plane.work else min(1.0, float(np.median(streets.lengths)) / 4)
+        self._plane, (self._graph, self._dropped) = scene.plane, connected(streets, snap)
+
+    def added_to(self, results: Sequence[Result], scene: Scene) -> list[Result]:
+        plane, graph = self._plane, self._graph
+        if plane is not scene.plane:
+            nodes = scene.plane.inward(plane.outward(graph.nodes), plane.source)
+            graph = replace(graph, nodes=nodes)
+        return [_solved(result, scene, graph, self._dropped) for result in track(results)]
+
+
+def _solved(result: Result, scene: Scene, graph: Graph, dropped: Floats) -> Result:
+    weights, question = result.places.weights, scene.question
+    network = Network.of(graph, result.points, read_barriers(scene))
+    land = scene.zoning.land(graph.nodes) if scene.zoning else None
+    routes, gap = network.best(weights, question.facilities, question.seed, land)
+    found = OnStreets(
+        routes.busiest_first(weights), gap, network.trips_to(result.best.sites), dropped
+    )
+    cautions = map(Caution, _warnings(found, weights, graph, bool(result.found(StreetsGrid))))
+    return replace(result, findings=(*result.findings, found, *cautions))
+
+
+def _warnings(found: OnStreets, weights: Floats, graph: Graph, are_near: bool) -> list[str]:
+    routes, warnings = found.routes, []
+    share = found.dropped.sum() / (found.dropped.sum() + graph.edges.lengths.sum())
+    if share > _NOTABLE:
+        warnings.append(
+            f"{100 * share:.3g} % of the length of the --streets, in {len(found.dropped):,} "
+            "pieces, is not connected to the longest piece and is not used. If it should be, close "
+            "the gaps."
+        )
+    walk, trip = (routes.mean(lengths, weights) for lengths in (routes.joins.legs, routes.lengths))
+    if are_near and walk > max(_LONG_WALK * trip, 100 * graph.snap):
+        warnings.append(
+            f"The straight walk to the --streets makes up {walk / trip:.0%} of the mean trip along "
+            "them. Check that they cover all the places."
+        )
+    if lost := int((~routes.served & (weights > 0)).sum()):
+        warnings.append(
+            f"The --barriers cut {lost:,} of the places off from the --streets, and the figures "
+            "along the streets leave them out. Add the streets that lead to them."
+        )
+    return warnings

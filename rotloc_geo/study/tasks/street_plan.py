@@ -1,0 +1,157 @@
+"""A street plan: the grid as it would be built, with trips routed along it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...progress import stage
+from ...solver.grid import ANY_BEARING, Floats, Ints, Span, fold
+from ...solver.plans.lattice import Layout
+from ...solver.plans.plan import Plan, Planner
+from ...solver.plans.search import Search
+from ...solver.problem import Optimum, Placement
+from ...solver.streets.joining import Walkers
+from ...solver.streets.routing import Routes
+from ..geography import wkb
+from ..solving.compare import compare
+from ..solving.result import Caution, Result
+from ..solving.task import Task
+from ..solving.travel import Travel, Trips
+from .blocks import blocks
+from .terrain import Terrain, read_terrain
+
+
+@dataclass(frozen=True)
+class StreetPlan:
+    terrain: Terrain
+    layout: Layout
+    routes: Routes
+    blocks: list[wkb.Polygon]
+    ideal: Result  # the same study where a trip may turn anywhere and cross anything
+
+
+class LaidOut(Task):
+    """`ideal` is the task with no plan. Only the search knows which way the long side runs."""
+
+    learns = True
+
+    def __init__(self, ideal: Task) -> None:
+        super().__init__(scene := ideal.scene)
+        self._terrain = terrain = read_terrain(scene)
+        ground, question = terrain.ground, scene.question
+        self.asked = Span.allowed(question.limits(), 90 if ground.long == ground.short else 180)
+        self.span = ideal.span = Span.allowed((self.asked.start, self.asked.end))
+        with stage(0.5):
+            (self._ideal,) = compare(ideal)
+        # Merging sorts the points too, so that row order does not change what is found.
+        points, inverse = np.unique(scene.demands[0][0], return_inverse=True)
+        self._planner = Planner(
+            ground,
+            Walkers.among(points, ground.barriers),
+            np.bincount(inverse, scene.demands[0][1]),
+            terrain.sitable,
+            question.facilities,
+            question.seed,
+        )
+        anchors = terrain.anchors(complex(self._ideal.best.sites[0]))
+        self._search = Search(self._planner, anchors, self.asked.period)
+        self._chosen: Plan | None = None
+        self._built: tuple[Plan, Layout, Routes] | None = None
+
+    def answer(self) -> Optimum:
+        self._chosen = chosen = self._search.best(self.asked)
+        routes = self._build(chosen)[1]
+        return self._optimum(replace(chosen, sites=routes.graph.nodes[routes.sites]))
+
+    def at(self, bearing: float) -> Optimum:
+        ways = np.arange(bearing, self.asked.period, 90).tolist()
+        plans = [self._search.best(Span(way, way, self.asked.period)) for way in ways]
+        return self._optimum(min(plans, key=lambda plan: plan.merit))
+
+    def unlimited(self) -> Optimum | None:
+        """Limits on the site stay, as each would need a search of its own."""
+        if self.asked.is_whole:
+            return None
+        return self._optimum(self._search.best(Span.allowed(None, self.asked.period)))
+
+    def curve(self, marked: Sequence[float]) -> tuple[Floats, Placement]:
+        """At each bearing tried, the better way round for the blocks that the limits allow."""
+        best: dict[float, Optimum] = {}
+        for plan in sorted(self._search.survey(), key=lambda plan: plan.merit):
+            optimum = self._optimum(plan)
+            if self._search.allows(self.asked, plan.bearing) or not (
+                self.span == ANY_BEARING or self._search.allows(self.span, optimum.bearing)
+            ):
+                best.setdefault(optimum.bearing, optimum)
+        best.setdefault(0.0, self.at(0))
+        rows = [best[bearing] for bearing in sorted(best)]
+        costs, sites = np.array([row.costs for row in rows]), np.array([row.sites for row in rows])
+        return np.array(sorted(best)), Placement.without_ties(costs, sites)
+
+    def travel(self, group: int) -> Travel:
+        _, routes = self._build(self._search.best(self.asked))
+        return _AlongStreets(routes, self.scene.groups[0].weights)
+
+    def findings(self, group: int, best: Optimum) -> list[object]:
+        layout, routes = self._build(self._search.best(self.asked))
+        plan = StreetPlan(self._terrain, layout, routes, blocks(self._terrain, layout), self._ideal)
+        cautions = [*self._terrain.warnings, *_cut_off(routes, self.scene.groups[0].weights)]
+        return [plan, *map(Caution, cautions)]
+
+    def _build(self, plan: Plan) -> tuple[Layout, Routes]:
+        """With the busiest site first."""
+        if self._built is None or self._built[0] is not plan:
+            weights, barriers = self.scene.groups[0].weights, self._terrain.ground.barriers
+            layout, routes = self._planner.build(
+                plan, Walkers.among(self.scene.points[0], barriers)
+            )
+            self._built = plan, layout, routes.busiest_first(weights)
+        return self._built[1:]
+
+    def _optimum(self, plan: Plan) -> Optimum:
+        """A plan that strands more than the chosen one must not look the cheaper for it.
+
+        Each further place that it strands is charged a trip right across the land.
+        """
+        cost, chosen = plan.cost, self._chosen
+        if chosen and plan.merit[0] > chosen.merit[0]:
+            cost = max(cost + (plan.unserved - chosen.unserved) * self._terrain.across, chosen.cost)
+        ties = plan.sites[:, None].repeat(4, axis=1)
+        return Optimum(
+            round(float(fold(plan.bearing)), 10), np.array([cost]), plan.sites, ties, None
+        )
+
+
+class _AlongStreets(Travel):
+    def __init__(self, routes: Routes, weights: Floats) -> None:
+        super().__init__(routes.points, weights)
+        self._routes = routes
+
+    def served_by(self, optimum: Optimum) -> Ints:
+        return self._routes.served_by
+
+    def trips(self, optimum: Optimum) -> Trips:
+        routes = self._routes
+        lengths = np.where(routes.served, routes.lengths, np.nan)
+        ends = optimum.sites[routes.served_by]
+        return Trips(self.points, ends, self.weights, lengths, routes.served_by)
+
+    def loads(self, optimum: Optimum) -> Floats:
+        return self._routes.loads(self.weights)
+
+    def mean(self, optimum: Optimum) -> float:
+        return optimum.cost / float(self.weights[self._routes.served].sum())
+
+
+def _cut_off(routes: Routes, weights: Floats) -> list[str]:
+    lost = ~routes.served & (weights > 0)
+    if not lost.any():
+        return []
+    return [
+        f"{lost.sum():,} of {len(lost):,} places ({routes.unserved_pct(weights):.3g} % of the "
+        "weight) are cut off from the site and unserved, and the cost and the mean trip leave them "
+        "out. Give a bridge or a road to them with --keep-streets."
+    ]
