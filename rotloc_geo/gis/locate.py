@@ -48,7 +48,7 @@ class Plan:
         return {name: as_frame(layer, self._study.crs) for name, layer in self._layers.items()}
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the layers to a GeoPackage or a .dxf drawing, or to one .shp or .geojson file each."""
+        """Write the layers to a .gpkg or a .dxf, or to one .shp or .geojson file each."""
         outputs = Outputs(layers=Path(path), overwrite=overwrite)
         with reworded(_KEYWORDS):
             outputs.write(self._study, self._layers)

@@ -84,6 +84,7 @@ def _draw_costs(axes: Axes, study: Study) -> None:
     axes.set_xlabel(f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}")
     axes.set_ylabel("Cost above the best bearing's, %")
     held = ", with the allocation held" if study.options.question.facilities > 1 else ""
+    held = ", along the plan's streets" if study.sheets[0].plan else held
     axes.set_title(f"Cost by bearing{held}", loc="left")
     for side in ("top", "right"):
         axes.spines[side].set_visible(False)

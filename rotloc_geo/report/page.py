@@ -28,9 +28,16 @@ th, td { text-align: left; vertical-align: top; padding: .3rem 1rem .3rem 0;
          border-bottom: 1px solid #e0e6e9; overflow-wrap: anywhere }
 th[scope=row] { width: 11rem }
 """
-_ASSUMPTIONS = (
+_IDEAL = (
     "Every trip follows the grid's two directions, and may turn anywhere. Nothing blocks a trip, "
-    "not even land that the site must avoid.",
+    "not even land that the site must avoid."
+)
+_ROUTED = (
+    "Along streets, a place walks straight to the nearest one and takes the shortest way from "
+    "there. Streets are two-way, every crossing is a junction, and no trip crosses a barrier but "
+    "on an existing street."
+)
+_ASSUMPTIONS = (
     "A bearing is measured clockwise from true north at the data's centre, or from +y in a "
     "drawing. A grid repeats every 90°.",
     "A line or a polygon counts as its centroid. Lengths are in metres wherever there is a CRS.",
@@ -53,7 +60,7 @@ def page(study: Study, names: Mapping[str, str]) -> str:
         "<h2>To repeat this run</h2>",
         _pairs(_settings(study, names)),
         "<h2>Assumptions</h2>",
-        "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in _ASSUMPTIONS) + "</ul>",
+        "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in _assumptions(study)) + "</ul>",
     ]
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -62,6 +69,12 @@ def page(study: Study, names: Mapping[str, str]) -> str:
         + "\n".join(body)
         + "\n</body></html>\n"
     )
+
+
+def _assumptions(study: Study) -> list[str]:
+    first = study.summary["results"][0]
+    travel = [_IDEAL] * (not first["plan"]) + [_ROUTED] * bool(first["plan"] or first["network"])
+    return [*travel, *_ASSUMPTIONS]
 
 
 def _figure(study: Study) -> str:

@@ -24,7 +24,9 @@ from ..study.outputs import styles
 from ..study.outputs.study import Study
 from ..study.outputs.words import number
 from ..study.solving.result import Result
+from ..study.tasks.on_streets import OnStreets
 from ..study.tasks.plots import Plots
+from ..study.tasks.street_plan import StreetPlan
 
 _MOST_DOTS = 100_000
 _MOST_VECTORS = 3000  # past this, a collection is drawn as pixels to keep the file small
@@ -40,7 +42,11 @@ def draw_map(axes: Axes, study: Study) -> None:
     apart = separation(centres, centres[0]).max() > _TOGETHER
     _Map(axes, study, sheets[:1] if apart else study.sheets).draw()
     heaviest = sheets[0].result.places.group
-    title = f"Heaviest group: {caption(heaviest)}" if apart else "Site and grid"
+    title = (
+        f"Heaviest group: {caption(heaviest)}"
+        if apart
+        else "Site and " + ("street plan" if sheets[0].plan else "grid")
+    )
     axes.set_title(title, loc="left")
 
 
@@ -57,6 +63,12 @@ class _Map:
 
     def draw(self) -> None:
         extent = np.concatenate([self._here(result, result.extent) for result in self.results])
+        if plan := self.sheets[0].plan:
+            outline, span = (
+                np.concatenate(plan.terrain.ground.boundary),
+                abs(extent - extent[0]).max(),
+            )
+            extent = np.append(extent, outline[abs(outline - extent[0]) < 3 * span])
         low, high = (complex(f(extent.real), f(extent.imag)) for f in (np.min, np.max))
         centre = (low + high) / 2
         reach = 0.57 * (
@@ -98,7 +110,9 @@ class _Map:
     def _facilities(self) -> None:
         points = np.concatenate([self._here(result, result.points) for result in self.results])
         weights = np.concatenate([result.places.weights for result in self.results])
-        kinds = np.concatenate([r.served_by.astype(int) + i for i, r in enumerate(self.results)])
+        kinds = np.concatenate(
+            [r.served_by.clip(0).astype(int) + i for i, r in enumerate(self.results)]
+        )
         shown = np.random.default_rng(0).permutation(len(points))[:_MOST_DOTS]
         largest = np.clip(25_000 / len(shown), 1.5, 60 if np.ptp(weights) == 0 else 260)
         colours = np.array(styles.SITE_COLOURS)[kinds[shown] % len(styles.SITE_COLOURS)]
@@ -119,19 +133,11 @@ class _Map:
         )
 
     def _details(self, sheet: Sheet) -> None:
-        result, display, grid = sheet.result, sheet.display, sheet.grid_lines
-        lines, main = self._lines(result, grid), grid.fields["main"]
-        if len(self.results) == 1:
-            label = f"Grid, every {number(grid.fields['spacing'])}{' m' if self.study.crs else ''}"
-            self._collect(lines, color=styles.GRID, linewidth=0.4, label=label, zorder=2)
-        axes = [line for line, is_main in zip(lines, main) if is_main]
-        self._collect(
-            axes,
-            color=styles.MAIN_AXIS,
-            linewidth=1,
-            label=self._once("Axes through the site"),
-            zorder=4,
-        )
+        result, display = sheet.result, sheet.display
+        if sheet.plan:
+            self._street_plan(sheet, sheet.plan)
+        else:
+            self._grid(result, sheet.grid_lines)
         if zones := sheet.zones:
             label = f"Sites within {', '.join(f'{pct:g}' for pct in display.zone_levels()[::-1])} %"
             self._areas(result, zones, label, color=styles.ZONE, alpha=0.2, zorder=2)
@@ -152,6 +158,7 @@ class _Map:
             label = "Equally good sites"
             self._areas(result, tie, label, color=styles.TIE, alpha=0.4, linewidth=3, zorder=4)
         whose = "Locus with no limits" if result.found(Zoning) or result.found(Plots) else "Locus"
+        whose = "Ideal model's locus" if sheet.plan else whose
         for arcs in sheet.locus:
             extra = arcs.fields["extra_pct"]
             colours = _RAMP(extra / (extra.max() or 1))
@@ -161,6 +168,42 @@ class _Map:
             self.axes.plot(
                 [], [], color=styles.COST_RAMP[2], label=self._once(f"{whose}, lighter is cheaper")
             )
+
+    def _grid(self, result: Result, grid: drawing.Drawing) -> None:
+        lines, main = self._lines(result, grid), grid.fields["main"]
+        if len(self.results) == 1:
+            every = f"Grid, every {number(grid.fields['spacing'][0])}{' m' * bool(self.study.crs)}"
+            self._collect(lines, color=styles.GRID, linewidth=0.4, label=every, zorder=2)
+        axes = [line for line, is_main in zip(lines, main) if is_main]
+        label = self._once("Axes through the site")
+        self._collect(axes, color=styles.MAIN_AXIS, linewidth=1, label=label, zorder=4)
+
+    def _street_plan(self, sheet: Sheet, plan: StreetPlan) -> None:
+        layers, result = self.study.layers, sheet.result
+        water = wkb.decode(layers.polygons("barriers", self.plane) or []).polygons
+        self._fill(water, facecolor=styles.WATER, linewidth=0, label="Barriers", zorder=0.5)
+        if walls := plan.terrain.ground.barriers.lines:
+            lines = as_pairs(np.c_[walls.starts, walls.ends].ravel()).reshape(-1, 2, 2)
+            label = self._once("Barrier lines")
+            self._collect(lines, color=styles.WALL, linewidth=2, label=label, zorder=2.5)
+        self._fill(
+            plan.blocks, facecolor=styles.BLOCKS["whole"], linewidth=0, label="Blocks", zorder=1
+        )
+        if streets := sheet.plan_streets:
+            paths, trips = self._lines(result, streets), streets.fields["trips"]
+            widths = 0.15 + 2.6 * np.sqrt(trips / (trips.max() or 1))
+            for kind, colour, least in (
+                ("new", styles.NEW_STREET, 0),
+                ("kept", styles.KEPT_STREET, 1.5),
+            ):
+                if len(rows := np.flatnonzero(streets.fields["kind"] == kind)):
+                    style = {"linewidths": np.maximum(widths[rows], least), "zorder": 2.6}
+                    self._collect([paths[row] for row in rows], color=colour, **style)
+                    self.axes.plot([], [], color=colour, label=f"{kind.title()} streets, by trips")
+        lost = result.points[~plan.routes.served]
+        if len(lost):
+            style = {"marker": "x", "s": 14, "linewidths": 0.8, "label": "Unserved", "zorder": 4}
+            self.axes.scatter(lost.real, lost.imag, c=styles.SITE, **style)
 
     def _sites(self) -> None:
         first = self.results[0]
@@ -190,6 +233,17 @@ class _Map:
             label="Site",
             zorder=6,
         )
+        for result in self.results:
+            if found := result.found(OnStreets):
+                nodes = self._here(result, found.routes.graph.nodes[found.routes.sites])
+                label = self._once("Best along the streets")
+                marks: dict[str, Any] = {
+                    "marker": "D",
+                    "edgecolors": "white",
+                    "label": label,
+                    "zorder": 6,
+                }
+                self.axes.scatter(nodes.real, nodes.imag, s=size / 4, c=styles.ON_STREETS, **marks)
         names: list[object] = [result.places.group for result in self.results]
         if table := first.found(FlowTable):
             names, sites = list(table.names), np.append(first.points, sites)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,8 @@ def described(study: Study) -> str:
     crs = drawing_crs(study)
     if crs is None:
         return "in drawing units"
-    name = crs.name if crs.name == crs.title or "[" in crs.name else f"{crs.title} ({crs.name})"
+    name = crs.name if crs.name.startswith("+proj") else crs.title
+    name += f" ({crs.name})" if re.fullmatch(r"\w+:\w+", crs.name) else ""
     return f"in {_unit(crs)[1]} of {name}"
 
 

@@ -79,14 +79,19 @@ class Search:
 
     def _scan(self, more: Sequence[float] = ()) -> list[Plan]:
         bearings = np.union1d(np.arange(0, self._period, STEP), fold(more, self._period)).tolist()
-        last = None
-        for bearing in track([one for one in bearings if one not in self._scanned]):
+        new, last = [one for one in bearings if one not in self._scanned], None
+        for bearing in track(new):
             fresh = last and self._rough.plan(bearing, last.anchor, [last.sites])
             if not fresh or len(self._scanned) % _SURVEYS == 0:
                 fresh = _best([fresh, self._first(bearing)])
                 self._hints = [*self._hints[-2:], fresh.sites]
             last = self._offsets(fresh, _FEW - 1, [fresh.sites, *self._hints])
             self._scanned[bearing] = last
+        # Back again, so that a good offset reaches the bearings on both sides of it.
+        for after, bearing in zip(new[:0:-1], new[-2::-1]):
+            ahead = self._scanned[after]
+            turned = self._rough.plan(bearing, ahead.anchor, [ahead.sites])
+            self._scanned[bearing] = _best([self._scanned[bearing], turned])
         return list(self._scanned.values())
 
     def _first(self, bearing: float) -> Plan:

@@ -15,7 +15,7 @@ from ..medians.median import as_pairs
 from ..problems.land import Land
 from .segments import NO_SEGMENTS, Segments
 
-_FIRST_LOOK = 6  # pieces of street that a place looks at; then four times as many each round
+_FIRST_LOOK = 8  # pieces of street that a place looks at; then four times as many each round
 _LAST_LOOK = 400  # after which a place that has seen only barriers gives up
 _PAIRS = 1 << 19  # of a place and a piece, held at once
 
@@ -59,10 +59,8 @@ class Walkers:
 
     @classmethod
     def among(cls, points: Points, barriers: Barriers) -> Walkers:
-        clear = np.full(len(points), np.inf)
-        if barriers.walls:
-            step, _, pieces = barriers.walls.index
-            clear = pieces.query(as_pairs(points))[0] - step / 2
+        in_the_open = cls(points, NO_SEGMENTS, np.full(len(points), np.inf), np.zeros(len(points)))
+        clear = in_the_open.join(barriers.walls).legs
         return cls(points, barriers.walls, clear, barriers.holds(points).astype(np.intp))
 
     def __getitem__(self, which: Array) -> Walkers:
@@ -96,14 +94,16 @@ class Walkers:
     def _choose(self, rows: Ints, seen: Ints, streets: Segments, joins: Joins) -> None:
         """Of the streets that each has seen, note the nearest with no barrier in the way."""
         shares, legs = streets[seen].nearest(self.points[rows, None])
-        doubtful = legs.min(axis=1) > self.clear[rows]
-        if doubtful.any():
-            row, column = np.nonzero(doubtful[:, None] & (legs > 0))
-            walks = Segments(
-                self.points[rows[row]], streets[seen[row, column]].at(shares[row, column])
-            )
-            blocked = walks.crossings(self.walls) > self.exits[rows[row]]
-            legs[row[blocked], column[blocked]] = np.inf
+        doubtful = np.flatnonzero(legs.min(axis=1) > self.clear[rows])
+        # The nearest is tried alone first, as it is seldom out of reach.
+        for columns in (legs[doubtful].argmin(axis=1)[:, None], np.arange(seen.shape[1])):
+            if len(doubtful):
+                row, column = (a.ravel() for a in np.broadcast_arrays(doubtful[:, None], columns))
+                feet = streets[seen[row, column]].at(shares[row, column])
+                walks = Segments(self.points[rows[row]], feet)
+                blocked = walks.crossings(self.walls) > self.exits[rows[row]]
+                legs[row[blocked], column[blocked]] = np.inf
+                doubtful = row[blocked]
         best = np.arange(len(rows)), legs.argmin(axis=1)
         joins.edges[rows] = np.where(np.isfinite(legs[best]), seen[best], -1)
         joins.shares[rows], joins.legs[rows] = shares[best], legs[best]

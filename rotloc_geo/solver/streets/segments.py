@@ -90,10 +90,10 @@ class Segments:
 
     @cached_property
     def index(self) -> tuple[float, Ints, Any]:
-        """A step, the segment of each piece of that length, and a tree of their middles."""
-        step = 1.3 * float(self.lengths.mean())
-        owners, middles = self.middles(step)
-        return step, owners, tree(middles)
+        """Cut up: the longest piece, the segment of each, and a tree of their middles."""
+        owners, middles = self.middles(1.2 * float(self.lengths.mean()))
+        longest = float((self.lengths / np.bincount(owners)).max())
+        return longest, owners, tree(middles)
 
     def near(self, others: Segments, reach: float) -> Iterator[tuple[Ints, Ints]]:
         """Pairs of an own segment and another, among them all that come within this reach."""

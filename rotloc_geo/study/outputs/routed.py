@@ -83,9 +83,9 @@ def plan_facts(figures: Figures, unit: str | None) -> Rows:
         *rows,
         (
             "Ideal",
-            f"{ideal}, if trips could turn anywhere and cross anything; the locus is of that",
+            f"{ideal}, if trips could turn anywhere and cross anything",
         ),
-        ("", "model, and all other figures are of trips along the plan's streets"),
+        ("", "only the locus is of that model; the other figures follow the plan's streets"),
     ]
 
 

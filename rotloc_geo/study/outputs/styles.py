@@ -10,6 +10,7 @@ from .schema import Layer
 
 SITE, MAIN_AXIS, GRID, TIE, ZONE = "#d7191c", "#37474f", "#90a4ae", "#f57c00", "#2a9d8f"
 NEW_STREET, KEPT_STREET, ON_STREETS = "#37474f", "#8c510a", "#1b7837"
+WATER, WALL = "#b7d7ea", "#4a90b8"
 BLOCKS = {"whole": "#f0e6d2", "cut": "#e2d3b3"}
 COST_RAMP = ("#fdc527", "#f2844b", "#cb4679", "#8405a7", "#2a0593")  # best to worst
 SITE_COLOURS = (

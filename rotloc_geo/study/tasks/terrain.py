@@ -55,7 +55,9 @@ def read_terrain(scene: Scene) -> Terrain:
     sides, width = scene.routing.sides(planar=planar), scene.routing.width(planar=planar)
 
     given = layers.polygons("boundary", plane)
-    boundary = [wkb.multipolygon([[_hull(places, max(sides))]])] if given is None else given
+    boundary = (
+        given if given is not None else [wkb.multipolygon([[_hull(_near(scene), max(sides))]])]
+    )
     outline = overlaid(engine, [boundary], [])
     inside = Land(wkb.rings(outline)).holds(places) if outline else np.zeros(1, bool)
     if not inside.any():
@@ -67,12 +69,12 @@ def read_terrain(scene: Scene) -> Terrain:
         raise InputError(
             "The --barriers cover all the land to lay out. Check that layer, and the --boundary."
         )
-    shore = Segments.of(wkb.rings(dry)).lengths.sum()
     n_blocks = sum(map(wkb.area, dry)) / (sides[0] * sides[1])
-    if max(n_blocks, shore / min(sides) / 2) > MAX_BLOCKS:
+    # A long, thin strip of land has more cut blocks than its area suggests.
+    if (most := max(n_blocks, sum(map(wkb.perimeter, dry)) / min(sides) / 2)) > MAX_BLOCKS:
         raise InputError(
-            f"That --block would lay out about {max(n_blocks, shore / min(sides) / 2):,.0f} "
-            f"blocks, and the limit is {MAX_BLOCKS:,}. Choose a larger one, or a smaller --boundary."
+            f"That --block would lay out about {most:,.0f} blocks, and the limit is "
+            f"{MAX_BLOCKS:,}. Choose a larger one, or a smaller --boundary."
         )
     kept = layers.segments("keep_streets", plane)
     if len(kept) > MAX_KEPT:
@@ -121,6 +123,14 @@ def _warnings(outside: int, covered: int) -> list[str]:
         for count, where, remedy in cases
         if count
     ]
+
+
+def _near(scene: Scene) -> Points:
+    """All places but far-off ones with no weight."""
+    every, weighted = scene.points[0], scene.demands[0][0]
+    middle = weighted.mean()
+    near: Points = every[abs(every - middle) <= 2 * abs(weighted - middle).max()]
+    return near
 
 
 def _hull(points: Points, margin: float) -> Points:
