@@ -12,7 +12,7 @@ from .grid import NORTH, Floats, Points, Span, fold
 from .problem import SingleSite
 from .problems.minimax import Minimax
 from .problems.minisum import Minisum
-from .problems.several import Several
+from .several.problem import Several
 
 _KEYWORDS = {name: name for name in ("bearing", "bearing_range", "objective", "facilities", "seed")}
 

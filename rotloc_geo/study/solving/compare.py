@@ -16,7 +16,8 @@ from ...solver.problems.candidates import AtCandidates
 from ...solver.problems.flows import Flows
 from ...solver.problems.land import OnLand
 from ...solver.problems.minisum import Minisum
-from ...solver.problems.several import Several, nearest
+from ...solver.several.demand import nearest
+from ...solver.several.problem import Several
 from ...solver.solve import single_site
 from ..frontend import Engine
 from ..geography.plane import Plane, choose_plane, reaching

@@ -1,0 +1,1 @@
+"""Several sites on one grid, each place served by its nearest. See docs/several.md."""

@@ -1,0 +1,157 @@
+"""The moves that improve a set of new sites. None leaves the allowed ground."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...progress import pulse
+from ..grid import Floats, Ints, Points, Span, fold
+from ..problems.minisum import Minisum
+from ..problems.pinned import pinned_support
+from ..search import TIE, search
+from .demand import Demand, trip_table
+from .ground import FEW_PLOTS, Ground, Shores
+
+_SAVING = 1e-9  # the least share of the cost for which a site is relocated
+
+
+class Plan(NamedTuple):
+    cost: float  # with every place at its nearest site
+    bearing: float  # folded
+    sites: Points  # the new ones
+
+
+def merit(plan: Plan) -> tuple[float, float]:
+    return plan.cost, plan.bearing
+
+
+def within(span: Span, bearing: float) -> bool:
+    """Whether the span holds a folded bearing. Folding may round its far end to just outside."""
+    return bool(span.holds(bearing)) or bearing == fold(span.end)
+
+
+class Descent:
+    def __init__(self, demand: Demand, ground: Ground, count: int) -> None:
+        self.demand, self.ground, self.count = demand, ground, count
+
+    @cached_property
+    def targets(self) -> Points:
+        return self.ground.targets(self.demand.points)
+
+    def priced(self, sites: Points, bearing: float) -> Plan:
+        return self._served(sites, bearing)[0]
+
+    def scatter(self, sites: Points, bearing: float, rng: np.random.Generator) -> Points:
+        """Add the missing sites beside random places, favouring those that are served worst."""
+        points, weights = self.demand.points, self.demand.weights
+        costs = self.demand.serve(sites, bearing)[1]
+        while len(sites) < self.count:
+            need = (costs if 0 < costs.max() < np.inf else weights).cumsum()
+            place = need.searchsorted(rng.random(1) * need[-1])
+            detours = trip_table(self.targets, points[place], bearing)[0]
+            detours[(self.targets == sites[:, None]).any(axis=0)] = np.inf
+            sites = np.append(sites, self.targets[detours.argmin()])
+            costs = np.minimum(costs, weights * trip_table(points, sites[-1:], bearing)[0])
+        return sites
+
+    def descend(self, sites: Points, bearing: float, rng: np.random.Generator) -> Plan:
+        """Relocate and settle at one bearing."""
+        targets = self.targets
+        if len(targets) > FEW_PLOTS:
+            targets = targets[rng.permutation(len(targets))[:FEW_PLOTS]]
+        return self.settle(self.relocate(sites, bearing, targets), bearing)
+
+    def relocate(self, sites: Points, bearing: float, targets: Points) -> Points:
+        """Move one site at a time to the target where it saves most, while any move saves."""
+        points, weights, sites = self.demand.points, self.demand.weights, sites.copy()
+        to_targets = trip_table(targets, points, bearing) * weights[:, None]
+        to_existing = self.demand.serve(sites[:0], bearing)[1]
+        to_sites = np.vstack([trip_table(points, sites, bearing) * weights, to_existing])
+        numbers = np.arange(len(sites))[:, None]
+        while True:
+            pulse()
+            first, second = np.partition(to_sites, 1, axis=0)[:2]
+            with_target = np.minimum(to_targets, first[:, None])
+            if_closed = np.minimum(to_targets, second[:, None])
+            if_closed -= with_target
+            served = to_sites.argmin(axis=0) == numbers
+            costs = with_target.sum(axis=0) + served.astype(float) @ if_closed
+            site, target = divmod(int(costs.argmin()), len(targets))
+            if costs[site, target] >= first.sum() * (1 - _SAVING):
+                return sites
+            sites[site], to_sites[site] = targets[target], to_targets[:, target]
+
+    def settle(self, sites: Points, bearing: float, gain: float = TIE) -> Plan:
+        """Alternate allocation with exact placing, until a step gains less than this share."""
+        plan, served_by = self._served(sites, bearing)
+        while True:
+            moved = self.ground.resite(self.demand, served_by, plan.sites, plan.bearing)
+            step, next_served_by = self._served(moved, plan.bearing)
+            if step.cost > plan.cost * (1 + TIE):
+                return plan
+            if step.cost >= plan.cost * (1 - gain) or (next_served_by == served_by).all():
+                return step
+            plan, served_by = step, next_served_by
+
+    def turn(self, plan: Plan, span: Span, gain: float = TIE) -> Plan:
+        """Turn the grid to the best bearing for the allocation and settle, while that gains."""
+        while span.end > span.start and plan.cost > 0:
+            served_by = self.demand.serve(plan.sites, plan.bearing)[0]
+            bearing = self._best_bearing(served_by, plan.sites, span)
+            if bearing == plan.bearing:
+                break
+            moved = self.ground.resite(self.demand, served_by, plan.sites, bearing)
+            step = self.settle(moved, bearing, gain)
+            if step.cost >= plan.cost * (1 - gain):
+                return min(plan, step, key=merit)
+            plan = step
+        return plan
+
+    def finish(self, plan: Plan, span: Span, gain: float = TIE) -> Plan:
+        """Settle and turn. A site on the land's edge slides as the grid turns, so walk as well."""
+        plan = self.turn(self.settle(plan.sites, plan.bearing, gain), span, gain)
+        sliding = isinstance(self.ground, Shores) and not self.ground.inland(plan.sites).all()
+        step = min(span.end - span.start, 1.0) if sliding else 0.0
+        while step > max(1e-7, 100 * gain):
+            bearings = [b for b in fold(plan.bearing + np.array([-step, step])) if within(span, b)]
+            trial = min([plan, *(self.settle(plan.sites, b, gain) for b in bearings)], key=merit)
+            if trial.cost < plan.cost * (1 - gain):
+                plan = trial
+            else:
+                step /= 2
+        return plan
+
+    def _served(self, sites: Points, bearing: float) -> tuple[Plan, Ints]:
+        bearing = float(bearing if 1e-9 < bearing < 90 - 1e-9 else fold(bearing))
+        served_by, costs = self.demand.serve(sites, bearing)
+        return Plan(float(costs.sum()), bearing, sites), served_by
+
+    def _best_bearing(self, served_by: Ints, sites: Points, span: Span) -> float:
+        """Inland sites follow their medians, and all others are held still."""
+        points, weights, existing = self.demand.points, self.demand.weights, self.demand.existing
+        follows = np.append(self.ground.inland(sites), np.zeros(len(existing), bool))[served_by]
+        supports = []
+        if follows.any():
+            groups = np.unique(served_by[follows], return_inverse=True)[1]
+            supports.append(Minisum(points[follows], weights[follows], groups).support)
+        if not follows.all():
+            offsets = points - np.append(sites, existing)[served_by]
+            supports.append(pinned_support(offsets[~follows], weights[~follows]))
+        bearing = search(lambda b: sum((support(b) for support in supports), 0j), span)[0]
+        return bearing if within(span, bearing) else span.start
+
+
+def allocation(demand: Demand, plan: Plan) -> tuple[Points, Ints, Floats]:
+    """The plan's sites with the heaviest load first, each place's site and its weighted trip."""
+    sites = plan.sites
+    # A place that two sites tie for goes to the first, so ordering them can change their loads.
+    for _ in range(len(sites)):
+        served_by, costs = demand.serve(sites, plan.bearing)
+        loads = np.bincount(served_by, demand.weights, len(sites))[: len(sites)]
+        if (np.diff(loads) <= 0).all():
+            return sites, served_by, costs
+        sites = sites[(-loads).argsort(kind="stable")]
+    return (sites, *demand.serve(sites, plan.bearing))

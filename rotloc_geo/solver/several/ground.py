@@ -1,0 +1,161 @@
+"""Where a new site may stand, and the best such site for each group of places."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...progress import pulse
+from ..grid import Floats, Ints, Mask, Points, meet, turn
+from ..medians.median import Runs, masses, run_indices
+from ..problems.land import Land
+from .demand import Demand, nearest, on_grid
+
+FEW_PLOTS = 400  # up to this many, all are tried at every move
+
+
+class Ground:
+    """A site may stand anywhere."""
+
+    def targets(self, points: Points) -> Points:
+        """Distinct allowed sites that are worth trying for these places."""
+        return points
+
+    def thinned(self, points: Points, count: int) -> Ground:
+        """A part of the ground that is quicker to search, with room for `count` sites."""
+        return self
+
+    def inland(self, sites: Points) -> Mask:
+        """Which of these sites are free to follow their medians."""
+        return np.ones(len(sites), bool)
+
+    def resite(self, demand: Demand, served_by: Ints, sites: Points, bearing: float) -> Points:
+        """The best site for the places that each one serves. An idle site stays."""
+        order, counts = _grouped(served_by, len(sites))
+        moved, busy = sites.copy(), counts > 0
+        if len(order):
+            points, weights, counts = demand.points[order], demand.weights[order], counts[busy]
+            totals = np.add.reduceat(weights, counts.cumsum() - counts)
+            runs = Runs(masses(weights, totals.repeat(counts)), counts)
+            halves, axes = runs.halve(np.array(on_grid(points, bearing))), np.arange(2)[:, None]
+            lower, upper = (points[halves.order[axes, at]] for at in (halves.lower, halves.upper))
+            middles = (lower + upper) / 2
+            moved[busy] = meet(middles[0], middles[1], turn(bearing))
+        return moved
+
+
+class Plots(Ground):
+    """Each site takes a plot of its own. The plots are distinct and sorted."""
+
+    def __init__(self, plots: Points) -> None:
+        self.plots = plots
+
+    def targets(self, points: Points) -> Points:
+        if len(self.plots) <= FEW_PLOTS:
+            return self.plots
+        closest = [nearest(points, self.plots, bearing)[0] for bearing in (0.0, 45.0)]
+        spread = np.linspace(0, len(self.plots) - 1, FEW_PLOTS).astype(np.intp)
+        chosen: Points = self.plots[np.unique(np.concatenate([*closest, spread]))]
+        return chosen
+
+    def thinned(self, points: Points, count: int) -> Ground:
+        if len(self.plots) <= max(2 * len(points), 5 * FEW_PLOTS) or count > FEW_PLOTS:
+            return self
+        return Plots(self.targets(points))
+
+    def inland(self, sites: Points) -> Mask:
+        return np.zeros(len(sites), bool)
+
+    def resite(self, demand: Demand, served_by: Ints, sites: Points, bearing: float) -> Points:
+        moved, (x, y) = sites.copy(), on_grid(demand.points, bearing)
+        plot_x, plot_y = on_grid(self.plots, bearing)
+        for site in range(len(sites)):
+            own = np.flatnonzero(served_by == site)
+            if len(own):
+                weights = demand.weights[own]
+                costs = _Axis(x[own], weights).cost(plot_x) + _Axis(y[own], weights).cost(plot_y)
+                best = self.plots[costs.argmin()]
+                moved[site] = moved[site] if best in moved else best
+        return moved
+
+
+class Shores(Ground):
+    """Sites keep to the land. One whose median is off the land stands on its edge."""
+
+    def __init__(self, land: Land) -> None:
+        self.land = land
+
+    def targets(self, points: Points) -> Points:
+        distinct: Points = np.unique(self.ashore(points))
+        return distinct
+
+    def ashore(self, points: Points) -> Points:
+        """Each point, or else the nearest on the land."""
+        sites = points.copy()
+        for index in np.flatnonzero(~self.land.holds(points)):
+            sites[index] = self._on_edge(points[index : index + 1], np.ones(1), 0.0)
+        return sites
+
+    def inland(self, sites: Points) -> Mask:
+        inside, on_edge = self.land.locate(sites, 1e-12 * float(np.median(abs(sites))))
+        return inside & ~on_edge
+
+    def resite(self, demand: Demand, served_by: Ints, sites: Points, bearing: float) -> Points:
+        moved = super().resite(demand, served_by, sites, bearing)
+        for site in np.flatnonzero(~self.land.holds(moved)):
+            own = np.flatnonzero(served_by == site)
+            if len(own):
+                moved[site] = self._on_edge(demand.points[own], demand.weights[own], bearing)
+        return moved
+
+    def _on_edge(self, points: Points, weights: Floats, bearing: float) -> complex:
+        """The best site on the edge is a corner, or on a grid line through a place."""
+        pulse()
+        starts, ends = self.land.starts, self.land.ends
+        axes = [_Axis(values, weights) for values in on_grid(points, bearing)]
+        firsts, lasts = np.array(on_grid(starts, bearing)), np.array(on_grid(ends, bearing))
+        lows, highs = np.minimum(firsts, lasts), np.maximum(firsts, lasts)
+        floors = sum(
+            axis.cost(np.minimum(np.maximum(axis.median, low), high))
+            for axis, low, high in zip(axes, lows, highs)
+        )
+        corners = axes[0].cost(firsts[0]) + axes[1].cost(firsts[1])
+        hopeful, corner = np.flatnonzero(floors < corners.min()), corners.argmin()
+        trials = [starts[corner : corner + 1]]
+        for axis, first, last, low, high in zip(axes, firsts, lasts, lows, highs):
+            begin = axis.values.searchsorted(low[hopeful], side="right")
+            counts = np.maximum(axis.values.searchsorted(high[hopeful]) - begin, 0)
+            edge, lines = hopeful.repeat(counts), axis.values[run_indices(begin, counts)]
+            shares = (lines - first[edge]) / (last[edge] - first[edge])
+            trials.append(starts[edge] + shares * (ends[edge] - starts[edge]))
+        sites = np.concatenate(trials)
+        x, y = on_grid(sites, bearing)
+        return complex(sites[(axes[0].cost(x) + axes[1].cost(y)).argmin()])
+
+
+class _Axis:
+    """The cost of a group of places along one axis."""
+
+    def __init__(self, values: Floats, weights: Floats) -> None:
+        order = values.argsort()
+        self.values, weights = values[order], weights[order]
+        before = np.append(0, weights.cumsum())
+        middle = int(before.searchsorted(before[-1] / 2)) - 1
+        self.median = self.values[middle]
+        # Summed outwards from the median, a stray place spoils only the costs beyond it.
+        moments = weights * (self.values - self.median)
+        inner = np.concatenate(
+            [-moments[:middle][::-1].cumsum()[::-1], [0], moments[middle:].cumsum()]
+        )
+        self._slopes, self._levels = 2 * before - before[-1], abs(moments).sum() - 2 * inner
+
+    def cost(self, values: Floats) -> Floats:
+        below = self.values.searchsorted(values)
+        costs: Floats = self._levels[below] + self._slopes[below] * (values - self.median)
+        return costs
+
+
+def _grouped(served_by: Ints, count: int) -> tuple[Ints, Ints]:
+    """The places of the first `count` sites, site by site, and how many each has."""
+    counts = np.bincount(served_by, minlength=count)[:count]
+    order = np.minimum(served_by, count).astype(np.min_scalar_type(count)).argsort(kind="stable")
+    return order[: counts.sum()], counts
