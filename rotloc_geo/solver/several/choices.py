@@ -130,6 +130,12 @@ class Columns:
         costs += abs(self._along[self._second[columns]])
         return costs
 
+    def by_choice(self, values: Floats) -> Floats:
+        """The least of each choice's columns."""
+        least, far_tips = values[: len(self.choices)].copy(), self.choice[len(self.choices) :]
+        least[far_tips] = np.minimum(least[far_tips], values[len(least) :])
+        return least
+
     def members(self, columns: Ints) -> Mask:
         """The places that each column serves if it is open at all."""
         members = np.zeros((len(columns), len(self.demand.points)), bool)
@@ -138,23 +144,24 @@ class Columns:
         members[pairs, self._second[columns[pairs]]] = True
         return members
 
-    def gains(self, prices: Floats) -> Floats:
-        """What each column earns if places, and then regions, pay these prices to be served."""
-        count = len(self.demand.points)
-        fares, gains, done = prices[:count], np.empty(len(self.choice)), 0
-        first, second = self._first[: self._pairs], self._second[: self._pairs]
-        if self._pairs > count**2 / 4 > 400:
-            gains[: self._pairs], done = self._gains_of_all_pairs(fares)[first, second], self._pairs
-        left, step, ones = fares - self._across, max(_BLOCK // count, 1), np.ones(count)
-        for start in range(done, len(gains), step):
-            block = left[self._first[start : start + step]]
-            block -= self._along[self._second[start : start + step]]
-            gains[start : start + step] = np.maximum(block, 0, out=block) @ ones
-        gains[: self._pairs] += np.minimum(fares[first] - self._along[second, first], 0)
-        losses = np.minimum(fares[second] - self._across[first, second], 0)
-        gains[: self._pairs] += np.where(first == second, 0, losses)
-        for region, price in zip(self.regions, prices[count:]):
-            gains[region] += price
+    def gains(self, prices: Floats, columns: Ints) -> Floats:
+        """What these sorted columns earn if places, then regions, pay these prices for service."""
+        count, pairs = len(self.demand.points), int(columns.searchsorted(self._pairs))
+        fares, gains, done = prices[:count], np.empty(len(columns)), 0
+        first, second = self._first[columns], self._second[columns]
+        j, k = first[:pairs], second[:pairs]
+        if pairs > count**2 / 5 > 400:
+            gains[:pairs], done = self._gains_of_all_pairs(fares)[j, k], pairs
+        step, ones = max(_BLOCK // count, 1), np.ones(count)
+        for start in range(done, len(columns), step):
+            block = self._across[first[start : start + step]]
+            block += self._along[second[start : start + step]]
+            np.minimum(block, fares, out=block)
+            gains[start : start + step] = fares.sum() - block @ ones
+        # A pair serves its own two places even at a loss.
+        gains[:pairs] += np.minimum(fares[j] - self._along[k, j], 0)
+        gains[:pairs] += np.minimum(fares[k] - self._across[j, k], 0) * (j != k)
+        gains += prices[count:] @ self.regions[:, columns]
         return gains
 
     def _gains_of_all_pairs(self, fares: Floats) -> Floats:
@@ -164,8 +171,9 @@ class Columns:
         least, gains = along.min(axis=1), np.empty((count, count))
         for line, left in enumerate(fares - self._across[:count]):
             strip = np.flatnonzero(left > least)
-            block = left[strip, None] - along[strip]
-            gains[line] = np.maximum(block, 0, out=block).sum(axis=0)
+            block, left = along[strip], left[strip, None]
+            np.minimum(block, left, out=block)
+            gains[line] = np.ones(len(strip)) @ np.subtract(left, block, out=block)
         return gains
 
     def _frozen(self, anchors: Points, pivots: Points) -> tuple[Floats, Floats]:

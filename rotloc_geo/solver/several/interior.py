@@ -21,6 +21,7 @@ from ...progress import pulse
 from ..grid import Floats, Ints
 
 _STEPS = 40
+_UNMET = 1e-3  # of a need, at the end
 
 
 class Programme(NamedTuple):
@@ -41,12 +42,13 @@ class Solved(NamedTuple):
     shortfall: Floats  # negative for a surplus
 
 
-def solve_programme(lp: Programme, start: Floats, share: float, tolerance: float) -> Solved:
-    """Start from these prices and this share of every site. Costs should be about 1."""
+def solve_programme(lp: Programme, share: float, tolerance: float) -> Solved:
+    """Start from the middle prices and this share of every site. Costs should be about 1."""
     system = _System(lp)
     costs = np.concatenate([lp.costs, np.zeros(len(lp.costs)), lp.fees, lp.high, -lp.low])
     margin = float(np.median(lp.high - lp.low)) / 2 + 1e-3
-    prices, tolls = start, -np.maximum(start[lp.rows] - lp.costs, 0) - margin / 2
+    prices = (lp.low + lp.high) / 2
+    tolls = -np.maximum(prices[lp.rows] - lp.costs, 0) - margin / 2
     slack = np.maximum(costs - system.transposed(prices, tolls), margin / 2)
     amounts = np.full(len(costs), share / 2)
     amounts[system.y], amounts[system.z], amounts[system.e] = share, 0.3, 0.3
@@ -55,7 +57,7 @@ def solve_programme(lp: Programme, start: Floats, share: float, tolerance: float
         in_rows, in_links = system.times(amounts)
         missing, unpaid = lp.needs - in_rows, costs - system.transposed(prices, tolls) - slack
         gap = float(amounts @ slack)
-        if gap < tolerance and abs(missing).max() < 1e-3:
+        if gap < tolerance and abs(missing).max() < _UNMET:
             break
         newton = system.factored(amounts / slack, missing, -in_links, unpaid)
         try:
@@ -73,7 +75,7 @@ def solve_programme(lp: Programme, start: Floats, share: float, tolerance: float
         prices, tolls = prices + dual * by_row, tolls + dual * by_link
     return Solved(
         float(costs @ amounts),
-        prices.clip(lp.low, lp.high),
+        prices,
         amounts[system.y],
         amounts[system.z] - amounts[system.e],
     )

@@ -23,7 +23,7 @@ from .descent import Descent, Plan, merit, within
 from .ground import Shores
 from .relaxation import Relaxed, first_prices, relax, rounded
 
-_WIDEST = 6.0  # degrees in a first window
+_WIDEST = 4.5  # degrees in a first window
 _NARROWEST = 1e-9
 
 
@@ -44,6 +44,7 @@ class Proof:
         self.plan = plan
         self._descent, self._span, self._gap, self._rng = descent, span, gap, rng
         self._open: list[tuple[float, int, _Node]] = []
+        self._prices: dict[float, Floats] = {}  # the latest at each bearing, to start from
         self._numbers = itertools.count()
         self._closed = math.inf  # the least bound of all that has been set aside
 
@@ -73,6 +74,7 @@ class Proof:
         columns = columns_at(descent, choices, plan.bearing)
         prices = first_prices(descent.demand, plan)
         relaxed = relax(columns, descent.count, prices, self._target, deadline)
+        self._prices[span.start + (plan.bearing - span.start) % 90] = relaxed.prices
         count = max(math.ceil((span.end - span.start) / _WIDEST), 1)
         stops = np.linspace(span.start, span.end, count + 1).tolist()
         for first, last in zip(stops, stops[1:]):
@@ -83,20 +85,22 @@ class Proof:
             self._add(floor, _Node(first, last, choices, relaxed.prices, 1 / count))
 
     def _visit(self, floor: float, node: _Node, deadline: float) -> list[tuple[float, _Node]]:
-        descent, choices, prices = self._descent, node.choices, node.prices
+        descent, choices = self._descent, node.choices
         middle, half = (node.first + node.last) / 2, (node.last - node.first) / 2
         if isinstance(descent.ground, Shores):
             choices = choices.ashore(descent.ground.land, descent.demand.points, middle, half)
-        if not choices.regions.any(axis=1).all():
+        if not len(choices) or not choices.regions.any(axis=1).all():
             return []
         ends = []
-        for end in sorted({node.first, node.last}):
+        for end in sorted({node.first, node.last}, key=self._from_prices):
             columns = Columns(descent.demand, choices, middle, end)
+            prices = self._prices[min(self._prices, key=lambda bearing: abs(bearing - end))]
+            prices = node.prices if len(choices.regions) else prices
             relaxed = relax(columns, descent.count, prices, self._target, deadline)
+            self._prices[end] = relaxed.prices[: len(descent.demand.points)]
             if relaxed.bound < self._target and len(relaxed.opened):
                 self._improve(columns, relaxed, end)
             ends.append((relaxed, columns))
-            prices = relaxed.prices
         relaxed, columns = min(ends, key=lambda pair: pair[0].bound)
         floor = max(floor, relaxed.bound)
         if floor >= self._target:
@@ -112,6 +116,9 @@ class Proof:
         if not children:
             self._closed = min(self._closed, floor)
         return [(floor, child) for child in children]
+
+    def _from_prices(self, bearing: float) -> float:
+        return min(abs(bearing - other) for other in self._prices)
 
     def _improve(self, columns: Columns, relaxed: Relaxed, end: float) -> None:
         bearing = float(fold(end))

@@ -23,8 +23,12 @@ from .interior import Programme, Solved, solve_programme
 
 _ROUNDS = 25
 _ROUNDING = 1e-11  # of the terms of a bound, which is taken off it
-_BOX = 0.08
-_PRECISION = 2e-5
+_BOX = 0.05  # the first radius, as a share of each price
+_LINKS = 1500  # in a programme so small that a wider box costs little
+_FEW = 80  # up to this many columns, the linear programme takes them all
+_KEPT = 0.85  # of the highest gain, above which an unused column stays in the programme
+_PRECISION = 2e-5  # of the programme, at its finest
+_DEAREST = 1e6  # plans' worth of cost, at which a trip is cut off in the programme
 _TRACE = 0.01  # the least share of a site that counts as open
 
 
@@ -53,55 +57,86 @@ def relax(
     columns: Columns, count: int, prices: Floats, target: float, deadline: float = math.inf
 ) -> Relaxed:
     """Raise the bound until it meets the target, or clearly cannot."""
-    weights, regions = columns.demand.weights, len(columns.regions)
-    ceilings = np.append(columns.ceilings, np.full(regions, np.inf))
-    prices = np.minimum(np.append(prices, np.zeros(len(ceilings) - len(prices))), ceilings)
-    usual = np.append(weights / weights.sum() + 0.05 / len(weights), np.full(regions, 0.1 / count))
-    radius = _BOX * (abs(prices) + target * usual)
-    floors, best, best_prices = np.full(len(columns.choice), -np.inf), -math.inf, prices
+    box = _Box(columns, count, prices, target)
+    floors, best, prices = np.full(len(columns.choice), -np.inf), -math.inf, box.centre
     core, shares, solved = np.empty(0, np.intp), np.empty(0), None
     for rounds_left in reversed(range(_ROUNDS)):
         pulse()
-        gains = columns.gains(prices)
+        # The plans that open a column which is ruled out already have their bound.
+        alive = np.flatnonzero(floors < target)
+        gains = np.full(len(floors), -np.inf)
+        gains[alive] = columns.gains(prices, alive)
         most = float(gains.max(initial=0.0))
         bound = float(prices.sum() - count * most - _ROUNDING * (abs(prices).sum() + count * most))
-        np.maximum(floors, bound + (most - gains) * (1 - _ROUNDING), out=floors)
-        rose = bound > best
-        if rose:
-            best, best_prices = bound, prices
-        if best >= target or not rounds_left or time.monotonic() > deadline:
+        floors[alive] = np.maximum(floors[alive], bound + (most - gains[alive]) * (1 - _ROUNDING))
+        rise = bound - best
+        if rise > 0:
+            best, box.centre = bound, prices
+        if floors.min() >= target or not rounds_left or time.monotonic() > deadline:
             break
+        hope = (target if solved is None else solved.value) - best
         if solved is not None:
-            binds = (abs(solved.shortfall) > 0.05) & (prices < ceilings - 0.1 * radius)
-            binds[len(weights) :] &= solved.shortfall[len(weights) :] > 0
-            enough = max(0.3 * (target - solved.value), 3 * _PRECISION * target)
-            if solved.value - best < enough and abs(solved.shortfall[binds]).sum() < 0.5:
+            binds = box.binds(solved)
+            if (
+                hope < max(0.3 * (target - solved.value), 3 * _PRECISION * target)
+                and not binds.any()
+            ):
                 break
-            radius *= np.where(binds, 2.0, 0.7) if rose else 0.6
-            prices = best_prices
+            overlooked = count * (most - max(gains[core].max(), 0.0))
+            if overlooked <= max(rise, _PRECISION * target):
+                box.radius *= np.where(binds, 4.0, 1.0)
+            else:
+                box.radius *= np.where(binds, 2.0, 0.7) if rise > 0 else 0.6
         core = _next_core(columns, core, shares, gains, floors < target)
-        if not len(core):
-            break
-        low, high = prices - radius, np.minimum(prices + radius, ceilings)
-        low[len(weights) :] = np.maximum(low[len(weights) :], 0)
-        solved = _solve_core(columns, core, count, prices, low, high, target)
+        precision = min(max(0.03 * hope / target, _PRECISION), 1e-3)
+        solved = _solve_core(columns, core, count, box, target, precision)
         prices, shares = solved.prices, solved.shares
-    by_choice = np.full(len(columns.choices), np.inf)
-    by_choice[columns.choice[: len(by_choice)]] = floors[: len(by_choice)]
-    far_tips = columns.choice[len(by_choice) :]
-    by_choice[far_tips] = np.minimum(by_choice[far_tips], floors[len(by_choice) :])
     opened = np.flatnonzero(shares > _TRACE)
-    return Relaxed(best, best_prices, by_choice, core[opened], shares[opened])
+    floors = floors.clip(max=floors[floors >= target].min(initial=np.inf))
+    bound = float(floors.min())
+    return Relaxed(bound, box.centre, columns.by_choice(floors), core[opened], shares[opened])
+
+
+class _Box:
+    """The prices that the linear programme may choose from.
+
+    No place pays more than its trip to an existing site, and no region pays less than nothing.
+    """
+
+    def __init__(self, columns: Columns, count: int, prices: Floats, cost: float) -> None:
+        weights, regions = columns.demand.weights, len(columns.regions)
+        self._floors = np.append(np.full(len(weights), -np.inf), np.zeros(regions))
+        self._ceilings = np.append(columns.ceilings, np.full(regions, np.inf))
+        padded = np.append(prices, np.zeros(len(self._floors) - len(prices)))
+        self.centre = padded.clip(self._floors, self._ceilings)
+        usual = np.append(weights / weights.sum() + 0.05 / len(weights), [0.1 / count] * regions)
+        width = min(max(_LINKS / (len(columns.choice) * len(weights)), _BOX), 1.0)
+        self.radius = width * (abs(self.centre) + cost * usual)
+
+    @property
+    def low(self) -> Floats:
+        return np.maximum(self.centre - self.radius, self._floors)
+
+    @property
+    def high(self) -> Floats:
+        return np.minimum(self.centre + self.radius, self._ceilings)
+
+    def binds(self, solved: Solved) -> Mask:
+        """Where a wider box would give a higher bound."""
+        room = 0.1 * self.radius
+        short = (solved.shortfall > 0.05) & (solved.prices < self._ceilings - room)
+        over = (solved.shortfall < -0.05) & (solved.prices > self._floors + room)
+        binds: Mask = short | over
+        return binds
 
 
 def _next_core(columns: Columns, core: Ints, shares: Floats, gains: Floats, alive: Mask) -> Ints:
     """The columns still in use, and the one that gains most near each place."""
     hopeful = np.flatnonzero(alive)
-    if len(hopeful) <= 60:
-        return np.union1d(hopeful, core[shares > _TRACE])
-    level = gains[core].max() if len(core) else 0.0
-    if len(core):
-        core = core[(shares > _TRACE / 10) | (gains[core] > 0.85 * level)]
+    if len(hopeful) <= _FEW:
+        return hopeful
+    level = gains[core].max(initial=0.0)
+    core = core[alive[core] & ((shares > _TRACE / 10) | (gains[core] > _KEPT * level))]
     hopeful = hopeful[gains[hopeful] >= min(0.97 * level, gains[hopeful].max())]
     hopeful = hopeful[(-gains[hopeful]).argsort(kind="stable")]
     local = hopeful[np.unique(columns.homes[hopeful], return_index=True)[1]]
@@ -111,13 +146,13 @@ def _next_core(columns: Columns, core: Ints, shares: Floats, gains: Floats, aliv
 
 
 def _solve_core(
-    columns: Columns, core: Ints, count: int, prices: Floats, low: Floats, high: Floats, cost: float
+    columns: Columns, core: Ints, count: int, box: _Box, cost: float, precision: float
 ) -> Solved:
     """The last row of the programme limits the number of sites, and its price is their gain."""
     places = len(columns.demand.points)
     unit = cost / places
-    costs = np.minimum(columns.costs(core).T / unit, 1e3 * places)
-    prices, low, high = prices / unit, low / unit, high / unit
+    costs, low, high = columns.costs(core).T / unit, box.low / unit, box.high / unit
+    costs = costs.clip(-_DEAREST * places, _DEAREST * places)
     # Within the box, a place surely pays for a column that costs less than its lowest price.
     sure = columns.members(core).T | (costs <= low[:places, None])
     rows, sites = np.nonzero(~sure & (costs < high[:places, None]))
@@ -125,18 +160,12 @@ def _solve_core(
     fees, links = np.where(sure, costs, 0).sum(axis=0), costs[rows, sites]
     gains = high @ covers[:-1] - fees + np.bincount(sites, high[rows] - links, len(core))
     most = max(float(gains.max()), 0.0) + 1
-    needs = np.append(np.ones(len(prices)), -count)
-    lp = Programme(
-        needs, np.append(low, 0), np.append(high, 2 * most), covers, fees, rows, sites, links
-    )
-    start = np.append((low + high) / 2, most)
+    limits = np.append(low, 0), np.append(high, 2 * most)
+    lp = Programme(np.append(np.ones(len(low)), -count), *limits, covers, fees, rows, sites, links)
     with np.errstate(all="ignore"):
-        solved = solve_programme(lp, start, min(count / len(core), 1.0), _PRECISION * places)
-    found = np.minimum(
-        solved.prices[:-1] * unit,
-        np.append(columns.ceilings, np.full(len(prices) - places, np.inf)),
-    )
-    return Solved(solved.value * unit, found, solved.shares, solved.shortfall[:-1])
+        solved = solve_programme(lp, min(count / len(core), 1.0), precision * places)
+    prices = (solved.prices[:-1] * unit).clip(box.low, box.high)
+    return Solved(solved.value * unit, prices, solved.shares, solved.shortfall[:-1])
 
 
 def rounded(
