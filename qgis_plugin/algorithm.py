@@ -35,6 +35,8 @@ _NUMBERS = {
     "base_cost": "Cost on a north-aligned grid",
     "saving_pct": "Saving against a north-aligned grid, per cent",
     "mean_dist": "Mean trip",
+    "max_dist": "Longest trip",
+    "reach_pct": "Weight within the reach, per cent",
 }
 _HELP = """\
 Finds where a new facility should go, and which way a street or aisle grid should run, so that \

@@ -15,6 +15,8 @@ from shapely import affinity
 
 CRS, ORIGIN = "EPSG:32631", (452_000, 6_020_000)
 STREET_BEARING = 12
+BRIDGE_X = 500
+CLINICS = [(-1450, -1050), (-420, 330)]
 # Each district's centre, its spread along and across the valley, its blocks and their mean trips.
 DISTRICTS = {
     "Old Town": ((-150, 100), (420, 300), 130, 60),
@@ -27,6 +29,27 @@ DISTRICTS = {
 def layer(geometries: Any, **fields: Any) -> geopandas.GeoDataFrame:
     placed = geopandas.GeoSeries(list(geometries), crs=CRS).translate(*ORIGIN)
     return geopandas.GeoDataFrame(fields, geometry=placed.set_precision(0.1))
+
+
+def make_river(places: list[Any]) -> tuple[Any, Any]:
+    """A river that winds between the places, and a road over it from well within either bank."""
+    x = np.linspace(-3200, 3200, 161)
+    heights = np.linspace(-900, -200, 141)
+    course = shapely.points(x[:, None], heights)
+    clear = shapely.distance(course, shapely.MultiPoint(places)).clip(max=70)
+    # The course that keeps clearest of the places and bends least, found column by column.
+    bends = 0.5 * (heights[:, None] - heights) ** 2
+    costs, steps = np.zeros(len(heights)), []
+    for room in clear:
+        steps.append((costs + bends).argmin(axis=1))
+        costs = (costs + bends).min(axis=1) + (70 - room) ** 3 + 0.001 * (heights + 550) ** 2
+    rows = [int(costs.argmin())]
+    for step in steps[:0:-1]:
+        rows.append(int(step[rows[-1]]))
+    y = heights[rows[::-1]]
+    river = shapely.LineString(np.c_[x, y]).buffer(30, cap_style="flat").simplify(4)
+    at = float(np.interp(BRIDGE_X, x, y))
+    return river, shapely.LineString([(BRIDGE_X, at - 150), (BRIDGE_X, at + 150)])
 
 
 def make_town() -> dict[str, geopandas.GeoDataFrame]:
@@ -56,6 +79,7 @@ def make_town() -> dict[str, geopandas.GeoDataFrame]:
     seeds = shapely.MultiPoint([centre for centre, *_ in DISTRICTS.values()])
     cells = shapely.voronoi_polygons(seeds, extend_to=built, ordered=True).geoms
     plots = [p for p in shapely.points(rng.normal(size=(30, 2)) * 750) if dry.contains(p)][:12]
+    river, bridge = make_river(blocks)
     return {
         "places": layer(
             blocks,
@@ -67,6 +91,10 @@ def make_town() -> dict[str, geopandas.GeoDataFrame]:
         "districts": layer([cell & built.convex_hull for cell in cells], district=list(DISTRICTS)),
         "lake": layer([lake]),
         "plots": layer(plots, name=[f"Plot {chr(65 + i)}" for i in range(len(plots))]),
+        "water": layer([lake, river], name=["Lake", "River"]),
+        "river": layer([river]),
+        "bridge": layer([bridge]),
+        "clinics": layer(shapely.points(CLINICS), name=["Harbour clinic", "Old Town clinic"]),
     }
 
 

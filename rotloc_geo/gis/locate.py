@@ -106,6 +106,10 @@ def locate(
     barriers: Any = None,
     keep_streets: Any = None,
     on_streets: bool = False,
+    existing: Any = None,
+    prove: bool = False,
+    time_limit: float | None = None,
+    reach: str | float | None = None,
 ) -> Plan:
     """Find the best site and grid for the features of a GeoDataFrame.
 

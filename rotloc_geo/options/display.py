@@ -1,4 +1,4 @@
-"""What is drawn. None of it changes the answer."""
+"""What is drawn and reported. None of it changes the answer."""
 
 from __future__ import annotations
 
@@ -45,11 +45,21 @@ class Display(Settings):
         metavar="PCT[,PCT]",
         example="per cents, such as 1,5,10",
     )
+    reach: str | float | None = option(
+        Kind.LENGTH,
+        Group.RESULTS,
+        "Reach",
+        "Report the share of the weight whose trip is no longer than this.",
+    )
 
     def check(self) -> None:
         super().check()
         self.zone_levels()
-        self.spacing_length(planar=False)
+        self.check_lengths(planar=False)
+
+    def check_lengths(self, *, planar: bool) -> None:
+        self.spacing_length(planar=planar)
+        self.reach_length(planar=planar)
 
     def zone_levels(self) -> list[float]:
         """In per cent, largest first, so that the smaller zones draw on top."""
@@ -60,3 +70,6 @@ class Display(Settings):
 
     def spacing_length(self, *, planar: bool) -> float | None:
         return None if self.spacing is None else length(self.spacing, "spacing", planar=planar)
+
+    def reach_length(self, *, planar: bool) -> float | None:
+        return None if self.reach is None else length(self.reach, "reach", planar=planar)

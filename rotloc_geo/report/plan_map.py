@@ -26,6 +26,7 @@ from ..study.outputs.words import number
 from ..study.solving.result import Result
 from ..study.tasks.on_streets import OnStreets
 from ..study.tasks.plots import Plots
+from ..study.tasks.several_sites import Existing
 from ..study.tasks.street_plan import StreetPlan
 
 _MOST_DOTS = 100_000
@@ -221,10 +222,16 @@ class _Map:
                 zorder=5,
             )
         sites = np.concatenate([self._here(result, result.best.sites) for result in self.results])
-        size = np.clip(3000 / len(sites), 20, 330)
+        size, existing = np.clip(3000 / len(sites), 20, 330), first.found(Existing)
+        count = len(first.best.sites)
+        is_new = np.arange(len(sites)) % count < count - (existing.count if existing else 0)
+        if existing:
+            old = sites[~is_new]
+            look: dict[str, Any] = {"marker": "s", "label": "Existing sites", "zorder": 6}
+            self.axes.scatter(old.real, old.imag, s=size / 5, c=styles.EXISTING, **look)
         self.axes.scatter(
-            sites.real,
-            sites.imag,
+            sites[is_new].real,
+            sites[is_new].imag,
             s=size,
             marker="*",
             c=styles.SITE,

@@ -10,7 +10,7 @@ from ..solving.curve import per_cent_more
 from ..solving.result import Result
 from ..tasks.on_streets import OnStreets
 from ..tasks.street_plan import StreetPlan
-from .sites import Figures, site_figures
+from .sites import Figures, service, services, site_figures
 from .words import Rows, length, number, position, proof
 
 # UN-Habitat's guide for a neighbourhood: the share of land in streets, and their length a km².
@@ -39,17 +39,17 @@ def plan_figures(result: Result) -> Figures | None:
     }
 
 
-def network_figures(result: Result) -> Figures | None:
+def network_figures(result: Result, reach: float | None) -> Figures | None:
     found = result.found(OnStreets)
     if found is None:
         return None
     routes, weights = found.routes, result.places.weights
-    mean, loads = routes.mean(routes.lengths, weights), routes.loads(weights)
-    sites = routes.graph.nodes[routes.sites]
+    overall, sites = service(weights, routes.lengths, reach), routes.graph.nodes[routes.sites]
+    own = services(routes.served_by, len(sites), weights, routes.lengths, reach)
     return {
-        "sites": site_figures(result.plane, sites, [None] * len(sites), loads.tolist()),
-        "cost": mean * float(loads.sum()),
-        "mean_dist": mean,
+        "sites": site_figures(result.plane, sites, own),
+        "cost": overall["mean_dist"] * overall["load"],
+        **{key: overall[key] for key in ("mean_dist", "max_dist", "reach_pct")},
         "gap": found.gap,
         "unserved_pct": routes.unserved_pct(weights),
         "ideal_site_mean_dist": routes.mean(found.ideal_trips, weights),

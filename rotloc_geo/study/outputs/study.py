@@ -40,7 +40,8 @@ class Study:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The JSON output."""
-        results = [figures(result) for result in self.results]
+        reach = self.options.display.reach_length(planar=self.crs is None)
+        results = [figures(result, reach) for result in self.results]
         planes = {one["work_crs"] for one in results}
         return {
             "crs": self.crs and self.crs.name,
@@ -57,14 +58,17 @@ class Study:
         """The main figures over all groups. There is a bearing only if they have one grid."""
         results = self.summary["results"]
         one_grid = len(results) == 1 or self.options.question.shared_grid
-        costs = ("cost", "base_cost", "free_cost", "street_cost")
+        costs = ("cost", "base_cost", "free_cost", "street_cost", "existing_cost")
         totals = {key: sum(one[key] or 0.0 for one in results) for key in costs}
-        loads = [sum(site["load"] for site in one["sites"]) for one in results]
+        loads = [float(result.trips.weights.sum()) for result in self.results]
+        within = [one["reach_pct"] for one in results]
         gaps = [one["gap"] for one in results]
         return {
             **{key: results[0][key] if one_grid else None for key in ("bearing", "angle")},
             **totals,
             "saving_pct": 0 - per_cent_more(totals["cost"], totals["base_cost"]),
             "mean_dist": float(np.average([one["mean_dist"] for one in results], weights=loads)),
+            "max_dist": max(one["max_dist"] for one in results),
+            "reach_pct": None if None in within else float(np.average(within, weights=loads)),
             "gap": None if None in gaps else max(gaps),
         }

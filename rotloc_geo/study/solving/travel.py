@@ -38,9 +38,9 @@ class Travel:
         lengths = distances(ends - self.points, optimum.bearing)
         return Trips(self.points, ends, self.weights, lengths, sites)
 
-    def loads(self, optimum: Optimum) -> Floats:
-        """The weight that each site serves."""
-        return np.bincount(self.served_by(optimum), self.weights, len(optimum.sites))
+    def visits(self, trips: Trips) -> tuple[Ints, Ints]:
+        """Pairs of a trip and a site whose figures it counts in."""
+        return np.arange(len(trips.sites)), trips.sites
 
     def mean(self, optimum: Optimum) -> float:
         return optimum.cost / float(self.weights.sum())

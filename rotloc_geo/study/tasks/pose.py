@@ -17,6 +17,6 @@ def pose(scene: Scene) -> Task:
 def _ideal(scene: Scene) -> Task:
     if scene.layers.flows:
         return Linked(scene, scene.layers.flows)
-    if scene.question.facilities > 1:
+    if scene.question.facilities > 1 or scene.layers.existing:
         return SeveralSites(scene)
     return OneSite(scene)

@@ -139,9 +139,6 @@ class _AlongStreets(Travel):
         ends = optimum.sites[routes.served_by]
         return Trips(self.points, ends, self.weights, lengths, routes.served_by)
 
-    def loads(self, optimum: Optimum) -> Floats:
-        return self._routes.loads(self.weights)
-
     def mean(self, optimum: Optimum) -> float:
         return optimum.cost / float(self.weights[self._routes.served].sum())
 
