@@ -21,9 +21,11 @@ from .plan import Plan, Planner
 STEP = 2.0  # degrees between the bearings of the scan
 _SAMPLE = 2000
 _FEW, _MANY = 4, 24  # offsets at a bearing
-_FINALISTS = 4
+_FINALISTS = 3
+_FINE, _COARSE = (1 / 8, 1 / 16, 1 / 32, 1 / 64), (1 / 10,)  # steps, in shares of a block
+_SPREADS, _NEARLY = 6, 1.015
 _SURVEYS = 8  # bearings of the scan between two searches of the whole plan for its sites
-_SPREAD = 0.7548776662 + 0.5698402910j  # whose multiples fill the unit square evenly
+_FILLER = 0.7548776662 + 0.5698402910j  # whose multiples fill the unit square evenly
 
 
 class Search:
@@ -49,11 +51,14 @@ class Search:
             self._searched.add(span)
             with stage(0.45):
                 scanned = [p for p in self._scan(span.stops) if self.allows(span, p.bearing)]
-            with stage(0.35):
+            with stage(0.3):
                 tries = [self._around(plan, span) for plan in track(_leaders(scanned, _FINALISTS))]
-            with stage(0.2):
-                for plan in track(_leaders(tries, 2)):
-                    self._finish(self._refine(plan, span))
+            with stage(0.15):
+                finals = [self._refine(plan, span, _FINE) for plan in track(_leaders(tries, 2))]
+            with stage(0.1):
+                finals += self._spread(_best(finals), span)
+                for plan in _leaders(finals, 2):
+                    self._finish(plan)
             self.survey()
         return _best(plan for plan in self._priced.values() if self.allows(span, plan.bearing))
 
@@ -75,7 +80,7 @@ class Search:
             first = self._first(bearing)
             found = self._offsets(first, _MANY, [first.sites])
             found = _best([found, self._rough.plan(bearing, found.anchor)])
-            self._finish(self._refine(found, Span(bearing, bearing)))
+            self._finish(self._refine(found, Span(bearing, bearing), _FINE))
 
     def _scan(self, more: Sequence[float] = ()) -> list[Plan]:
         bearings = np.union1d(np.arange(0, self._period, STEP), fold(more, self._period)).tolist()
@@ -105,38 +110,63 @@ class Search:
         return _best(plans)
 
     def _offsets(self, plan: Plan, count: int, hints: Sequence[Points]) -> Plan:
-        spread = np.arange(1, count + 1) * _SPREAD
+        spread = np.arange(1, count + 1) * _FILLER
         shifts = (spread.real + 0.5) % 1 - 0.5 + 1j * ((spread.imag + 0.5) % 1 - 0.5)
-        return _best([plan, *(self._moved(plan, 0, shift, hints) for shift in shifts.tolist())])
+        moved = (self._moved(plan, plan.bearing, shift, hints) for shift in shifts.tolist())
+        return _best([plan, *moved])
 
     def _around(self, plan: Plan, span: Span) -> Plan:
         """Many offsets at the bearing, and half a step to either side."""
         found = self._offsets(plan, _MANY, [plan.sites, *self._hints])
         turns = [by for by in (-STEP / 2, STEP / 2) if self.allows(span, plan.bearing + by)]
-        beside = [self._moved(found, by, 0, [found.sites]) for by in turns]
+        beside = [self._moved(found, found.bearing + by, 0, [found.sites]) for by in turns]
         return _best([found, *(self._offsets(p, _MANY // 2, [p.sites]) for p in beside if p)])
 
-    def _refine(self, plan: Plan, span: Span) -> Plan:
-        for size in (1 / 8, 1 / 16, 1 / 32, 1 / 64):
+    def _spread(self, best: Plan, span: Span) -> list[Plan]:
+        """Take the best plan to the scan's bearings on either side, while it stays nearly as good.
+
+        Those have had far less work, and would make the leeway look narrower than it is.
+        """
+        found = []
+        for way in (-1, 1):
+            last, bearing = best, STEP * (best.bearing // STEP + (way > 0))
+            for _ in range(_SPREADS):
+                bearing = float(fold(bearing, self._period))
+                here = self._moved(last, bearing, 0, [last.sites])
+                if here is None:
+                    break
+                last = self._refine(here, Span(bearing, bearing), _COARSE)
+                self._scanned[bearing] = _best([self._scanned.get(bearing), last])
+                found += [last] * self.allows(span, bearing)
+                if self._scanned[bearing].cost > _NEARLY * best.cost:
+                    break
+                bearing += way * STEP
+        return found
+
+    def _refine(self, plan: Plan, span: Span, sizes: Sequence[float]) -> Plan:
+        for size in sizes:
             turns = [by for by in (-4 * size, 4 * size) if span.end > span.start]
             moves = [(0.0, size * 1j**k) for k in range(4)] + [(by, 0j) for by in turns]
-            for _ in range(3):
+            for _ in range(2):
                 before = plan
                 for by, shift in moves:
                     if not by or self.allows(span, plan.bearing + by):
-                        plan = _best([plan, self._moved(plan, by, shift, [plan.sites])])
+                        moved = self._moved(plan, plan.bearing + by, shift, [plan.sites])
+                        plan = _best([plan, moved])
                 if plan is before:
                     break
         return plan
 
-    def _moved(self, plan: Plan, by: float, shift: complex, hints: Sequence[Points]) -> Plan | None:
+    def _moved(
+        self, plan: Plan, bearing: float, shift: complex, hints: Sequence[Points]
+    ) -> Plan | None:
         """Turned about the crossing nearest its first site, and shifted by shares of a block."""
         ground, turned = self._full.ground, complex(turn(plan.bearing))
         site = (plan.sites[0] - plan.anchor) * turned
         across = (round(site.real / ground.short) + shift.real) * ground.short
         along = (round(site.imag / ground.long) + shift.imag) * ground.long
-        bearing = float(fold(plan.bearing + by, self._period)) if by else plan.bearing
-        return self._rough.plan(bearing, plan.anchor + complex(across, along) / turned, hints)
+        anchor = plan.anchor + complex(across, along) / turned
+        return self._rough.plan(float(fold(bearing, self._period)), anchor, hints)
 
     def _on_all(self, plan: Plan) -> Plan | None:
         if self._rough is self._full:
