@@ -31,10 +31,11 @@ test-bundled: .oldest/macos/ready .oldest/ubuntu/ready
 test-lowest: .oldest/lowest/ready
 	.oldest/lowest/$(OLD_PYTEST) $(addprefix --ignore=,$(QGIS_TESTS))
 
-lint: .venv/has-lint
+lint: .venv/has-lint node_modules/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/eslint --max-warnings 0 --no-error-on-unmatched-pattern "rotloc_geo/**/*.js"
 
 plugin:
 	$(PYTHON) scripts/build_plugin.py
@@ -51,6 +52,11 @@ $(BIN)/python:
 
 .venv/has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+
+# A lock file would record the registry that was used, so package.json pins the versions instead.
+node_modules/ready: package.json
+	npm install --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel error
 	touch $@
 
 # shapely and pyproj stand in for QGIS.
