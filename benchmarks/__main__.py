@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import command, rivals, solver, studies
+from . import command, rivals, solver, streets, studies
 
 GROUPS = {
     "solver": solver.rows,
@@ -19,6 +19,7 @@ GROUPS = {
     "several": rivals.several_rows,
     "plugin": rivals.plugin_rows,
     "studies": studies.rows,
+    "streets": streets.rows,
 }
 
 

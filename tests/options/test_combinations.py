@@ -22,6 +22,11 @@ OPTIONS = {
     "--objective": ["minimax"],
     "--facilities": [2],
     "--flows": ["flows.csv", "--id-field", "name"],
+    "--existing": [f"{TOWN}:clinics"],
+    "--prove": [],
+    "--reach": [800],
+    "--block": [900],
+    "--on-streets": ["--streets", f"{TOWN}:streets"],
 }
 
 

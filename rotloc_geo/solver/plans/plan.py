@@ -112,6 +112,7 @@ class Planner:
         """All but unused links and short dead ends, and loose scraps that enclose no block."""
         graph, edges = layout.graph, layout.graph.edges
         needed = layout.kept | (np.add(*routes.traffic(np.ones(len(routes.points)))) > 0)
+        needed[routes.joins.edges[routes.served]] = True
         needed |= np.isin(graph.links, routes.sites).any(axis=0)
         nodes = np.bincount(graph.pieces, (1 / graph.degrees[graph.links]).sum(axis=0))
         has_loop = np.bincount(graph.pieces) > nodes - 0.5

@@ -15,6 +15,7 @@ import numpy as np
 from ...errors import InputError
 from ...progress import stage, track
 from ..grid import Points, Span, fold, turn
+from ..problems.minisum import Minisum
 from ..streets.sites import sample
 from .plan import Plan, Planner
 
@@ -29,7 +30,7 @@ _FILLER = 0.7548776662 + 0.5698402910j  # whose multiples fill the unit square e
 
 
 class Search:
-    """`anchors` are points of sitable land, the most promising first."""
+    """The first grids run through the weighted median, and through each of the `anchors`."""
 
     def __init__(self, planner: Planner, anchors: Points, period: float) -> None:
         self._full, self._anchors, self._period = planner, anchors, period
@@ -100,7 +101,10 @@ class Search:
         return list(self._scanned.values())
 
     def _first(self, bearing: float) -> Plan:
-        plans = [self._rough.plan(bearing, anchor) for anchor in self._anchors.tolist()]
+        with stage(0):
+            free = Minisum(self._rough.walkers.points, self._rough.weights)
+            anchors = np.append(free.place(np.array([bearing])).sites, self._anchors)
+        plans = [self._rough.plan(bearing, anchor) for anchor in anchors.tolist()]
         if not any(plans):
             raise InputError(
                 f"A grid at bearing {bearing:g}° has too few junctions for "

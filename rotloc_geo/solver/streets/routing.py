@@ -99,9 +99,11 @@ class Routes:
         return 100 * float(weights[~self.served].sum() / weights.sum())
 
     def traffic(self, weights: Floats) -> tuple[Floats, Floats]:
-        """For each edge: the weight that joins it, and the weight that passes right through."""
+        """For each edge: the weight that sets out along it, and the weight that passes right through."""
         (reach, onward, _), served = self._tree, self.served
-        joining = np.bincount(self.joins.edges[served], weights[served], len(self.graph.sources))
+        feet = self.graph.edges[self.joins.edges].at(self.joins.shares)
+        rides = served & (abs(feet - self.graph.nodes[self._entries]) > 1e-6 * self.graph.snap)
+        joining = np.bincount(self.joins.edges[rides], weights[rides], len(self.graph.sources))
         passing = np.bincount(self._entries[served], weights[served], len(reach)).tolist()
         order = (-reach).argsort()
         order = order[onward[order] >= 0]

@@ -98,11 +98,10 @@ class Segments:
     def near(self, others: Segments, reach: float) -> Iterator[tuple[Ints, Ints]]:
         """Pairs of an own segment and another, among them all that come within this reach."""
         if len(self) * len(others) <= _ALL_PAIRS:
-            (low, high), (other_low, other_high) = self._box(reach), others._box(0.0)
-            close = (low[:, :, None] <= other_high[:, None]) & (
-                high[:, :, None] >= other_low[:, None]
-            )
-            mine, theirs = np.nonzero(close[0] & close[1])
+            (left, low, right, high), box = self._box[:, :, None], others._box
+            close = (left <= box[2] + reach) & (right >= box[0] - reach)
+            close &= (low <= box[3] + reach) & (high >= box[1] - reach)
+            mine, theirs = np.divmod(np.flatnonzero(close), max(len(others), 1))
             yield mine, theirs
             return
         step, owners, others_tree = others.index
@@ -129,9 +128,11 @@ class Segments:
             counts += np.bincount(mine[(left[0] != left[1]) & between], minlength=len(self))
         return counts
 
-    def _box(self, margin: float) -> tuple[Floats, Floats]:
-        starts, ends = as_pairs(self.starts).T, as_pairs(self.ends).T
-        return np.minimum(starts, ends) - margin, np.maximum(starts, ends) + margin
+    @cached_property
+    def _box(self) -> Floats:
+        """The least x and y of each, then the greatest."""
+        axes = (self.starts.real, self.ends.real), (self.starts.imag, self.ends.imag)
+        return np.array([pick(*axis) for pick in (np.minimum, np.maximum) for axis in axes])
 
 
 NO_SEGMENTS = Segments.of([])

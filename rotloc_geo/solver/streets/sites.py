@@ -59,7 +59,7 @@ def nodes_near(router: Router, candidates: Ints, points: Points) -> Ints:
     positions, taken = router.graph.nodes[candidates], np.zeros(len(candidates), bool)
     nearest = np.zeros(len(points), np.intp)
     for index, point in enumerate(points):
-        nearest[index] = np.where(taken, np.inf, abs(positions - point)).argmin()
+        nearest[index] = np.where(taken, np.inf, _apart(positions, point)).argmin()
         taken[nearest[index]] = True
     nodes: Ints = candidates[nearest]
     return nodes
@@ -73,7 +73,8 @@ def descend(router: Router, candidates: Ints, nodes: Ints, ranks: Ints = _NEIGHB
     while moved:
         moved = False
         for site, seen in enumerate(tried):
-            near = candidates[abs(positions[candidates] - positions[nodes[site]]).argsort()[ranks]]
+            apart = _apart(positions[candidates], positions[nodes[site]])
+            near = candidates[apart.argsort(kind="stable")[ranks]]
             fresh = np.array(sorted({*near.tolist()} - seen - {*nodes.tolist()}), np.intp)
             if not len(fresh):
                 continue
@@ -95,6 +96,11 @@ def sample(points: Points, weights: Floats, size: int) -> tuple[Ints, Floats]:
     picks = weights[order].cumsum().searchsorted((np.arange(size) + 0.5) * share)
     places, counts = np.unique(order[picks], return_counts=True)
     return places, counts * share
+
+
+def _apart(points: Points, point: complex) -> Floats:
+    """Rounded, as junctions of a grid are often equally far, and noise must not choose one."""
+    return abs(points - point).astype(np.float32)
 
 
 def _from_starts(costs: Floats, count: int, rng: np.random.Generator) -> Ints:

@@ -25,9 +25,10 @@ def plan_streets(result: Result, plan: StreetPlan) -> Drawing:
     # Whoever comes in at one end of a line passes through all its edges.
     passing = np.full(len(counts), np.inf)
     np.minimum.at(passing, line_of, through)
-    last = counts.cumsum() - 1
     kept = np.bincount(line_of, plan.layout.kept) > 0
-    heading = graph.nodes[nodes[last]] - graph.nodes[nodes[last + 1 - counts]]
+    by_length = graph.edges.lengths.argsort()
+    heading = np.zeros(len(counts), complex)
+    heading[line_of[by_length]] = (graph.edges.ends - graph.edges.starts)[by_length]  # the longest
     fields = {
         "street": np.arange(len(counts)) + 1,
         "kind": np.where(kept, "kept", "new").astype(object),
@@ -46,6 +47,8 @@ def _breaks(layout: Layout) -> Mask:
     outward = np.zeros(size, complex)
     np.add.at(outward, ends[new], np.append(along, -along)[new])
     breaks: Mask = abs(outward) > 1e-6
+    breaks[graph.links[:, graph.sources < 0]] = False  # a closed gap is part of its street
+    breaks |= (np.bincount(ends, new, size) > 0) & (np.bincount(ends, ~new, size) > 0)
     return breaks
 
 

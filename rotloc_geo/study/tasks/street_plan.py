@@ -9,6 +9,7 @@ import numpy as np
 
 from ...progress import stage
 from ...solver.grid import ANY_BEARING, Floats, Ints, Span, fold
+from ...solver.medians.median import centre_of
 from ...solver.plans.lattice import Layout
 from ...solver.plans.plan import Plan, Planner
 from ...solver.plans.search import Search
@@ -56,7 +57,7 @@ class LaidOut(Task):
             question.facilities,
             question.seed,
         )
-        anchors = terrain.anchors(complex(self._ideal.best.sites[0]))
+        anchors = terrain.anchors(centre_of(points, self._planner.weights))
         self._search = Search(self._planner, anchors, self.asked.period)
         self._chosen: Plan | None = None
         self._built: tuple[Plan, Layout, Routes] | None = None

@@ -42,11 +42,11 @@ class Terrain:
         outline = np.concatenate(self.ground.boundary)
         return float(np.ptp(outline.real) + np.ptp(outline.imag))
 
-    def anchors(self, ideal_site: complex) -> Points:
-        """Points to run the first grids through."""
+    def anchors(self, middle: complex) -> Points:
+        """Points on the parcels nearest this one, to run the first grids through."""
         parcels = self.parcels if self.is_tight else []
-        nearest = sorted(parcels, key=lambda rings: float(abs(rings[0] - ideal_site).min()))
-        return np.array([ideal_site, *map(_inner_point, nearest[:_PARCELS])])
+        nearest = sorted(parcels, key=lambda rings: float(abs(rings[0] - middle).min()))
+        return np.array([_inner_point(parcel) for parcel in nearest[:_PARCELS]], complex)
 
 
 def read_terrain(scene: Scene) -> Terrain:

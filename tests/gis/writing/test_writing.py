@@ -205,7 +205,7 @@ def test_bad_targets_are_refused_before_any_work(cli, tmp_path):
     before = snapshot(tmp_path)
     assert "not a database" in cli.error(PAPER, "-o", tmp_path / "notes.gpkg", "--overwrite")
     assert "no folder" in cli.error(PAPER, "-o", tmp_path / "absent" / "plan.gpkg")
-    assert "must end in" in cli.error(PAPER, "-o", tmp_path / "plan.dxf", code=2)
+    assert "must end in" in cli.error(PAPER, "-o", tmp_path / "plan.dwg", code=2)
     assert snapshot(tmp_path) == before
 
 

@@ -1,0 +1,76 @@
+"""The paths that only large inputs take, beside plain calculations."""
+
+import numpy as np
+import pytest
+import shapely
+from pytest import approx
+from scipy.sparse.csgraph import dijkstra
+
+from rotloc_geo.solver.streets import median, sites
+from rotloc_geo.solver.streets.graph import noded
+from rotloc_geo.solver.streets.joining import Barriers, Walkers
+from rotloc_geo.solver.streets.network import connected
+from rotloc_geo.solver.streets.routing import Router
+from rotloc_geo.solver.streets.segments import Segments
+
+
+def scatter(rng, count):
+    return rng.uniform(0, 1000, (count, 2)) @ (1, 1j)
+
+
+def sticks(rng, count):
+    """Mostly short, and a few right across."""
+    starts, steps = scatter(rng, count), rng.normal(size=(count, 2)) @ (1, 1j)
+    return Segments(starts, starts + steps * rng.choice([5, 60, 600], count, p=[0.3, 0.68, 0.02]))
+
+
+def lines(segments):
+    return shapely.linestrings(np.c_[segments.starts, segments.ends].view(float).reshape(-1, 2, 2))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noding_finds_every_crossing(seed):
+    segments = sticks(np.random.default_rng(seed), 600)
+    expected = shapely.length(shapely.get_parts(shapely.union_all(lines(segments))))
+    assert np.sort(noded(segments, 1e-4).edges.lengths) == approx(np.sort(expected), abs=1e-6)
+
+
+def test_each_place_joins_the_nearest_street_in_sight():
+    rng = np.random.default_rng(0)
+    streets, walls, points = sticks(rng, 500), sticks(rng, 300), scatter(rng, 150) * 2 - 500
+    legs = Walkers.among(points, Barriers(lines=walls)).join(streets).legs
+    obstacles = shapely.STRtree(lines(walls))
+    for point, leg in zip(shapely.points(points.real, points.imag), legs):
+        walks = shapely.shortest_line(point, lines(streets))
+        free = np.delete(shapely.length(walks), obstacles.query(walks, "intersects")[0])
+        assert leg == approx(free.min()) or (
+            leg == np.inf and (shapely.length(walks) < free.min()).sum() > 200
+        )
+
+
+def costs_of_all_nodes(seed):
+    rng = np.random.default_rng(seed)
+    graph, weights = connected(sticks(rng, 400), 1.0)[0], rng.exponential(size=200)
+    joins = Walkers.among(scatter(rng, 200), Barriers()).join(graph.edges)
+    table, length = dijkstra(graph.matrix(graph.edges.lengths)), graph.edges.lengths[joins.edges]
+    first, second = graph.links[:, joins.edges]
+    trips = np.minimum(
+        table[:, first] + joins.shares * length, table[:, second] + (1 - joins.shares) * length
+    )
+    return Router(graph, joins, weights), (trips + joins.legs) * weights
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_coarse_bounds_keep_the_best_node(monkeypatch, seed):
+    monkeypatch.setattr(median, "_CELLS", 5000)
+    router, costs = costs_of_all_nodes(seed)
+    best = median.best_node(router, np.arange(len(costs)), 0)
+    assert costs[best].sum() == approx(costs.sum(axis=1).min())
+
+
+def test_a_search_on_a_sample_comes_close_to_the_proven_sites():
+    router, costs = costs_of_all_nodes(0)
+    nodes = np.arange(len(costs))
+    proven, quick = (sites.best_sites(router, nodes, 4, 0, prove=prove) for prove in (True, False))
+    assert quick.gap is None and quick.cost == approx(costs[quick.nodes].min(axis=0).sum())
+    assert proven.cost * (1 - proven.gap) <= quick.cost * (1 + 1e-9) <= 1.02 * proven.cost
