@@ -18,7 +18,8 @@ ubuntu := "numpy>=1.21.5" "scipy>=1.7.0" "matplotlib>=3.5.1"
 
 demo: .venv/has-app
 	mkdir -p demo
-	$(BIN)/rotloc-geo solve sample_data/town.gpkg -w trips -o demo/plan.gpkg \
+	$(BIN)/rotloc-geo solve sample_data/town.gpkg -w trips --block 100 -o demo/plan.gpkg \
+		--barriers sample_data/town.gpkg:water --keep-streets sample_data/town.gpkg:bridge \
 		--plot demo/plan.png --report demo/plan.html --overwrite
 
 test: .venv/has-test

@@ -57,7 +57,7 @@ class Planner:
             found = descend(router, junctions, starts[0])
         # The hints may have left a part of the plan with no site.
         if found is None or found.cost >= router.far * router.weights.min():
-            found = best_sites(router, junctions, self.count, self.seed, prove=False)
+            found = best_sites(router, junctions, self.count, self.seed)
         unserved = float(self.weights[joins.edges < 0].sum())
         return Plan(bearing, anchor, layout.graph.nodes[found.nodes], found.cost, unserved)
 

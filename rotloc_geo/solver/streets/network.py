@@ -13,9 +13,10 @@ from .graph import Graph, gaps_closed, noded
 from .joining import Barriers, Joins, Walkers
 from .routing import Router, Routes
 from .segments import Segments
-from .sites import best_sites
+from .sites import best_sites, bounded_sites, descend, nodes_near
 
 MAX_SEGMENTS = 1_000_000
+_PLENTY = 200  # junctions for each site
 
 
 def connected(streets: Segments, snap: float) -> tuple[Graph, Floats]:
@@ -66,9 +67,21 @@ class Network:
                 f"{' on the allowed land' if land else ''}, and {count} are asked for. Check "
                 "that layer, --facilities, --within and --avoid."
             )
-        router = Router(graph, joins, weights)
-        found = best_sites(router, np.flatnonzero(worthy), count, seed, prove=True)
+        router, candidates = Router(graph, joins, weights), np.flatnonzero(worthy)
+        found = None if count == 1 else bounded_sites(router, candidates, count, seed)
+        if found is None and count > 1 and (rough := self._roughly(weights, count, seed, land)):
+            found = descend(router, candidates, nodes_near(router, candidates, np.array(rough)))
+        found = found or best_sites(router, candidates, count, seed)
         return Routes(graph, self.walkers.points, joins, found.nodes), found.gap
+
+    def _roughly(self, weights: Floats, count: int, seed: int, land: Land | None) -> list[complex]:
+        """The best junctions, found before the places' joins make the graph larger."""
+        nodes, junctions = self.graph.nodes, np.flatnonzero(self.graph.degrees > 2)
+        junctions = junctions[land.holds(nodes[junctions])] if land else junctions
+        if len(junctions) < _PLENTY * count:
+            return []
+        found = best_sites(Router(self.graph, self.joins, weights), junctions, count, seed)
+        return list(nodes[found.nodes])
 
     def trips_to(self, sites: Points) -> Floats:
         """Each place's trip to the nearest of these, which walk to the streets as places do."""

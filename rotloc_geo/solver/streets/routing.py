@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,6 +37,13 @@ class Router:
         self.far = 1e6 * float(graph.edges.lengths.sum())
         self._ends = graph.links[:, edges]
         self._offsets = np.array([shares, 1 - shares]) * graph.edges.lengths[edges]
+
+    def only(self, places: Ints, weights: Floats) -> Router:
+        """For some of the places, with other weights."""
+        some = copy(self)
+        some.weights, some.positions = weights, self.positions[places]
+        some._ends, some._offsets = self._ends[:, places], self._offsets[:, places]
+        return some
 
     def reach(self, sources: Ints) -> Floats:
         """From each of these nodes to every node."""

@@ -16,12 +16,12 @@ from .routing import Router
 from .segments import by_nearness
 
 _TABLE = 2_000_000  # cells of nodes by places, up to which every node is priced
-_SAMPLE = 400  # nodes and places, where the whole table is too large or is not worth it
+_PLACES, _OFFERS = 2000, 150  # of a sample, and the nodes offered to it
 _STARTS = 8
 _ROUNDS = 1500  # of raising the bound
 _CLOSED = 1e-6
 _NEIGHBOURS = np.arange(9)
-_NEAR_AND_FAR = np.unique((1.3 ** np.arange(28)).astype(np.intp))
+_NEAR_AND_FAR = np.unique((1.8 ** np.arange(13)).astype(np.intp))
 
 
 class Sites(NamedTuple):
@@ -30,24 +30,31 @@ class Sites(NamedTuple):
     gap: float | None = None
 
 
-def best_sites(router: Router, candidates: Ints, count: int, seed: int, *, prove: bool) -> Sites:
-    """One site is exact. Several get a bound if `prove` is set and the table is small enough."""
-    weights, rng = router.weights, np.random.default_rng(seed)
+def best_sites(router: Router, candidates: Ints, count: int, seed: int) -> Sites:
+    """One site is exact. Several are chosen on a sample of the places, and moved on all."""
+    weights = router.weights
     if count == 1:
         middle = np.array([centre_of(router.positions, weights)])
         node = best_node(router, candidates, int(nodes_near(router, candidates, middle)[0]))
         return priced(router, np.array([node]))._replace(gap=0.0)
-    if prove and len(candidates) * len(weights) <= _TABLE:
-        costs = router.table(candidates) * weights
-        chosen, bound = _bounded(costs, _from_starts(costs, count, rng))
-        found = priced(router, candidates[chosen])
-        gap = 1 - (bound + router.walked) / found.cost if found.cost else 0.0
-        return found._replace(gap=round(gap, 10) if gap > 1e-10 else 0.0)
-    places, masses = sample(router.positions, weights, max(_SAMPLE, 2 * count))
-    offered = nodes_near(router, candidates, router.positions[places][: len(candidates)])
+    places, masses = sample(router.positions, weights, _PLACES)
+    spots = places[sample(router.positions[places], masses, max(_OFFERS, 3 * count))[0]]
+    offered = nodes_near(router, candidates, router.positions[spots][: len(candidates)])
     offered = offered if len(offered) >= count else candidates
-    costs = np.array([router.table(node)[0, places] * masses for node in offered[:, None]])
-    return descend(router, candidates, offered[_from_starts(costs, count, rng)], _NEAR_AND_FAR)
+    few = router.only(places, masses)
+    chosen = _from_starts(few.table(offered) * masses, count, np.random.default_rng(seed))
+    return descend(router, candidates, offered[chosen], _NEAR_AND_FAR)
+
+
+def bounded_sites(router: Router, candidates: Ints, count: int, seed: int) -> Sites | None:
+    """With a proven gap; None where the table of all candidates and places is too large."""
+    if len(candidates) * len(router.weights) > _TABLE:
+        return None
+    costs = router.table(candidates) * router.weights
+    chosen, bound = _bounded(costs, _from_starts(costs, count, np.random.default_rng(seed)))
+    found = priced(router, candidates[chosen])
+    gap = 1 - (bound + router.walked) / found.cost if found.cost else 0.0
+    return found._replace(gap=round(gap, 10) if gap > 1e-10 else 0.0)
 
 
 def priced(router: Router, nodes: Ints) -> Sites:

@@ -59,7 +59,9 @@ def read_terrain(scene: Scene) -> Terrain:
         given if given is not None else [wkb.multipolygon([[_hull(_near(scene), max(sides))]])]
     )
     outline = overlaid(engine, [boundary], [])
-    inside = Land(wkb.rings(outline)).holds(places) if outline else np.zeros(1, bool)
+    snap, inside = min(1.0, width / 4), np.zeros(1, bool)
+    if outline:
+        inside = np.logical_or(*Land(wkb.rings(outline)).locate(places, snap))
     if not inside.any():
         raise InputError("No place lies inside the --boundary. Check that layer and its CRS.")
 
@@ -95,7 +97,6 @@ def read_terrain(scene: Scene) -> Terrain:
     barriers = read_barriers(scene)
     if barriers.holds(places).all() and not planar:
         raise InputError("The --barriers cover every place. Check that layer and its CRS.")
-    snap = min(1.0, width / 4)
     ground = Ground(wkb.rings(outline), barriers, kept, max(sides), min(sides), width, snap)
     is_tight = bool(zoning) or n_blocks < _FEW_BLOCKS
     warnings = _warnings(int((~inside).sum()), int(barriers.holds(places).sum()))

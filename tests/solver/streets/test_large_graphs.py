@@ -6,7 +6,7 @@ import shapely
 from pytest import approx
 from scipy.sparse.csgraph import dijkstra
 
-from rotloc_geo.solver.streets import median, sites
+from rotloc_geo.solver.streets import median, network, sites
 from rotloc_geo.solver.streets.graph import noded
 from rotloc_geo.solver.streets.joining import Barriers, Walkers
 from rotloc_geo.solver.streets.network import connected
@@ -71,6 +71,17 @@ def test_coarse_bounds_keep_the_best_node(monkeypatch, seed):
 def test_a_search_on_a_sample_comes_close_to_the_proven_sites():
     router, costs = costs_of_all_nodes(0)
     nodes = np.arange(len(costs))
-    proven, quick = (sites.best_sites(router, nodes, 4, 0, prove=prove) for prove in (True, False))
+    proven, quick = (find(router, nodes, 4, 0) for find in (sites.bounded_sites, sites.best_sites))
     assert quick.gap is None and quick.cost == approx(costs[quick.nodes].min(axis=0).sum())
     assert proven.cost * (1 - proven.gap) <= quick.cost * (1 + 1e-9) <= 1.02 * proven.cost
+
+
+def test_a_search_among_junctions_first_comes_close_too(monkeypatch):
+    rng = np.random.default_rng(1)
+    graph, weights = connected(sticks(rng, 400), 1.0)[0], rng.exponential(size=200)
+    streets = network.Network.of(graph, scatter(rng, 200), Barriers())
+    proven = streets.best(weights, 3, 0, None)[0].lengths @ weights
+    monkeypatch.setattr(sites, "_TABLE", 0)
+    monkeypatch.setattr(network, "_PLENTY", 10)
+    routes, gap = streets.best(weights, 3, 0, None)
+    assert gap is None and 0.999 * proven <= routes.lengths @ weights <= 1.02 * proven
