@@ -116,7 +116,7 @@ def test_minimax():
 
 
 def test_several_sites():
-    found, layers = delivered(run(places(), weight="trips", facilities=2), "allocation held")
+    found, layers = delivered(run(places(), weight="trips", facilities=2))
     assert found["cost"] == approx(brute.several_least_cost(POINTS, TRIPS, 2))
     assert set(layers["allocation"].columns["site"]) == {1, 2}
 

@@ -110,3 +110,14 @@ def test_a_range_that_allows_every_bearing_says_so(town):
     with pytest.warns(UserWarning, match="119:40 allows every bearing.*such as 29:40"):
         plan = locate(town, "trips", bearing_range="119:40")
     assert plan.summary["results"][0]["free_cost"] is None
+
+
+def test_a_closed_line_is_land(cli, saved):
+    places = geopandas.GeoDataFrame(geometry=shapely.points([(0, 0), (10, 0), (0, 10)]))
+    plot = shapely.box(20, 20, 30, 30)
+    outline, filled = (
+        saved(geopandas.GeoDataFrame(geometry=[shape]), name)
+        for shape, name in ((plot.exterior, "plot.dxf"), (plot, "plot.gpkg"))
+    )
+    found = [cli.json(saved(places), "--within", land) for land in (outline, filled)]
+    assert found[0] == found[1] and found[0]["results"][0]["sites"][0]["x"] == 20
