@@ -8,6 +8,8 @@ from typing import Protocol
 
 from .grid import Floats, Points, Span
 
+Tangents = Callable[[Points], tuple[Points, Points]]
+
 
 @dataclass(frozen=True)
 class Placement:
@@ -52,11 +54,18 @@ class SingleSite(Problem, Protocol):
     def pinned(self, site: complex) -> Callable[[float], complex]:
         """The support of the cost with the site held still."""
 
-    def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
+    def turning(self, site: complex, span: Span) -> tuple[float, float]:
+        """The best bearing for a site that is held still, and its cost there."""
+
+    def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
         """A function from sites q to their supports z and pulls c at this bearing.
 
         For any other site q' and any bearing b, the cost is at least Re((z − c (q' − q)) turn(b)).
+        At this bearing, and for q on these straight pieces, Re(z turn(b)) is its very cost.
         """
+
+    def rough_tangents(self, bearing: float) -> Tangents | None:
+        """The same, exact nowhere and far quicker; None where exact ones are quick enough."""
 
     def zone(self, bearing: float, cost: float) -> Points:
         """The corners, anticlockwise, of the polygon of sites that cost no more than this."""

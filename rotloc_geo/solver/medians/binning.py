@@ -10,14 +10,13 @@ import numpy as np
 from ...progress import pulse
 from ..grid import Floats, Ints, Points
 
-_POINTS_A_CELL = 100
 _CROWDED = 4000  # points in one cell
 _BLOCK = 1 << 15  # points numbered at once: few enough to stay in the processor's cache
 
 
-def bin_points(points: Points, depth: int = 3) -> tuple[Ints, Points, Ints]:
-    """The order that brings each cell's points together, the points so ordered, and the counts."""
-    side = min(127, math.isqrt(len(points) // _POINTS_A_CELL) + 1)
+def bin_points(points: Points, size: int = 100, depth: int = 3) -> tuple[Ints, Points, Ints]:
+    """Into cells of about this size: the order, the points so ordered, and the counts."""
+    side = min(127, math.isqrt(len(points) // size) + 1)
     sample = points[np.random.default_rng(0).integers(len(points), size=64 * side)]
     column, row = _numbering(sample.real, side), _numbering(sample.imag, side)
     key = np.empty(len(points), np.uint16)
@@ -34,7 +33,7 @@ def bin_points(points: Points, depth: int = 3) -> tuple[Ints, Points, Ints]:
     for cell in crowded[::-1] if depth else ():
         run = slice(ends[cell] - counts[cell], ends[cell])
         if (points[run] != points[run.start]).any():
-            within, points[run], parts = bin_points(points[run], depth - 1)
+            within, points[run], parts = bin_points(points[run], size, depth - 1)
             order[run] = order[run].take(within)
             finer[:1] = finer[0][:cell], parts, finer[0][cell + 1 :]
     return order, points, np.concatenate(finer)

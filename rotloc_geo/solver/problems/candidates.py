@@ -7,7 +7,7 @@ import numpy as np
 from ...progress import track
 from ..grid import Floats, Ints, Points, Span, turn
 from ..problem import Optimum, Placement, SingleSite
-from ..search import TIE, search
+from ..search import TIE
 
 
 class AtCandidates:
@@ -19,9 +19,10 @@ class AtCandidates:
         """The plots' indices from best to worst, with each one's own best bearing and cost."""
         if span not in self._rankings:
             if span.start == span.end:
-                bearings, costs = np.full(len(self._plots), span.start), self._costs(span.start)
+                bearings = np.full(len(self._plots), span.start)
+                costs = self._costs(span.start, self._plots)
             else:
-                found = [search(self._problem.pinned(plot), span) for plot in track(self._plots)]
+                found = [self._problem.turning(plot, span) for plot in track(self._plots)]
                 bearings, costs = np.array(found).T
             level = np.maximum(costs, costs.min() * (1 + TIE))
             order = np.lexsort((self._plots.imag, self._plots.real, bearings, level))
@@ -34,11 +35,19 @@ class AtCandidates:
         return Optimum(float(bearings[0]), costs[:1], site, site[:, None].repeat(4, axis=1), 0.0)
 
     def place(self, bearings: Floats) -> Placement:
-        rows = (self._costs(bearing) for bearing in track(bearings))
-        costs, sites = zip(*((row.min(), self._plots[row.argmin()]) for row in rows))
+        costs, sites = zip(*map(self._cheapest, track(bearings)))
         return Placement.without_ties(np.array(costs)[:, None], np.array(sites)[:, None])
 
-    def _costs(self, bearing: float) -> Floats:
-        supports, _ = self._problem.tangents(bearing)(self._plots)
+    def _cheapest(self, bearing: float) -> tuple[float, complex]:
+        plots = self._plots
+        if rough := self._problem.rough_tangents(bearing):
+            floors = (rough(plots)[0] * turn(bearing)).real
+            ceiling = self._costs(bearing, plots[[floors.argmin()]])[0]
+            plots = plots[floors <= max(ceiling * (1 + TIE), floors.min())]
+        costs = self._costs(bearing, plots)
+        return costs.min(), plots[costs.argmin()]
+
+    def _costs(self, bearing: float, plots: Points) -> Floats:
+        supports, _ = self._problem.tangents(bearing, plots, plots)(plots)
         costs: Floats = np.maximum((supports * turn(bearing)).real, 0.0)
         return costs

@@ -156,9 +156,10 @@ class OnLand:
         self, part: SingleSite, bearings: list[float], end_turns: Points, tolerance: float
     ) -> _Survey:
         """Tangents are taken at the window's middle and, if `bearings` goes on, at its ends."""
-        tangents, turns = [part.tangents(b) for b in bearings], turn(bearings)[:, None, None]
-        starts, ends, sharp = self._land.starts, self._land.ends, len(bearings) > 1
-        site, cost, support, floors = 0j, math.inf, 0j, np.full(2, math.inf)
+        starts, ends, floors = self._hopeful_edges(part, bearings[0], end_turns)
+        tangents = [part.tangents(bearing, starts, ends) for bearing in bearings]
+        turns, sharp = turn(bearings)[:, None, None], len(bearings) > 1
+        site, cost, support = 0j, math.inf, 0j
         for rounds_left in reversed(range(_ROUNDS)):
             nodes = np.array([starts, (starts + ends) / 2, ends])
             supports, pulls = map(np.array, zip(*(at(nodes) for at in tangents)))
@@ -182,6 +183,24 @@ class OnLand:
             cuts = starts[~done] + _CUTS * (ends - starts)[~done]
             starts, ends = cuts[:-1].ravel(), cuts[1:].ravel()
         return _Survey(site, max(cost, 0.0), floors)
+
+    def _hopeful_edges(
+        self, part: SingleSite, bearing: float, end_turns: Points
+    ) -> tuple[Points, Points, Floats]:
+        """Those that a rough bound cannot rule out, and that bound on the rest."""
+        starts, ends, rough = self._land.starts, self._land.ends, part.rough_tangents(bearing)
+        if rough is None:
+            return starts, ends, np.full(2, math.inf)
+        middles = (starts + ends) / 2
+        supports, pulls = rough(middles)
+        reach = pulls * (ends - middles)
+        lows = (end_turns[:, None] * supports).real - abs((end_turns[:, None] * reach).real)
+        likely = (supports * turn(bearing)).real.argmin()
+        site = middles[[likely]]
+        to_beat = (end_turns * part.tangents(bearing, site, site)(site)[0]).real
+        hopeful = (lows < to_beat[:, None]).any(axis=0)
+        hopeful[likely] = True
+        return starts[hopeful], ends[hopeful], lows[:, ~hopeful].min(axis=1, initial=math.inf)
 
 
 def _lows(tips: Points, end_turns: Points) -> Floats:

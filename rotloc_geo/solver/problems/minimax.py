@@ -13,7 +13,7 @@ import numpy as np
 from ...progress import track
 from ..grid import Floats, Ints, Points, Span, turn
 from ..medians.median import centre_of
-from ..problem import Optimum, Placement
+from ..problem import Optimum, Placement, Tangents
 from ..search import conclude, search
 
 _DIAGONALS = np.array([1 - 1j, 1 + 1j])  # Re(p d) is x + y, and x − y
@@ -51,7 +51,13 @@ class Minimax:
 
         return support
 
-    def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
+    def turning(self, site: complex, span: Span) -> tuple[float, float]:
+        return search(self.pinned(site), span)
+
+    def rough_tangents(self, bearing: float) -> None:
+        return None
+
+    def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
         # Only a point that no other beats on both weight and reach can be the worst off.
         by_weight = self._weights.argsort()[::-1]
         rivals: list[tuple[complex, complex]] = []

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from ..grid import Floats, Ints, Points, Span, meet, turn
 from ..medians.axis import Medians, SortedAxis
 from ..medians.cells import CelledAxis
 from ..medians.median import centre_of
-from ..problem import Optimum, Placement
+from ..problem import Optimum, Placement, Tangents
 from ..search import TooManySteps, conclude, first_cheapest, search
 from ..sweep import sweep_points, tie_corners
-from .pinned import pinned_support
+from .lumps import Lumps
+from .pinned import course, pinned_support
 
 CELLS_FROM = 20_000  # points; below this, binning costs more than it saves
 _AXES = np.array([1, -1j])  # Re(−i p) is p's second coordinate
@@ -76,10 +78,33 @@ class Minisum:
     def pinned(self, site: complex) -> Callable[[float], complex]:
         return pinned_support(self._points - site, self._weights)
 
-    def tangents(self, bearing: float) -> Callable[[Points], tuple[Points, Points]]:
-        centre = centre_of(self._points, self._weights)
-        directions = turn(bearing) * _AXES
-        tables = [self._ladder(centre, direction) for direction in directions]
+    def turning(self, site: complex, span: Span) -> tuple[float, float]:
+        if self._lumps:
+            bearings, costs = self._lumps.course_near_best(site, span)
+        else:
+            bearings, costs = course(self._points - site, self._weights, span)
+        return first_cheapest(bearings, costs), float(costs.min())
+
+    def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
+        directions, lumps = turn(bearing) * _AXES, self._lumps
+        if lumps is None:
+            return self._tangents(directions, [(self._points, self._weights)] * 2)
+        return self._tangents(directions, [lumps.exact_on(d, starts, ends) for d in directions])
+
+    def rough_tangents(self, bearing: float) -> Tangents | None:
+        if self._lumps is None:
+            return None
+        demand = self._lumps.centroids, self._lumps.weights
+        return self._tangents(turn(bearing) * _AXES, [demand] * 2)
+
+    @cached_property
+    def _lumps(self) -> Lumps | None:
+        return Lumps(self._points, self._weights) if len(self._points) >= CELLS_FROM else None
+
+    def _tangents(self, directions: Points, demands: list[tuple[Points, Floats]]) -> Tangents:
+        """Each axis has its own points and weights."""
+        centre = centre_of(*demands[0])
+        tables = [_ladder(*demand, centre, d) for demand, d in zip(demands, directions)]
 
         def at(sites: Points) -> tuple[Points, Points]:
             moment, pull = np.zeros_like(sites), np.zeros_like(sites)
@@ -107,18 +132,9 @@ class Minisum:
         outline: Points = site + np.concatenate(quarters) / turn(bearing)
         return outline
 
-    def _ladder(self, origin: complex, direction: complex) -> tuple[Floats, Floats, Points]:
-        """Coordinates along a direction in order, and the weight and moment before each."""
-        offsets = self._points - origin
-        values = (offsets * direction).real
-        order = values.argsort()
-        weights = self._weights[order]
-        moments = weights * offsets[order]
-        return values[order], np.append(0, weights.cumsum()), np.append(0, moments.cumsum())
-
     def _ray(self, site: complex, direction: complex, spare: float) -> tuple[Floats, Floats]:
         """Distances from the best site at which the cost bends, and the extra cost at each."""
-        values, weights, _ = self._ladder(site, direction)
+        values, weights, _ = _ladder(self._points, self._weights, site, direction)
         first = int(values.searchsorted(0, side="right"))
         steps = np.append(0, values[first:])
         slopes = np.maximum(2 * weights[first:] - weights[-1], 0)
@@ -126,3 +142,15 @@ class Minisum:
         stop = int(extra.searchsorted(spare, side="right"))
         end = steps[stop - 1] + (spare - extra[stop - 1]) / slopes[stop - 1]
         return np.append(steps[:stop], end), np.append(extra[:stop], spare)
+
+
+def _ladder(
+    points: Points, weights: Floats, origin: complex, direction: complex
+) -> tuple[Floats, Floats, Points]:
+    """Coordinates along a direction in order, and the weight and moment before each."""
+    offsets = points - origin
+    values = (offsets * direction).real
+    order = values.argsort()
+    weights = weights[order]
+    moments = weights * offsets[order]
+    return values[order], np.append(0, weights.cumsum()), np.append(0, moments.cumsum())

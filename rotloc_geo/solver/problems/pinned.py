@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..grid import Floats, Points
+from ..grid import Floats, Points, Span, turn
 
 _BINS = 1000
 
@@ -40,3 +40,20 @@ def pinned_support(offsets: Points, weights: Floats) -> Callable[[float], comple
         return complex(first - 1j * (before[-1] - first)) * (-1j) ** int(quarters)
 
     return support
+
+
+def course(offsets: Points, weights: Floats, span: Span) -> tuple[Floats, Floats]:
+    """The span's ends and every bearing between at which the cost bends, and the cost at each.
+
+    Between two of them the cost is concave, so the least of these is the least of all.
+    """
+    on_grid = offsets * turn(span.start)
+    x, y, odd = abs(on_grid.real), abs(on_grid.imag), on_grid.real * on_grid.imag < 0
+    x, y = np.where(odd, y, x), np.where(odd, x, y)
+    turns, moments = np.degrees(np.arctan2(x, y)), weights * (x + 1j * y)
+    crossing = np.flatnonzero(turns < span.end - span.start)
+    crossing = crossing[turns[crossing].argsort()]
+    turns = np.concatenate([[0], turns[crossing], [span.end - span.start]])
+    crossed = np.concatenate([[0], moments[crossing], [0]]).cumsum()
+    costs = (((1 - 1j) * moments.sum() - 2 * crossed) * turn(turns)).real
+    return span.start + turns, np.maximum(costs, 0.0)

@@ -1,0 +1,64 @@
+"""Plots and land for many places, where cells stand in for most of them, beside plain sums."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from rotloc_geo.solver.grid import ANY_BEARING, Span
+from rotloc_geo.solver.problems import minisum
+from rotloc_geo.solver.problems.candidates import AtCandidates
+from rotloc_geo.solver.problems.land import Land, OnLand
+
+
+def demand(seed):
+    """Clusters, a lattice with many ties, or a line."""
+    rng = np.random.default_rng(seed)
+    points = [
+        rng.choice(rng.normal(size=(5, 2)) @ (9, 5j), 600) + rng.normal(size=(600, 2)) @ (1, 1j),
+        rng.integers(-8, 9, (600, 2)) @ (1, 1j),
+        rng.normal(size=600) * (6 + 3j),
+    ][seed % 3]
+    return points, rng.integers(1, 4, 600).astype(float)
+
+
+def costs(points, weights, sites, bearings):
+    """By bearing and site."""
+    turned = np.exp(1j * np.radians(bearings))[:, None, None] * (points - sites[:, None])
+    return (abs(turned.real) + abs(turned.imag)) @ weights
+
+
+@pytest.fixture(autouse=True)
+def _few_are_many(monkeypatch):
+    monkeypatch.setattr(minisum, "CELLS_FROM", 100)
+
+
+@pytest.mark.parametrize("span", [ANY_BEARING, Span(75, 110), Span(20, 23)])
+@pytest.mark.parametrize("seed", range(6))
+def test_each_plot_gets_its_best_bearing(seed, span):
+    points, weights = demand(seed)
+    plots = np.array([points[0], 0.3 + 2j, -7 - 4j, 40j, 3000])
+    problem = AtCandidates(minisum.Minisum(points, weights), plots)
+    for index, bearing, cost in zip(*problem.ranking(span)):
+        bends = span.start + (-np.angle(points - plots[index], deg=True) - span.start) % 90
+        tried = np.concatenate([bends[bends <= span.end], [span.start, span.end, bearing]])
+        plain = costs(points, weights, plots[[index]], tried)[:, 0]
+        assert cost == approx(plain.min(), rel=1e-11) == plain[-1]
+    bearings = np.arange(0, 90, 7.5)
+    least = costs(points, weights, plots, bearings).min(axis=1)
+    assert problem.place(bearings).costs[:, 0] == approx(least, rel=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_point_of_the_shore_beats_the_site(seed):
+    points, weights = demand(seed)
+    around = np.linspace(0, 2 * np.pi, 41) % (2 * np.pi)
+    lake = points.mean() + (9 + np.sin(5 * around)) * np.exp(1j * around)
+    frame = 200 * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])
+    free = minisum.Minisum(points, weights)
+    problem, bearings = OnLand(free, [free], Land([frame, lake])), np.arange(0, 90, 3.0)
+    best, shore = problem.best(ANY_BEARING), np.linspace(lake[:-1], lake[1:], 8).ravel()
+    sampled = costs(points, weights, shore, bearings).min(axis=1)
+    assert best.cost == approx(costs(points, weights, best.sites, np.array([best.bearing]))[0, 0])
+    assert best.cost * (1 - best.gap) <= sampled.min() and best.gap < 1e-4
+    curve = problem.place(bearings).costs[:, 0]
+    assert (curve <= sampled * (1 + 1e-11)).all() and curve == approx(sampled, rel=2e-3)
