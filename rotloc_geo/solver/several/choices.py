@@ -55,7 +55,8 @@ class Choices:
 
     @property
     def middles(self) -> Points:
-        return (self.starts + self.ends) / 2
+        middles: Points = (self.starts + self.ends) / 2
+        return middles
 
     @property
     def lengths(self) -> Floats:

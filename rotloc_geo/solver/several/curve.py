@@ -7,31 +7,32 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...progress import stage, track
-from .descent import Descent, Plan, merit
+from ..grid import Points
+from .descent import Descent, Plan, allocation, apart, merit
 
 _RELOCATE_EVERY = 400_000  # places times targets times sites, for each bearing skipped
-_ROUGH = 1e-4
+_ROUGH = 1e-4  # the gain a step below which settling stops
+_BESIDE = 1.0  # degrees
 
 
 def trace(
     full: Descent,
     coarse: Descent,
     bearings: list[float],
-    known: list[Plan],
+    leads: list[Plan],
+    answers: list[Plan],
     rng: np.random.Generator,
-) -> Iterator[Plan]:
-    """A plan on every place for each of the bearings, which are sorted. `known` is not empty."""
-    with stage(0.9 if coarse is full else 0.3):
-        rough = _sweep(coarse, bearings, known, rng)
-    if coarse is full:
-        yield from rough
-        return
-    # One step at each bearing is enough, as the steps add up along the way.
-    last = _closest(known, bearings[0])
-    for plan in track(rough):
-        starts = [full.priced(each.sites, plan.bearing) for each in (plan, last)]
-        last = full.settle(min(starts, key=merit).sites, plan.bearing, 1.0)
-        yield last
+) -> Iterator[tuple[Points, float]]:
+    """Sites for each of the sorted bearings, from plans on the coarse copy and on every place."""
+    with stage(0.9 if coarse is full else 0.4):
+        rough = _sweep(coarse, bearings, leads + answers, rng)
+    with stage(0.1 if coarse is full else 0.6):
+        for plan in track(rough):
+            yield allocation(coarse.demand, plan.sites, plan.bearing)[0], plan.bearing
+            answer = _closest(answers, plan.bearing)
+            # Beside an answer, the coarse copy's error would show as a step in the curve.
+            if coarse is not full and apart(answer.bearing, plan.bearing) <= _BESIDE:
+                yield full.settle(answer.sites, plan.bearing, 1.0).sites, plan.bearing
 
 
 def _sweep(
@@ -54,4 +55,4 @@ def _sweep(
 
 
 def _closest(plans: list[Plan], bearing: float) -> Plan:
-    return min(plans, key=lambda plan: abs((plan.bearing - bearing + 45) % 90 - 45))
+    return min(plans, key=lambda plan: apart(plan.bearing, bearing))

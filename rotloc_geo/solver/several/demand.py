@@ -12,7 +12,7 @@ from ..grid import Floats, Ints, Points
 _COARSE = 1500  # points in the coarse copy, at least
 _SHRINKS = 100  # of the cells, at most
 _LIGHTEST = 1e-250  # below this, a weight cannot be scaled to a mass
-_BLOCK = 1 << 15  # trips held at once
+_BLOCK = 1 << 16  # trips held at once
 
 
 def on_grid(points: Points, bearing: float) -> tuple[Floats, Floats]:
@@ -35,10 +35,13 @@ def nearest(points: Points, sites: Points, bearing: float) -> tuple[Ints, Floats
     served_by, least = np.zeros(len(points), np.intp), np.full(len(points), np.inf)
     if len(sites):
         step = max(_BLOCK // len(sites), 64)
+        # NumPy's `argmin` is slow across rows, and its `max` is not.
+        ranks = np.arange(len(sites), 0, -1, dtype=np.min_scalar_type(len(sites)))[:, None]
         for start in range(0, len(points), step):
             block = slice(start, start + step)
             trips = trip_table(points[block], sites, bearing)
-            served_by[block], least[block] = trips.argmin(axis=0), trips.min(axis=0)
+            least[block] = trips.min(axis=0)
+            served_by[block] = len(sites) - ((trips == least[block]) * ranks).max(axis=0)
     return served_by, least
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,8 +14,10 @@ from ..problems.minisum import Minisum
 from ..problems.pinned import pinned_support
 from ..search import TIE, search
 from .demand import Demand, trip_table
-from .ground import FEW_PLOTS, Ground, Shores
+from .ground import Ground, Shores
 
+_TRIPS = 100_000  # from places to the targets that are tried at once
+_WORTHWHILE = 1e-4  # the least gain from a sample of them after which another is drawn
 _SAVING = 1e-9  # the least share of the cost for which a site is relocated
 
 
@@ -31,6 +34,11 @@ def merit(plan: Plan) -> tuple[float, float]:
 def within(span: Span, bearing: float) -> bool:
     """Whether the span holds a folded bearing. Folding may round its far end to just outside."""
     return bool(span.holds(bearing)) or bearing == fold(span.end)
+
+
+def apart(first: float, second: float) -> float:
+    """The degrees between two grids, which is at most 45."""
+    return abs((first - second + 45) % 90 - 45)
 
 
 class Descent:
@@ -58,11 +66,17 @@ class Descent:
         return sites
 
     def descend(self, sites: Points, bearing: float, rng: np.random.Generator) -> Plan:
-        """Relocate and settle at one bearing."""
-        targets = self.targets
-        if len(targets) > FEW_PLOTS:
-            targets = targets[rng.permutation(len(targets))[:FEW_PLOTS]]
-        return self.settle(self.relocate(sites, bearing, targets), bearing)
+        """Relocate and settle at one bearing. Many targets are sampled, while that gains."""
+        most = max(_TRIPS // len(self.demand.points), self.count, 64)
+        if len(self.targets) <= most:
+            return self.settle(self.relocate(sites, bearing, self.targets), bearing)
+        plan = self.priced(sites, bearing)
+        while True:
+            sample = self.targets[rng.permutation(len(self.targets))[:most]]
+            moved = self.relocate(plan.sites, bearing, sample)
+            cost, plan = plan.cost, self.settle(moved, bearing)
+            if plan.cost >= cost * (1 - _WORTHWHILE):
+                return plan
 
     def relocate(self, sites: Points, bearing: float, targets: Points) -> Points:
         """Move one site at a time to the target where it saves most, while any move saves."""
@@ -133,7 +147,7 @@ class Descent:
         """Inland sites follow their medians, and all others are held still."""
         points, weights, existing = self.demand.points, self.demand.weights, self.demand.existing
         follows = np.append(self.ground.inland(sites), np.zeros(len(existing), bool))[served_by]
-        supports = []
+        supports: list[Callable[[float], complex]] = []
         if follows.any():
             groups = np.unique(served_by[follows], return_inverse=True)[1]
             supports.append(Minisum(points[follows], weights[follows], groups).support)
@@ -144,14 +158,13 @@ class Descent:
         return bearing if within(span, bearing) else span.start
 
 
-def allocation(demand: Demand, plan: Plan) -> tuple[Points, Ints, Floats]:
-    """The plan's sites with the heaviest load first, each place's site and its weighted trip."""
-    sites = plan.sites
+def allocation(demand: Demand, sites: Points, bearing: float) -> tuple[Points, Ints, Floats]:
+    """The sites with the heaviest load first, and each place's site and weighted trip."""
     # A place that two sites tie for goes to the first, so ordering them can change their loads.
     for _ in range(len(sites)):
-        served_by, costs = demand.serve(sites, plan.bearing)
+        served_by, costs = demand.serve(sites, bearing)
         loads = np.bincount(served_by, demand.weights, len(sites))[: len(sites)]
         if (np.diff(loads) <= 0).all():
             return sites, served_by, costs
         sites = sites[(-loads).argsort(kind="stable")]
-    return (sites, *demand.serve(sites, plan.bearing))
+    return (sites, *demand.serve(sites, bearing))

@@ -1,4 +1,4 @@
-"""The search for a good plan in a span of bearings. It proves nothing."""
+"""The search for a good plan in a span of bearings."""
 
 from __future__ import annotations
 
@@ -8,24 +8,28 @@ import numpy as np
 
 from ...progress import stage, track
 from ..grid import Span, fold
-from .descent import Descent, Plan, merit, within
+from .descent import Descent, Plan, apart, merit, within
 from .proof import all_choices, columns_at
 from .relaxation import first_prices, relax, rounded
 
 _STEP = 3.0  # degrees between the bearings of the scan
-_FULL_EFFORT = 6000  # places times sites, past which fewer trials are made
+_FULL_EFFORT = 30  # sites, past which fewer trials are made
 _STARTS = 6
 _SHAKES = 40
 _BASINS = 5  # bearings at which the relaxation is rounded
 _APART = 2.0  # degrees between them
 _ROUNDINGS = 6
+_SOLVED = 1e-4  # the gap to the relaxation at which a bearing needs no more work
 _RIVAL = 0.01  # how much dearer than the best a plan may be, and still be worked on
 
 
 def explore(
     descent: Descent, span: Span, known: list[Plan], guided: bool, rng: np.random.Generator
-) -> list[Plan]:
-    """Local optima, best first. If `guided`, the linear relaxation suggests some of them."""
+) -> tuple[list[Plan], float]:
+    """Local optima, best first, and a lower bound, which is 0 unless one comes for free.
+
+    If `guided`, the linear relaxation suggests some of them.
+    """
     search = _Search(descent, span, rng)
     with stage(0.5):
         search.start(known)
@@ -34,17 +38,18 @@ def explore(
     with stage(0.2):
         if not solved:
             search.shake()
-    return search.found
+    return search.found, search.bound
 
 
 class _Search:
     def __init__(self, descent: Descent, span: Span, rng: np.random.Generator) -> None:
         self.found: list[Plan] = []
+        self.bound = 0.0
         self._descent, self._span, self._rng = descent, span, rng
         places = len(descent.demand.points)
-        self._effort = min(
-            max(_FULL_EFFORT / (places * descent.count), 0.25), 1.0, 0.1 + places / 40
-        )
+        afforded = max(_FULL_EFFORT / descent.count, 0.25)
+        self._effort = min(afforded, 0.2 + places / 50, 1.0)
+        self._margin = 1 + max(_RIVAL, 0.5 / places)
 
     def start(self, known: list[Plan]) -> None:
         """Fresh starts along the span, each of which is also carried to the next bearing."""
@@ -82,17 +87,17 @@ class _Search:
             bearing = rivals[0].bearing
             tried.append(bearing)
             columns = columns_at(descent, choices, bearing)
+            # A bearing that is only a little dearer may still turn to a better one.
             target = self.found[0].cost * (1 - 1e-6 if len(tried) == 1 else 1.002)
             relaxed = relax(columns, descent.count, prices, target)
             prices = relaxed.prices
             for _ in range(_ROUNDINGS if relaxed.bound < target else 0):
                 plan = rounded(descent, columns, relaxed, bearing, self._rng)
                 self._keep(plan)
-                if plan.cost < relaxed.bound * (1 + 2e-4):
+                if plan.cost < relaxed.bound * (1 + _SOLVED):
                     break
-            if fixed and self.found[0].cost < relaxed.bound * (1 + 1e-4):
-                return True
-        return False
+            self.bound = relaxed.bound if fixed else 0.0
+        return self.found[0].cost <= self.bound * (1 + _SOLVED)
 
     def shake(self) -> None:
         """Move one or two sites of a good plan at random, and let the rest respond."""
@@ -109,12 +114,12 @@ class _Search:
         return [
             plan
             for plan in self.found
-            if plan.cost <= self.found[0].cost * (1 + _RIVAL)
-            and all(abs((plan.bearing - other + 45) % 90 - 45) > _APART for other in tried)
+            if plan.cost <= self.found[0].cost * self._margin
+            and all(apart(plan.bearing, other) > _APART for other in tried)
         ]
 
     def _keep(self, plan: Plan) -> None:
-        if self._is_new(plan) and (not self.found or plan.cost < self.found[0].cost * (1 + _RIVAL)):
+        if self._is_new(plan) and (not self.found or plan.cost < self.found[0].cost * self._margin):
             plan = self._descent.turn(plan, self._span)
         if self._is_new(plan):
             self.found = sorted([*self.found, plan], key=merit)

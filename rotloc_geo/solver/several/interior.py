@@ -87,7 +87,7 @@ def _reach(values: Floats, change: Floats) -> float:
 
 
 class _System:
-    """The equations of rows and links, in flows x, spares r, shares y, shortfalls z, surpluses e."""
+    """The equations in flows x, spares r, shares y, shortfalls z and surpluses e."""
 
     def __init__(self, lp: Programme) -> None:
         self._lp = lp

@@ -29,6 +29,7 @@ MAX_PROVEN_PLACES = 400
 MAX_PROVEN_PLOTS = 5000
 MAX_PROVEN_EDGES = 5000  # with more, the bound is that of the problem without land
 _FINALISTS = 3
+_FINE = 1e-7  # the gain a step below which a large input is finished
 _ROUGH = 1e-5  # the gain a step below which finalists are compared
 
 
@@ -66,13 +67,14 @@ class Several:
         self._finished: dict[Span, Optimum] = {}  # the entry of the record behind each answer
         self._traced: set[float] = set()
         self._bounds: dict[Span, float] = {}
+        self._proven: set[Span] = set()
 
     def best(self, span: Span) -> Optimum:
         """The best plan known in the span: new sites, heaviest load first, then existing ones."""
         if span not in self._answers:
             self._search(span)
         answer = self._answers[span]
-        if span not in self._bounds:
+        if span not in self._proven:
             return answer
         bound = self._bounds[span]
         return replace(
@@ -88,9 +90,9 @@ class Several:
                 self.best(ANY_BEARING)
         if fresh:
             with stage(0.5):
-                known = self._leads + [self._plan(answer) for answer in self._answers.values()]
-                for plan in trace(self._full, self._coarse, fresh, known, self._rng):
-                    self._note(plan)
+                starts = self._leads, [self._plan(answer) for answer in self._answers.values()]
+                for sites, bearing in trace(self._full, self._coarse, fresh, *starts, self._rng):
+                    self._note(sites, bearing)
             self._traced.update(fresh)
             self._finish(list(self._answers))
         rows = [self._record[bearing] for bearing in folded]
@@ -104,8 +106,9 @@ class Several:
         deadline = time.monotonic() + seconds
         with stage(0.1):
             best = self.best(span)
-        if best.gap is not None and best.gap <= gap:
-            return best
+        self._proven.add(span)
+        if self._bounds[span] >= best.cost * (1 - gap):
+            return self.best(span)
         with stage(0.9):
             if self._too_many_edges():
                 demand = self._demand
@@ -117,8 +120,8 @@ class Several:
             else:
                 proof = Proof(self._full, span, self._plan(best), gap, self._rng)
                 bound = proof.run(deadline)
-                self._note(proof.plan)
-        self._bounds[span] = max(bound, self._bounds.get(span, 0.0))
+                self._note(proof.plan.sites, proof.plan.bearing)
+        self._bounds[span] = max(bound, self._bounds[span])
         self._finish(list(self._answers))
         return self.best(span)
 
@@ -141,13 +144,10 @@ class Several:
     def _search(self, span: Span) -> None:
         full, coarse = self._full, self._coarse
         known = [self._plan(answer) for answer in self._answers.values()]
-        guided = (
-            len(self._demand.points) <= MAX_PROVEN_PLACES
-            and self._plot_count() <= MAX_PROVEN_PLOTS
-            and not self._too_many_edges()
-        )
+        guided = len(self._demand.points) <= MAX_PROVEN_PLACES and not self._too_many_edges()
         with stage(0.95 if coarse is full else 0.4):
-            found = explore(coarse, span, known, guided, self._rng)
+            found, bound = explore(coarse, span, known, guided, self._rng)
+        self._bounds[span] = bound if coarse is full else 0.0
         self._leads += [min(group, key=merit) for group in _by_degree(found)]
         if coarse is not full:
             starts = found[:_FINALISTS] + [
@@ -155,21 +155,19 @@ class Several:
                 for plan in known[-_FINALISTS:]
             ]
             with stage(0.4):
-                found = [full.finish(plan, span, _ROUGH) for plan in track(starts)]
+                found = [full.settle(plan.sites, plan.bearing, _ROUGH) for plan in track(starts)]
         for plan in found:
-            self._note(plan)
+            self._note(plan.sites, plan.bearing)
         self._finish([*self._answers, span])
 
-    def _note(self, plan: Plan) -> None:
-        held = self._record.get(plan.bearing)
-        if held is None or plan.cost < held.cost * (1 - TIE):
-            self._record[plan.bearing] = self._entry(plan)
-
-    def _entry(self, plan: Plan) -> Optimum:
-        new, served_by, costs = allocation(self._demand, plan)
+    def _note(self, new: Points, bearing: float) -> None:
+        new, served_by, costs = allocation(self._demand, new, bearing)
         sites = np.append(new, self._demand.existing)
         by_site = np.bincount(served_by, costs, len(sites))
-        return Optimum(plan.bearing, by_site, sites, sites[:, None].repeat(4, axis=1), None)
+        held = self._record.get(bearing)
+        if held is None or by_site.sum() < held.cost * (1 - TIE):
+            ties = sites[:, None].repeat(4, axis=1)
+            self._record[bearing] = Optimum(bearing, by_site, sites, ties, None)
 
     def _finish(self, spans: list[Span]) -> None:
         """Bring each span's best to a local optimum, so that later calls have only to read it."""
@@ -178,8 +176,9 @@ class Several:
             if not stale:
                 return
             span = stale[0]
-            plan = self._full.finish(self._plan(self._leader(span)), span)
-            self._note(plan)
+            gain = TIE if self._coarse.demand is self._demand else _FINE
+            plan = self._full.finish(self._plan(self._leader(span)), span, gain)
+            self._note(plan.sites, plan.bearing)
             leader = self._finished[span] = self._leader(span)
             self._answers[span] = replace(leader, ties=self._ties(leader))
             self._traced.add(leader.bearing)

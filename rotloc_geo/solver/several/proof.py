@@ -19,7 +19,7 @@ from ...progress import stage
 from ..grid import Floats, Mask, Span, fold
 from .choices import Choices, Columns
 from .demand import trip_table
-from .descent import Descent, Plan, merit, within
+from .descent import Descent, Plan, apart, merit, within
 from .ground import Shores
 from .relaxation import Relaxed, first_prices, relax, rounded
 
@@ -78,7 +78,7 @@ class Proof:
         count = max(math.ceil((span.end - span.start) / _WIDEST), 1)
         stops = np.linspace(span.start, span.end, count + 1).tolist()
         for first, last in zip(stops, stops[1:]):
-            away = abs(((first + last) / 2 - plan.bearing + 45) % 90 - 45) + (last - first) / 2
+            away = apart((first + last) / 2, plan.bearing) + (last - first) / 2
             angle = math.radians(min(away, 45))
             # Turning the grid by an angle shortens no trip by more than this factor.
             floor = max(relaxed.bound, 0) / (math.cos(angle) + math.sin(angle))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...progress import pulse
-from ..grid import Floats, Ints, Mask, Points
+from ..grid import Floats, Ints, Mask
 from .choices import Columns
 from .demand import Demand, trip_table
 from .descent import Descent, Plan
@@ -115,11 +115,11 @@ class _Box:
 
     @property
     def low(self) -> Floats:
-        return np.maximum(self.centre - self.radius, self._floors)
+        return (self.centre - self.radius).clip(min=self._floors)
 
     @property
     def high(self) -> Floats:
-        return np.minimum(self.centre + self.radius, self._ceilings)
+        return (self.centre + self.radius).clip(max=self._ceilings)
 
     def binds(self, solved: Solved) -> Mask:
         """Where a wider box would give a higher bound."""

@@ -41,9 +41,11 @@ def test_tables_with_many_local_optima(size, count, known):
 
 
 @limited
-@pytest.mark.parametrize("size", [30, 3100])
-def test_the_curve_agrees_with_every_answer(limits, size):
-    case = town(size, size, 3, **limits)
+@pytest.mark.parametrize("coarse", [False, True])
+def test_the_curve_agrees_with_every_answer(limits, coarse, monkeypatch):
+    if coarse:
+        monkeypatch.setattr("rotloc_geo.solver.several.demand._COARSE", 6)
+    case = town(3, 16, 3, **limits)
     problem, spans = case.posed(), [NORTH, Span(70.1, 100.3), ANY_BEARING, Span.only(29.3)]
     samples = np.arange(0, 90, 6.0)
     problem.place(np.union1d(samples, [problem.best(span).bearing for span in spans]))
