@@ -131,7 +131,8 @@ class Proof:
 
     def _split(self, node: _Node, columns: Columns, relaxed: Relaxed, alive: Mask) -> list[_Node]:
         finer = self._finer(node, columns, relaxed)
-        if finer and self._blur(node, columns, relaxed) > 0.3 * (self._target - relaxed.bound):
+        bearable = min(0.3 * (self._target - relaxed.bound), self._gap * self.plan.cost)
+        if finer and self._blur(node, columns, relaxed) > bearable:
             return finer
         region = self._region(columns, relaxed, (node.first + node.last) / 2)[alive]
         if region.all() or not region.any() or (node.choices.regions <= region).all(axis=1).any():
