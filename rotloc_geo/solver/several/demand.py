@@ -38,6 +38,7 @@ def nearest(points: Points, sites: Points, bearing: float) -> tuple[Ints, Floats
         # NumPy's `argmin` is slow across rows, and its `max` is not.
         ranks = np.arange(len(sites), 0, -1, dtype=np.min_scalar_type(len(sites)))[:, None]
         for start in range(0, len(points), step):
+            pulse()
             block = slice(start, start + step)
             trips = trip_table(points[block], sites, bearing)
             least[block] = trips.min(axis=0)
@@ -50,6 +51,7 @@ class Demand:
 
     def __init__(self, points: Points, weights: Floats, existing: Points) -> None:
         self.points, self.weights, self.existing = points, weights, existing
+        self._bearing = math.nan  # of the trips to existing sites, which many steps share
 
     @classmethod
     def merged(cls, points: Points, weights: Floats, existing: Points) -> Demand:
@@ -62,8 +64,14 @@ class Demand:
 
     def serve(self, sites: Points, bearing: float) -> tuple[Ints, Floats]:
         """Each place's site, counting the existing ones after these, and its weighted trip."""
-        pulse()
-        served_by, trips = nearest(self.points, np.append(sites, self.existing), bearing)
+        served_by, trips = nearest(self.points, sites, bearing)
+        if len(self.existing):
+            if self._bearing != bearing:
+                self._to_existing = nearest(self.points, self.existing, bearing)
+                self._bearing = bearing
+            closest, lengths = self._to_existing
+            served_by = np.where(lengths < trips, closest + len(sites), served_by)
+            trips = np.minimum(trips, lengths)
         return served_by, self.weights * trips
 
     def coarsened(self) -> Demand:

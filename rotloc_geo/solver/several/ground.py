@@ -10,7 +10,8 @@ from ..medians.median import Runs, masses, run_indices
 from ..problems.land import Land
 from .demand import Demand, nearest, on_grid
 
-FEW_PLOTS = 400  # up to this many, all are tried at every move
+_FEW_PLOTS = 400  # up to this many, all are targets
+_RUN = 64  # edges
 
 
 class Ground:
@@ -50,15 +51,15 @@ class Plots(Ground):
         self.plots = plots
 
     def targets(self, points: Points) -> Points:
-        if len(self.plots) <= FEW_PLOTS:
+        if len(self.plots) <= _FEW_PLOTS:
             return self.plots
         closest = [nearest(points, self.plots, bearing)[0] for bearing in (0.0, 45.0)]
-        spread = np.linspace(0, len(self.plots) - 1, FEW_PLOTS).astype(np.intp)
+        spread = np.linspace(0, len(self.plots) - 1, _FEW_PLOTS).astype(np.intp)
         chosen: Points = self.plots[np.unique(np.concatenate([*closest, spread]))]
         return chosen
 
     def thinned(self, points: Points, count: int) -> Ground:
-        if len(self.plots) <= max(2 * len(points), 5 * FEW_PLOTS) or count > FEW_PLOTS:
+        if len(self.plots) <= max(2 * len(points), 5 * _FEW_PLOTS) or count > _FEW_PLOTS:
             return self
         return Plots(self.targets(points))
 
@@ -83,6 +84,12 @@ class Shores(Ground):
 
     def __init__(self, land: Land) -> None:
         self.land = land
+        # Consecutive edges lie close together, so a circle about each run of them can rule it out.
+        firsts = np.arange(0, len(land.starts), _RUN)
+        self._hubs = land.starts[firsts]
+        hubs = self._hubs.repeat(_RUN)[: len(land.starts)]
+        reach = np.maximum(abs(land.starts - hubs), abs(land.ends - hubs))
+        self._radii = np.maximum.reduceat(reach, firsts)
 
     def targets(self, points: Points) -> Points:
         distinct: Points = np.unique(self.ashore(points))
@@ -110,14 +117,11 @@ class Shores(Ground):
     def _on_edge(self, points: Points, weights: Floats, bearing: float) -> complex:
         """The best site on the edge is a corner, or on a grid line through a place."""
         pulse()
-        starts, ends = self.land.starts, self.land.ends
         axes = [_Axis(values, weights) for values in on_grid(points, bearing)]
+        starts, ends = self._hopeful_edges(axes, bearing)
         firsts, lasts = np.array(on_grid(starts, bearing)), np.array(on_grid(ends, bearing))
         lows, highs = np.minimum(firsts, lasts), np.maximum(firsts, lasts)
-        floors = sum(
-            axis.cost(np.minimum(np.maximum(axis.median, low), high))
-            for axis, low, high in zip(axes, lows, highs)
-        )
+        floors = axes[0].least(lows[0], highs[0]) + axes[1].least(lows[1], highs[1])
         corners = axes[0].cost(firsts[0]) + axes[1].cost(firsts[1])
         hopeful, corner = np.flatnonzero(floors < corners.min()), corners.argmin()
         trials = [starts[corner : corner + 1]]
@@ -130,6 +134,17 @@ class Shores(Ground):
         sites = np.concatenate(trials)
         x, y = on_grid(sites, bearing)
         return complex(sites[(axes[0].cost(x) + axes[1].cost(y)).argmin()])
+
+    def _hopeful_edges(self, axes: list[_Axis], bearing: float) -> tuple[Points, Points]:
+        starts, ends, radii = self.land.starts, self.land.ends, self._radii
+        if len(radii) < _RUN / 4:
+            return starts, ends
+        x, y = on_grid(self._hubs, bearing)
+        floors = axes[0].least(x - radii, x + radii) + axes[1].least(y - radii, y + radii)
+        to_beat = max((axes[0].cost(x) + axes[1].cost(y)).min(), floors.min())
+        edges = (_RUN * np.flatnonzero(floors <= to_beat)[:, None] + np.arange(_RUN)).ravel()
+        edges = edges[edges < len(starts)]
+        return starts[edges], ends[edges]
 
 
 class _Axis:
@@ -152,6 +167,10 @@ class _Axis:
         below = self.values.searchsorted(values)
         costs: Floats = self._levels[below] + self._slopes[below] * (values - self.median)
         return costs
+
+    def least(self, low: Floats, high: Floats) -> Floats:
+        """The least cost in each of these intervals."""
+        return self.cost(np.minimum(np.maximum(self.median, low), high))
 
 
 def _grouped(served_by: Ints, count: int) -> tuple[Ints, Ints]:

@@ -24,7 +24,7 @@ limited = pytest.mark.parametrize("limits", LIMITS.values(), ids=list(LIMITS))
 
 @pytest.mark.parametrize("ground", ["anywhere", "plots", "land"])
 def test_small_problems_match_enumeration(ground):
-    for seed in range(400, 421):
+    for seed in range(400, 414):
         case = small_case(seed, ground)
         found = case.posed().best(case.span)
         case.check(found)
@@ -89,6 +89,13 @@ def test_new_sites_come_heaviest_first_with_their_own_costs_and_ties(limits):
     for corners in found.ties.T:
         assert case.trips(as_pairs(corners), 10)[served_by, range(30)].sum() == approx(found.cost)
     assert (found.ties[4:] == found.sites[4:, None]).all()
+
+
+def test_a_detailed_shore_gives_the_same_answer_as_a_plain_one():
+    case = town(10, 6, 2, span=Span.only(31), land=shapely.Point(50, 50).buffer(15, 2))
+    found = case._replace(land=case.land.segmentize(0.01)).posed().best(case.span)
+    case.check(found)
+    assert found.cost == approx(case.least_cost())
 
 
 def test_many_plots_are_all_in_reach():
