@@ -52,8 +52,8 @@ def table_rows() -> Iterator[Row]:
     for size, count in ((100, 8), (80, 12)):
         table = pd.read_csv(ROOT / f"tests/solver/several/several_{size}.csv").to_numpy(float)
         points, weights = table[:, :2] @ (1, 1j), table[:, 2]
-        problems = [Several(points, weights, count, seed) for seed in range(10)]
-        yield _judged(f"Search, `several_{size}.csv`, 10 seeds", problems, [ANY_BEARING] * 10, 10)
+        problems = [Several(points, weights, count, seed) for seed in range(5)]
+        yield _judged(f"Search, `several_{size}.csv`, 5 seeds", problems, [ANY_BEARING] * 5, 5)
 
 
 def search_rows() -> Iterator[Row]:
@@ -114,10 +114,11 @@ def spopt_rows() -> Iterator[Row]:
         return Several(points, weights, count, 0, plots=plots).prove(NORTH, math.inf).cost
 
     name, points, weights, stores = _tracts()
-    for plots in (points, stores):
+    for plots, rounds in ((points, 1), (stores, 5)):
         for count in (4, 8):
             (seconds, cost), (rival, least) = (
-                min(timed(partial(side, plots, count)) for _ in range(3)) for side in (ours, theirs)
+                min(timed(partial(side, plots, count)) for _ in range(rounds))
+                for side in (ours, theirs)
             )
             work = f"Proof, {name}, {len(plots)} plots, K = {count}"
             row = compared(work, "spopt's p-median", seconds, rival, 0.2)

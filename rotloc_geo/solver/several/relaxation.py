@@ -115,11 +115,13 @@ class _Box:
 
     @property
     def low(self) -> Floats:
-        return (self.centre - self.radius).clip(min=self._floors)
+        low: Floats = np.maximum(self.centre - self.radius, self._floors)
+        return low
 
     @property
     def high(self) -> Floats:
-        return (self.centre + self.radius).clip(max=self._ceilings)
+        high: Floats = np.minimum(self.centre + self.radius, self._ceilings)
+        return high
 
     def binds(self, solved: Solved) -> Mask:
         """Where a wider box would give a higher bound."""

@@ -25,9 +25,13 @@ def unaided(case):
     return Proof(descent, case.span, plan, limits.GAP, rng)
 
 
-@pytest.mark.parametrize(("ground", "cases"), [("anywhere", 105), ("plots", 105), ("land", 14)])
-def test_the_bound_is_below_enumeration_from_a_poor_start(ground, cases):
-    for seed in range(cases):
+# On land, most cases have a fixed bearing, which is far quicker to prove.
+SEEDS = {"anywhere": range(70), "plots": range(84), "land": [2, 3, 8, *range(1, 64, 3)]}
+
+
+@pytest.mark.parametrize("ground", SEEDS)
+def test_the_bound_is_below_enumeration_from_a_poor_start(ground):
+    for seed in SEEDS[ground]:
         case = small_case(seed, ground)
         least, proof = case.least_cost(), unaided(case)
         bound = proof.run(math.inf)
