@@ -10,17 +10,19 @@ from pathlib import Path
 
 import numpy as np
 
-from . import command, rivals, solver, streets, studies
+from . import command, rivals, several, solver, streets, studies
 
 GROUPS = {
     "solver": solver.rows,
     "command": command.rows,
     "rivals": rivals.rows,
-    "several": rivals.several_rows,
+    "several": several.rows,
     "plugin": rivals.plugin_rows,
     "studies": studies.rows,
     "streets": streets.rows,
+    "trials": several.trial_rows,
 }
+ON_REQUEST = ("trials",)  # these take a quarter of an hour
 
 
 def hardware() -> str:
@@ -37,7 +39,7 @@ def main(names: list[str]) -> None:
     if set(names) - set(GROUPS):
         sys.exit(f"The groups are: {' '.join(GROUPS)}")
     print(hardware())
-    for name in names or GROUPS:
+    for name in names or [name for name in GROUPS if name not in ON_REQUEST]:
         print(f"\n## {name}\n")
         for number, row in enumerate(GROUPS[name]()):
             if not number:

@@ -16,10 +16,8 @@ from tempfile import TemporaryDirectory
 
 import geopandas
 import numpy as np
-import pandas as pd
-import shapely
 
-from rotloc_geo import locate, solve
+from rotloc_geo import solve
 from rotloc_geo.solver.grid import Floats
 
 from . import baselines
@@ -60,34 +58,6 @@ def rows() -> Iterator[Row]:
         seconds, site = timed(lambda: manhattan_median(points))
     found = seconds, baselines.cost(points, weights, site, 0)
     yield _row("pointpats' `manhattan_median` (no weights, one angle)", found, ours)
-
-
-def several_rows() -> Iterator[Row]:
-    """Both sides start from a GeoDataFrame, and solve on a north-aligned grid."""
-    if TRACTS.exists():
-        name, table = "San Francisco", pd.read_csv(TRACTS)
-        points = shapely.points(table["long"], table["lat"])
-        tracts = geopandas.GeoDataFrame({"trips": table["POP2000"]}, geometry=points, crs=4326)
-    else:
-        name, (points, weights) = "205 synthetic tracts", places("clustered", 205)
-        tracts = frame(points, trips=weights)
-    for count in (4, 8):
-        seconds, plan = timed(partial(locate, tracts, "trips", facilities=count, bearing=0))
-        ours = seconds, plan.summary["results"][0]["mean_dist"]
-        theirs = timed(partial(_p_median, tracts.to_crs(plan.summary["work_crs"]), count))
-        for method, found in (("`locate`", ours), ("spopt's p-median", theirs)):
-            row = _row(f"{method}, {name}, K = {count}", found, ours)
-            yield {**row, "Mean trip": f"{found[1]:,.2f} m"}
-
-
-def _p_median(tracts: geopandas.GeoDataFrame, count: int) -> float:
-    import pulp
-    from spopt.locate import PMedian
-
-    points, weights = shapely.get_coordinates(tracts.geometry), tracts.trips.to_numpy()
-    trips = abs(points[:, None] - points).sum(axis=2)
-    model = PMedian.from_cost_matrix(trips, weights, p_facilities=count)
-    return float(model.solve(pulp.PULP_CBC_CMD(msg=False)).mean_dist)
 
 
 def plugin_rows() -> Iterator[Row]:

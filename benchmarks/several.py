@@ -28,6 +28,9 @@ TRIALS = 100
 def rows() -> Iterator[Row]:
     yield from spopt_rows()
     yield from proof_rows()
+
+
+def trial_rows() -> Iterator[Row]:
     yield from table_rows()
     yield from search_rows()
 

@@ -26,7 +26,9 @@ def _beside_the_samples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/options.md", "docs/streets.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/tutorial.md", "docs/options.md", "docs/streets.md"]
+)
 def test_commands(cli, name):
     printed = ""
     for language, text in blocks(name):

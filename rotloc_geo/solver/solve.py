@@ -67,6 +67,7 @@ def solve(
             else single_site(places, values, objective)
         )
         base, best = problem.best(NORTH), problem.best(span)
+        base = problem.best(NORTH) if facilities > 1 else base  # which the search may have bettered
     sites = tuple((site.real, site.imag) for site in best.sites.tolist())
     return Solution(
         float(fold(-best.bearing)), best.bearing, *sites[0], best.cost, base.cost, best.gap, sites

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..grid import Floats, Mask, Points, Span, distances, turn
+from ..grid import Floats, Mask, Points, Span, distances
 from ..medians.binning import bin_points
 from ..medians.median import run_indices
 from ..search import TIE

@@ -8,17 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...progress import pulse
 from ..grid import Floats, Ints, Points, Span, fold
 from ..problems.minisum import Minisum
 from ..problems.pinned import pinned_support
 from ..search import TIE, search
+from ..swaps import swapped
 from .demand import Demand, trip_table
 from .ground import Ground, Shores
 
 _TRIPS = 100_000  # from places to the targets that are tried at once
 _WORTHWHILE = 1e-4  # the least gain from a sample of them after which another is drawn
-_SAVING = 1e-9  # the least share of the cost for which a site is relocated
 
 
 class Plan(NamedTuple):
@@ -80,23 +79,10 @@ class Descent:
 
     def relocate(self, sites: Points, bearing: float, targets: Points) -> Points:
         """Move one site at a time to the target where it saves most, while any move saves."""
-        points, weights, sites = self.demand.points, self.demand.weights, sites.copy()
-        to_targets = trip_table(targets, points, bearing) * weights[:, None]
-        to_existing = self.demand.serve(sites[:0], bearing)[1]
-        to_sites = np.vstack([trip_table(points, sites, bearing) * weights, to_existing])
-        numbers = np.arange(len(sites))[:, None]
-        while True:
-            pulse()
-            first, second = np.partition(to_sites, 1, axis=0)[:2]
-            with_target = np.minimum(to_targets, first[:, None])
-            if_closed = np.minimum(to_targets, second[:, None])
-            if_closed -= with_target
-            served = to_sites.argmin(axis=0) == numbers
-            costs = with_target.sum(axis=0) + served.astype(float) @ if_closed
-            site, target = divmod(int(costs.argmin()), len(targets))
-            if costs[site, target] >= first.sum() * (1 - _SAVING):
-                return sites
-            sites[site], to_sites[site] = targets[target], to_targets[:, target]
+        points, weights = self.demand.points, self.demand.weights
+        offers, held = (trip_table(points, some, bearing) * weights for some in (targets, sites))
+        taken = swapped(offers, held, self.demand.serve(sites[:0], bearing)[1])
+        return np.where(taken < 0, sites, targets[taken])
 
     def settle(self, sites: Points, bearing: float, gain: float = TIE) -> Plan:
         """Alternate allocation with exact placing, until a step gains less than this share."""
