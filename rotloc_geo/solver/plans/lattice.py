@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..grid import Floats, Ints, Mask, Points, turn
 from ..medians.median import run_indices
 from ..streets.graph import Graph, gaps_closed, noded
-from ..streets.joining import Barriers
+from ..streets.joining import Barriers, Walkers
 from ..streets.segments import NO_SEGMENTS, Segments
 
 # Of the snapping distance: how far short of a barrier a street stops. Two that face each other
 # across a wall are then too far apart to join, and a kept road along the shore is still reached.
 _SETBACK = 0.75
+_ALONGSIDE = np.sin(np.radians(15))  # within this angle, two streets run side by side
+
+
+class _LooseEnds(NamedTuple):
+    """The dead ends of the kept streets."""
+
+    tips: Points
+    roots: Points  # just behind each, so that one on a barrier's very edge has a side
+    are_wet: Mask  # whether that is inside a barrier
+    are_bridges: Mask  # whether its street spans one
 
 
 @dataclass(frozen=True)
@@ -58,10 +69,23 @@ class Ground:
         graph = noded(kept + links + grid, self.snap)
         if kept:
             graph = gaps_closed(graph, graph.sources < len(kept), self.barriers.walls)
+            graph = graph.keeping(~self._doubles(graph))
         # A stub no longer than the street is wide would lie inside its own junction.
         stubs = (graph.degrees[graph.links] == 1).any(axis=0) & (graph.edges.lengths < self.width)
         graph = graph.keeping(~stubs | (graph.sources < len(kept)))
         return Layout(bearing, anchor, graph, len(kept), needed)
+
+    def _doubles(self, graph: Graph) -> Mask:
+        """The new edges that run beside a kept street, so close that the two would overlap."""
+        kept, new = self._kept.edges, np.flatnonzero(graph.sources >= len(self._kept.sources))
+        edges, doubles = graph.edges[new], np.zeros(len(graph.sources), bool)
+        for own, other in edges.near(kept, self.width):
+            one, beside = edges[own], kept[other]
+            shares, gaps = beside.nearest(one.at(np.array(0.5)))
+            sines = np.sin(np.angle((one.ends - one.starts) / (beside.ends - beside.starts)))
+            level = (shares > 0) & (shares < 1)
+            doubles[new[own[level & (gaps < self.width) & (abs(sines) < _ALONGSIDE)]]] = True
+        return doubles
 
     @cached_property
     def _edge(self) -> Segments:
@@ -69,7 +93,13 @@ class Ground:
 
     @cached_property
     def _kept(self) -> Graph:
-        return gaps_closed(noded(self.streets, self.snap), walls=self.barriers.walls)
+        """A dead end right on a barrier line is drawn back a hair, or it would be a gate."""
+        graph = gaps_closed(noded(self.streets, self.snap), walls=self.barriers.walls)
+        _, ends, roots = _dead_ends(graph)
+        on_line = Walkers.among(graph.nodes[ends], Barriers(lines=self.barriers.lines)).clear
+        nodes = graph.nodes.copy()
+        nodes[ends] = np.where(on_line < 0.005 * self.snap, roots, nodes[ends])
+        return replace(graph, nodes=nodes)
 
     def _runs(self, turned: complex, anchor: complex, spacing: float) -> Segments:
         """The stretches on land of the lines that are level once turned: a scanline pass."""
@@ -94,14 +124,20 @@ class Ground:
         return runs[runs.lengths > self.snap]
 
     @cached_property
-    def _loose_ends(self) -> tuple[Points, Mask]:
-        """The dead ends of the kept streets, and whether each one's street spans a barrier."""
+    def _loose_ends(self) -> _LooseEnds:
         graph = self._kept
-        side, edge = np.nonzero(graph.degrees[graph.links] == 1)
+        edge, ends, roots = _dead_ends(graph)
         spans = self.barriers.holds(graph.edges.at(np.array(0.5)))
         spans |= graph.edges.crossings(self.barriers.walls) > 0
         chains = graph.chains()
-        return graph.nodes[graph.links[side, edge]], np.isin(chains[edge], chains[spans])
+        are_bridges = np.isin(chains[edge], chains[spans])
+        return _LooseEnds(graph.nodes[ends], roots, self.barriers.holds(roots), are_bridges)
+
+    def ends_in_barriers(self) -> Points:
+        """The dead ends of kept streets that are too far inside a barrier to be tied in."""
+        tips = self._loose_ends.tips[self._loose_ends.are_wet]
+        far: Points = tips[Walkers.among(tips, self.barriers).clear > self.snap]
+        return far
 
     @cached_property
     def _obstacles(self) -> Segments:
@@ -109,25 +145,36 @@ class Ground:
 
     def _links(self, grid: Segments, turned: complex, anchor: complex) -> tuple[Segments, Mask]:
         """From each kept dead end, the shortest street in one of the grid's directions to it."""
-        if not (self.streets and grid and len(self._loose_ends[0])):
+        if not (self.streets and grid and len(self._loose_ends.tips)):
             return NO_SEGMENTS, np.zeros(0, bool)
-        tips, are_bridges = self._loose_ends
+        tips, roots, are_wet, are_bridges = self._loose_ends
         on_grid = (tips - anchor) * turned
         left, down = on_grid.real % self.short, on_grid.imag % self.long
         steps = np.c_[-left, self.short - left, -1j * down, 1j * (self.long - down)].ravel()
         owner = np.arange(len(tips)).repeat(4)[steps != 0]
         rays = Segments(tips[owner], tips[owner] + steps[steps != 0] / turned)
-        # Tested from a little way out, as a bridge may have been drawn just short of the bank.
-        clear = Segments(rays.at(np.minimum(self.snap / rays.lengths, 0.5)), rays.ends)
         usable = np.zeros(len(rays), bool)
         for ray, run in rays.near(grid, self.snap):
             usable[ray[grid[run].nearest(rays.ends[ray])[1] < 1e-4 * self.snap]] = True
-        usable &= clear.crossings(self._obstacles) == 0
+        # A bridge may be drawn just short of the bank, so a link may begin by leaving a barrier.
+        out = rays.at(np.minimum(self.snap / rays.lengths, 0.5))
+        start = Segments(roots[owner], out)
+        usable &= start.crossings(self.barriers.shores) <= are_wet[owner]
+        usable &= start.crossings(self.barriers.lines) == 0
+        usable &= Segments(out, rays.ends).crossings(self._obstacles) == 0
         order = np.lexsort((rays.lengths, owner))
         order = order[usable[order]]
         order = order[np.diff(owner[order], prepend=-1) > 0]
         order = order[rays.lengths[order] > 1e-3 * self.snap]
         return rays[order], are_bridges[owner[order]]
+
+
+def _dead_ends(graph: Graph) -> tuple[Ints, Ints, Points]:
+    """The edge and the node of each, and a point just behind it."""
+    side, edge = np.nonzero(graph.degrees[graph.links] == 1)
+    ends = graph.links[side, edge]
+    back = graph.nodes[graph.links[1 - side, edge]] - graph.nodes[ends]
+    return edge, ends, graph.nodes[ends] + back * np.minimum(0.01 * graph.snap / abs(back), 0.5)
 
 
 def _cuts(segments: Segments, spacing: float, rows: Floats) -> tuple[Ints, Floats]:

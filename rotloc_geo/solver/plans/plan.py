@@ -59,7 +59,8 @@ class Planner:
         if found is None or found.cost >= router.far * router.weights.min():
             found = best_sites(router, junctions, self.count, self.seed)
         unserved = float(self.weights[joins.edges < 0].sum())
-        return Plan(bearing, anchor, layout.graph.nodes[found.nodes], found.cost, unserved)
+        cost = found.cost if found.cost > 1e-9 * self.ground.snap * router.weights.sum() else 0.0
+        return Plan(bearing, anchor, layout.graph.nodes[found.nodes], cost, unserved)
 
     def build(self, plan: Plan, everyone: Walkers) -> tuple[Layout, Routes]:
         """The streets worth building, and the trips of these places, which may be more."""
@@ -67,9 +68,11 @@ class Planner:
         graph, grain = layout.graph, complex(turn(plan.bearing))
         sites = np.array([abs(graph.nodes - site).argmin() for site in plan.sites])
         live = np.isin(graph.pieces, graph.pieces[np.isin(graph.links, sites).any(axis=0)])
-        joins = self._onto(layout, live, everyone, everyone.join(graph.edges))
+        nearest = everyone.join(graph.edges)
+        joins = self._onto(layout, live, everyone, nearest)
+        cut_off = graph.pieces[nearest.edges[(nearest.edges >= 0) & (joins.edges < 0)]]
         routes = Routes(graph, everyone.points, joins, sites, grain)
-        useful = self._useful(layout, routes, live)
+        useful = self._useful(layout, routes, live | np.isin(graph.pieces, cut_off))
         edges = np.where(joins.edges < 0, -1, useful.cumsum()[joins.edges] - 1)
         layout = replace(layout, graph=graph.keeping(useful))
         return layout, replace(routes, graph=layout.graph, joins=joins._replace(edges=edges))
@@ -108,15 +111,15 @@ class Planner:
         shares[stray], legs[stray] = again.shares, again.legs
         return Joins(edges, shares, legs)
 
-    def _useful(self, layout: Layout, routes: Routes, live: Mask) -> Mask:
-        """All but unused links and short dead ends, and loose scraps that enclose no block."""
+    def _useful(self, layout: Layout, routes: Routes, peopled: Mask) -> Mask:
+        """All but unused links and short dead ends, and empty scraps that enclose no block."""
         graph, edges = layout.graph, layout.graph.edges
         needed = layout.kept | (np.add(*routes.traffic(np.ones(len(routes.points)))) > 0)
         needed[routes.joins.edges[routes.served]] = True
         needed |= np.isin(graph.links, routes.sites).any(axis=0)
         nodes = np.bincount(graph.pieces, (1 / graph.degrees[graph.links]).sum(axis=0))
         has_loop = np.bincount(graph.pieces) > nodes - 0.5
-        useful = needed | (~layout.spare & (live | has_loop[graph.pieces]))
+        useful = needed | (~layout.spare & (peopled | has_loop[graph.pieces]))
         heading = (edges.ends - edges.starts) * turn(layout.bearing)
         sides = np.where(abs(heading.imag) > abs(heading.real), self.ground.long, self.ground.short)
         while True:

@@ -107,7 +107,7 @@ class Routes:
         return 100 * float(weights[~self.served].sum() / weights.sum())
 
     def traffic(self, weights: Floats) -> tuple[Floats, Floats]:
-        """For each edge: the weight that sets out along it, and the weight that passes right through."""
+        """For each edge: the weight that sets out along it, and that which passes through."""
         (reach, onward, _), served = self._tree, self.served
         feet = self.graph.edges[self.joins.edges].at(self.joins.shares)
         rides = served & (abs(feet - self.graph.nodes[self._entries]) > 1e-6 * self.graph.snap)

@@ -31,3 +31,17 @@ def carry(
     sag = np.append(abs(middles - (ends[:-1] + ends[1:]) / 2), 0)
     dense, dense_counts = subdivide(vertices, counts, np.ceil(np.sqrt(sag / tolerance)))
     return (ends, counts) if len(dense) == len(vertices) else (transform(dense), dense_counts)
+
+
+def unbroken(path: Points, lap: float) -> Points:
+    """In longitudes, with each step across the antimeridian taken the short way round.
+
+    A step of a whole lap is meant, as along the edge of a map of the world; so is a ring that
+    would not close, as round a pole.
+    """
+    steps = np.diff(path.real, prepend=path.real[0])
+    jumps = np.sign(steps) * ((abs(steps) > 0.75 * lap) & (abs(steps) < lap * (1 - 1e-12)))
+    if not jumps.any() or (path[0] == path[-1] and jumps.sum()):
+        return path
+    moved: Points = path - lap * jumps.cumsum()
+    return moved

@@ -17,9 +17,9 @@ from ...solver.problems.land import Land
 from ...solver.streets.segments import NO_SEGMENTS, Segments
 from ..frontend import Crs, Engine, Source
 from ..geography import wkb
-from ..geography.crs import check_coordinates, stated_crs
+from ..geography.crs import check_coordinates, in_degrees, stated_crs, unit_size
 from ..geography.geodesy import separation
-from ..geography.paths import carry
+from ..geography.paths import carry, unbroken
 from ..geography.plane import Plane
 from .fields import match_field
 from .flow_table import FlowTable, read_flows
@@ -191,6 +191,10 @@ class FurtherLayers:
         if not np.isfinite(vertices).all():
             raise InputError("Some vertices are not finite. Repair or remove those features.")
         _check_position(vertices, crs)
+        if crs and in_degrees(crs) and np.ptp(vertices.real) * unit_size(crs) > np.pi:
+            lap = 2 * np.pi / unit_size(crs)
+            parts.lines = [unbroken(line, lap) for line in parts.lines]
+            parts.polygons = [[unbroken(ring, lap) for ring in rings] for rings in parts.polygons]
         return parts, crs
 
 

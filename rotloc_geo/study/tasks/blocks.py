@@ -46,7 +46,8 @@ def whole_area(ground: Ground) -> float:
 def _new_streets(layout: Layout) -> Segments:
     """Each from end to end, as the edges of one lie in order. Few long shapes overlay quickly."""
     graph = layout.graph.keeping(layout.graph.sources >= layout.n_kept)
-    first = np.flatnonzero(np.diff(graph.sources, prepend=-1))
+    after_gap = graph.links[0] != np.roll(graph.links[1], 1)
+    first = np.flatnonzero(after_gap | (np.diff(graph.sources, prepend=-1) != 0))
     last = np.append(first[1:], len(graph.sources))[: len(first)] - 1
     return Segments(graph.edges.starts[first], graph.edges.ends[last])
 

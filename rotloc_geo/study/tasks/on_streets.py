@@ -81,7 +81,8 @@ def _warnings(found: OnStreets, weights: Floats, graph: Graph, are_near: bool) -
         )
     if lost := int((~routes.served & (weights > 0)).sum()):
         warnings.append(
-            f"The --barriers cut {lost:,} of the places off from the --streets, and the figures "
-            "along the streets leave them out. Add the streets that lead to them."
+            f"The --barriers cut {lost:,} of the places off from the longest connected piece of "
+            "the --streets, and the figures along the streets leave them out. Add a street that "
+            "leads to them, or solve their side with its own streets."
         )
     return warnings

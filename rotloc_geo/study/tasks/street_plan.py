@@ -68,7 +68,9 @@ class LaidOut(Task):
         return self._optimum(replace(chosen, sites=routes.graph.nodes[routes.sites]))
 
     def at(self, bearing: float) -> Optimum:
+        """The better way round for the blocks, of any that the limits allow."""
         ways = np.arange(bearing, self.asked.period, 90).tolist()
+        ways = [way for way in ways if self._search.allows(self.asked, way)] or ways
         plans = [self._search.best(Span(way, way, self.asked.period)) for way in ways]
         return self._optimum(min(plans, key=lambda plan: plan.merit))
 
@@ -99,8 +101,25 @@ class LaidOut(Task):
     def findings(self, group: int, best: Optimum) -> list[object]:
         layout, routes = self._build(self._search.best(self.asked))
         plan = StreetPlan(self._terrain, layout, routes, blocks(self._terrain, layout), self._ideal)
-        cautions = [*self._terrain.warnings, *_cut_off(routes, self.scene.groups[0].weights)]
+        cautions = [*self._terrain.warnings, *self._cut_off(routes)]
         return [plan, *map(Caution, cautions)]
+
+    def _cut_off(self, routes: Routes) -> list[str]:
+        weights, ground = self.scene.groups[0].weights, self._terrain.ground
+        lost = ~routes.served & (weights > 0)
+        if not lost.any():
+            return []
+        remedy = "Give a bridge or a road to them with --keep-streets."
+        if ground.streets and len(ends := self.scene.plane.outward(ground.ends_in_barriers())):
+            remedy = (
+                f"One of the --keep-streets ends inside a barrier, at x {ends[0].real:.9g}, "
+                f"y {ends[0].imag:.9g}. If it is their bridge, draw it right to the bank."
+            )
+        return [
+            f"{lost.sum():,} of {len(lost):,} places ({routes.unserved_pct(weights):.3g} % of the "
+            "weight) are cut off from the site and unserved, and the cost and the mean trip leave "
+            f"them out. {remedy}"
+        ]
 
     def _build(self, plan: Plan) -> tuple[Layout, Routes]:
         """With the busiest site first."""
@@ -142,14 +161,3 @@ class _AlongStreets(Travel):
 
     def mean(self, optimum: Optimum) -> float:
         return optimum.cost / float(self.weights[self._routes.served].sum())
-
-
-def _cut_off(routes: Routes, weights: Floats) -> list[str]:
-    lost = ~routes.served & (weights > 0)
-    if not lost.any():
-        return []
-    return [
-        f"{lost.sum():,} of {len(lost):,} places ({routes.unserved_pct(weights):.3g} % of the "
-        "weight) are cut off from the site and unserved, and the cost and the mean trip leave them "
-        "out. Give a bridge or a road to them with --keep-streets."
-    ]

@@ -100,6 +100,11 @@ def read_terrain(scene: Scene) -> Terrain:
     ground = Ground(wkb.rings(outline), barriers, kept, max(sides), min(sides), width, snap)
     is_tight = bool(zoning) or n_blocks < _FEW_BLOCKS
     warnings = _warnings(int((~inside).sum()), int(barriers.holds(places).sum()))
+    if planar and scene.routing.street_width is None and min(sides) > 50 * width:
+        warnings.append(
+            f"The streets are {width:g} drawing units wide, the default, which is very little for "
+            "that --block. Give --street-width in the drawing's units."
+        )
     return Terrain(ground, dry, parcels, is_tight, sides, engine, warnings)
 
 

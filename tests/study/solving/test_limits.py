@@ -121,3 +121,15 @@ def test_a_closed_line_is_land(cli, saved):
     )
     found = [cli.json(saved(places), "--within", land) for land in (outline, filled)]
     assert found[0] == found[1] and found[0]["results"][0]["sites"][0]["x"] == 20
+
+
+@pytest.mark.parametrize("role", ["within", "avoid"])
+def test_land_across_the_antimeridian_is_taken_the_short_way_round(role):
+    local = "+proj=aeqd +lat_0=-17 +lon_0=180 +datum=WGS84"
+    places = frame(shapely.points([(-400, 0), (400, 50), (0, 300), (20, -300), (5, 5)]), local)
+    land = frame(shapely.box(-200, -150, 250, 180), local)
+    drawn, in_degrees = (
+        locate(places, **{role: one}).summary["results"][0] for one in (land, land.to_crs(4326))
+    )
+    assert in_degrees["cost"] == approx(drawn["cost"], rel=1e-5)
+    assert (drawn["limit_pct"] > 1) == (role == "avoid")

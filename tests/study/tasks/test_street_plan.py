@@ -158,6 +158,36 @@ def test_nothing_crosses_a_wall():
     assert result(plan)["cost"] == approx(routed(plan, wall)[2] @ village().w.values, rel=1e-6)
 
 
+@pytest.mark.parametrize("short", [0, 0.6])
+@pytest.mark.parametrize("thickness", [0, 0.4])
+def test_a_road_that_ends_at_a_wall_opens_no_gate(short, thickness):
+    wall = shapely.box(410, -200, 410 + thickness, 1000)
+    wall = wall if thickness else shapely.LineString([(410, -200), (410, 1000)])
+    road = shapely.LineString([(200, 300), (410 - short, 300)])
+    with pytest.warns(match="cut off"):
+        plan = lay_out(bridge=road, barriers=[wall], block=300)
+    streets = plan.layers["plan_streets"].query("kind == 'new'")
+    assert not local(streets).crosses(wall).any() and result(plan)["plan"]["unserved_pct"] > 25
+
+
+def test_a_bridge_that_stops_short_is_named():
+    with pytest.warns(match=r"ends inside a barrier, at x 5007\d\d"):
+        lay_out(bridge=BRIDGE & RIVER.buffer(-3), block=300)
+
+
+def test_no_new_street_overlaps_a_kept_one():
+    roads = shapely.MultiLineString([[(x, -50), (x, 850)] for x in range(100, 900, 200)])
+    plan = lay_out(bridge=roads, barriers=[POND], block=100, bearing=0)
+    upright = plan.layers["plan_streets"].query("kind == 'new' and bearing == 0")
+    assert local(upright).centroid.distance(roads).min() >= 18
+    assert result(plan)["cost"] == approx(routed(plan, POND)[2] @ village().w.values, rel=1e-6)
+
+
+def test_one_place_saves_nothing():
+    found = result(locate(village()[:1], block=100, bearing=10))
+    assert (found["cost"], found["base_cost"], found["saving_pct"]) == (0, 0, 0)
+
+
 def test_oblong_blocks_take_the_bearing_of_their_long_side():
     fixed, ranged = (
         lay_out(block="150x300", bearing=119),
@@ -168,6 +198,7 @@ def test_oblong_blocks_take_the_bearing_of_their_long_side():
     assert streets[np.isclose(streets["length"], 150)].bearing.mode()[0] == approx(29)
     assert streets[np.isclose(streets["length"], 300)].bearing.mode()[0] == approx(119)
     assert not 10 < result(ranged)["plan"]["long_bearing"] < 170
+    assert ranged.layers["cost_curve"].cost[0] == result(ranged)["base_cost"]
     assert result(ranged)["free_cost"] <= min(result(fixed)["cost"], result(ranged)["cost"])
 
 
@@ -176,6 +207,12 @@ def test_the_site_takes_a_parcel_far_smaller_than_a_block():
     plan = lay_out(within=layer(parcel, POND.buffer(-5)), block=200)
     assert parcel.buffer(1e-6).contains(local(plan.layers["optimal_point"])[0])
     assert result(plan)["cost"] == approx(routed(plan)[2] @ village().w.values, rel=1e-6)
+
+
+def test_a_drawing_in_millimetres_is_told_of_the_default_width():
+    machines = layer(*shapely.points([(0, 0), (9000, 4000)]), crs=None)
+    with pytest.warns(match="18 drawing units wide.*`street_width`"):
+        locate(machines, src_crs="planar", block=6000)
 
 
 def test_row_order_and_the_crs_do_not_change_the_plan(plan):
