@@ -13,7 +13,9 @@ import shapely
 from ..errors import InputError
 from ..progress import pulse
 from ..solver.grid import Points
-from ..study.frontend import UNSHIFTED
+from ..study.frontend import UNSHIFTED, Column, Table
+from .features.geometry import with_positions
+from .features.parsing import from_wkt
 
 _BLOCK = 1 << 18  # points transformed between two reports of progress
 
@@ -75,6 +77,9 @@ class GisEngine:
     def overlay(self, layers: Sequence[Sequence[bytes]], avoid: Sequence[bytes]) -> bytes:
         kept = shapely.intersection_all([_union(layer) for layer in layers])
         return bytes(shapely.to_wkb(shapely.difference(kept, _union(avoid)) if avoid else kept))
+
+    def placed(self, table: Table, wkt: Column, *, degrees: bool) -> Table:
+        return with_positions(table, from_wkt(wkt), degrees=degrees)
 
 
 def read_crs(definition: Any) -> ProjCrs | None:

@@ -6,14 +6,15 @@ The command line builds these on GDAL, pyproj and shapely, and the plugin on QGI
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
-from ..solver.grid import Array, Ints, Points
+from ..solver.grid import Array, Ints, Mask, Points
 
 Column = Array  # numbers with NaN for null, or Python objects with None
+SAMPLE_ROWS = 200
 
 # Degrees from Greenwich on whichever datum the data has. PROJ knows no shift to this datum, and so
 # makes none. To WGS 84 it may pick a different shift for each point, which tears the data apart.
@@ -58,6 +59,9 @@ class Engine(Protocol):
         All are polygons as WKB. Those given may be invalid and may overlap.
         """
 
+    def placed(self, table: Table, wkt: Column, *, degrees: bool) -> Table:
+        """The table with a position for each row's text, as `Source.read` gives for geometry."""
+
 
 @dataclass(frozen=True)
 class Table:
@@ -73,6 +77,21 @@ class Table:
     point_is_decimal: bool = True  # whether 1.234 is below 2 unless the file shows otherwise
     warnings: Sequence[str] = ()
 
+    def take(self, kept: Mask) -> Table:
+        points, owners = self.points, self.owners
+        if points is not None:
+            points = points[kept if owners is None else kept[owners]]
+        if owners is not None:
+            owners = (kept.cumsum() - 1)[owners[kept[owners]]]
+        return replace(
+            self,
+            fids=self.fids[kept],
+            columns={name: column[kept] for name, column in self.columns.items()},
+            points=points,
+            owners=owners,
+            sheet_rows=None if self.sheet_rows is None else self.sheet_rows[kept],
+        )
+
 
 class Source(Protocol):
     """A layer that has not been read yet."""
@@ -81,6 +100,10 @@ class Source(Protocol):
     fields: Mapping[str, bool]  # whether each holds numbers
     crs: Crs | None
     has_geometry: bool
+    geometry_is_text: bool  # whether it is only one of the fields, read as WKT
+
+    def sample(self) -> Mapping[str, Sequence[object]]:
+        """The cells of every field in about the first `SAMPLE_ROWS` rows, whatever the filter."""
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
         """With `degrees`, take centroids through `geodesy.flatten`."""

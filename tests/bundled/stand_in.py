@@ -1,6 +1,6 @@
 """A small front end in place of QGIS. Only this file of the folder imports the package."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -59,6 +59,10 @@ class Engine:
         )
         return shapely.intersection_all(kept).difference(avoided).wkb
 
+    def placed(self, table, wkt, *, degrees):
+        centres = [shapely.from_wkt(text).centroid for text in wkt]
+        return replace(table, points=np.array([complex(one.x, one.y) for one in centres]))
+
 
 @dataclass
 class Source:
@@ -68,6 +72,7 @@ class Source:
     columns: dict = field(default_factory=dict)
     crs: object = None
     name: str = "synthetic"
+    geometry_is_text = False
 
     def __post_init__(self):
         self.has_geometry = bool(self.geometries)
@@ -75,6 +80,9 @@ class Source:
             name: not any(isinstance(cell, str) for cell in cells)
             for name, cells in self.columns.items()
         }
+
+    def sample(self):
+        return self.columns
 
     def read(self, columns, *, points, degrees):
         count = len(self.geometries or next(iter(self.columns.values())))

@@ -11,7 +11,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ...errors import InputError
 from ...study.frontend import Column, Crs, Table, as_objects
+
+EVERY_LAYER = "*"
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Request:
     encoding: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # fields asked for, with their flags
     decimal: str = "auto"
+    crs_is_given: bool = False
 
 
 class FileLayer(ABC):
@@ -30,6 +34,8 @@ class FileLayer(ABC):
 
     crs: Crs | None = None
     has_geometry = False
+    geometry_is_text = False
+    may_be_meant = True
     kind = ""  # the type of geometry, where the format declares one
     is_empty = False
     is_database = False
@@ -41,6 +47,13 @@ class FileLayer(ABC):
     ) -> None:
         self.path, self.layer, self.fields, self.request = path, layer, fields, request
         self.name = self.table = layer  # a filter knows it as `table`, whatever it is renamed
+
+    @property
+    def files(self) -> Sequence[Path]:
+        return [self.path]
+
+    @abstractmethod
+    def sample(self) -> Mapping[str, Sequence[object]]: ...
 
     @abstractmethod
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table: ...
@@ -55,6 +68,28 @@ class FileLayer(ABC):
     def evaluate(self, condition: str, fids: Column) -> Sequence[bool | None] | None:
         """The verdict of the format's own SQL on each feature; None if it has none."""
         return None
+
+
+class Unreadable(FileLayer):
+    """It stands among a container's layers, so that its error is raised only if it is wanted."""
+
+    def __init__(
+        self, path: Path, layer: str, request: Request, error: InputError, may_be_meant: bool = True
+    ) -> None:
+        super().__init__(path, layer, {}, request)
+        self.error, self.may_be_meant = error, may_be_meant
+
+    def sample(self) -> Mapping[str, Sequence[object]]:
+        raise self.error
+
+    def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
+        raise self.error
+
+    def shapes(self) -> Sequence[bytes]:
+        raise self.error
+
+    def geometries(self) -> Column:
+        raise self.error
 
 
 def is_number(arrow_type: Any) -> bool:

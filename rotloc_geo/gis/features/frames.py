@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...study.frontend import Column, Crs, Table, as_objects
+from ...study.frontend import SAMPLE_ROWS, Column, Crs, Table, as_objects
 from ...study.inputs.screening import check_feature_count
 from ...study.outputs.schema import Layer
 from ..engine import read_crs
@@ -19,6 +19,8 @@ from .parsing import from_wkb
 
 
 class FrameSource:
+    geometry_is_text = False
+
     def __init__(self, frame: Any, role: str) -> None:
         if isinstance(frame, geopandas.GeoSeries):
             frame = geopandas.GeoDataFrame(geometry=frame)
@@ -35,6 +37,11 @@ class FrameSource:
             name: pd.api.types.is_numeric_dtype(dtype)
             for name, dtype in self._frame.dtypes.items()
             if name != geometry
+        }
+
+    def sample(self) -> Mapping[str, Sequence[object]]:
+        return {
+            name: _column(self._frame[name].iloc[:SAMPLE_ROWS]).tolist() for name in self.fields
         }
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:

@@ -19,14 +19,9 @@ from ...errors import InputError
 from ...solver.grid import Points
 from ...study.frontend import Column, as_objects
 from ...study.geography import wkb
+from ...study.inputs.positions.notation import WKT
 
 _COLLECTION = 7
-WKT = re.compile(
-    r"\s*(?:SRID=(\d+);)?\s*((?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|LINEARRING|CIRCULARSTRING"
-    r"|(?:COMPOUND|MULTI)CURVE|CURVEPOLYGON|(?:MULTI|POLYHEDRAL)SURFACE|TIN|TRIANGLE"
-    r"|GEOMETRYCOLLECTION)\s*Z?M?\s*(?:\(|EMPTY).*)",
-    re.I | re.S,
-)
 
 
 def from_wkb(data: Column) -> Column:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ...solver.grid import Ints
 from ...study.frontend import Table
-from ...study.inputs.numerals import name_rows, readings, to_numbers, whole_number
+from ...study.inputs.numerals import currency, name_rows, readings, to_numbers, whole_number
 from .dialect import moment
 
 _SAMPLE = 2000  # cells that show whether a column holds numbers
@@ -61,6 +61,7 @@ def sql_column(table: Table, name: str, decimal: str, doubts: list[str], *, coun
     if (
         not (untyped or counted)
         or not any(not isinstance(cell, str) or readings(cell) for cell in sample)
+        or (not counted and any(isinstance(cell, str) and currency(cell) for cell in sample))
         or any(text[:1] == "0" and text[1:2].isdigit() for text in texts)  # as a postcode starts
     ):
         return "TEXT COLLATE loose" if moment(str(sample[0])) else "TEXT", cells

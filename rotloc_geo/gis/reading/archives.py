@@ -17,6 +17,14 @@ MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_MEMBERS = 10_000
 
 
+class TooLarge(InputError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path.name} unpacks to more than {MAX_UNPACKED_BYTES / 1e9:g} GB or "
+            f"{MAX_MEMBERS:,} files, which is the limit. Unpack it yourself and name one layer."
+        )
+
+
 def unpack(path: Path, scratch: Path) -> Path:
     """The folder that now holds the archive's contents."""
     folder = Path(tempfile.mkdtemp(dir=scratch))
@@ -46,12 +54,16 @@ def check_unpacked_size(path: Path) -> None:
     _check_size(path, sum(member.file_size for member in members), len(members))
 
 
+def check_total_size(path: Path, scratch: Path) -> None:
+    """Archives within an archive share its limits."""
+    sizes = [member.stat().st_size for member in scratch.rglob("*") if member.is_file()]
+    if sum(sizes) > MAX_UNPACKED_BYTES or len(sizes) > MAX_MEMBERS:
+        raise TooLarge(path)
+
+
 def _check_size(path: Path, size: int, members: int = 1) -> None:
     if size > MAX_UNPACKED_BYTES or members > MAX_MEMBERS:
-        raise InputError(
-            f"{path.name} unpacks to more than {MAX_UNPACKED_BYTES / 1e9:g} GB or "
-            f"{MAX_MEMBERS:,} files, which is the limit. Unpack it yourself and name one layer."
-        )
+        raise TooLarge(path)
 
 
 @contextmanager

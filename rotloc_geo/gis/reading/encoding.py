@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 from ...errors import OptionError
-
-
-class _Fallback(NamedTuple):
-    name: str
-    warning: str
-
+from ..features.file_layer import Request
 
 # The choice changes names only: digits are the same in every legacy code page.
-FALLBACK = _Fallback(
-    "cp1252",
-    "The text is not UTF-8 and was read as Windows-1252. If names look wrong, give --encoding.",
-)
+_FALLBACK = "cp1252"
+_CODE_PAGES = (
+    _FALLBACK, "gbk", "cp932", "cp949", "cp950", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255",
+    "cp1256", "cp1257", "cp874", "cp850", "cp866",
+)  # fmt: skip
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -47,6 +45,38 @@ def detect_encoding(path: Path) -> str | None:
         if head.count(0) > len(head) // 8:
             return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         return "utf-8" if is_utf8(file, head) else None
+
+
+def guess_encoding(data: bytes, request: Request) -> tuple[str, list[str]]:
+    """For text that is not UTF-8: the code page in which it has the words that the options have."""
+    typed = " ".join([*request.columns, request.where or ""])
+    words = [word for word in re.findall(r"\w+", typed) if not word.isascii()]
+    for name in _CODE_PAGES if words else ():
+        with suppress(UnicodeError):
+            # One letter could be there by chance.
+            if all(len(code := word.encode(name)) > 1 and code in data for word in words):
+                return name, [guessed(name)]
+    return _FALLBACK, [guessed(_FALLBACK)]
+
+
+def guessed(name: str) -> str:
+    title = "Windows-1252" if name == _FALLBACK else name
+    return f"The text is not UTF-8 and was read as {title}. If names look wrong, give --encoding."
+
+
+def code_page(label: str) -> str | None:
+    """Python's name for what a .cpg file says; None if it says nothing definite, as "System"."""
+    text = re.sub(r"(?i)^(ansi|oem|windows|cp)[ _-]*(?=\d)", "", label.strip("\ufeff \t\r\n\0"))
+    if iso := re.fullmatch(r"(?i)(?:iso)?[ _-]*8859[ _-]*(\d+)", text):
+        text = f"iso8859-{iso[1]}"
+    elif text.isdecimal():
+        text = "utf-8" if text == "65001" else f"cp{text}"
+    try:
+        "x".encode(text)
+    except (LookupError, ValueError):
+        return None
+    name = codecs.lookup(text).name
+    return None if name in ("mbcs", "oem") else name
 
 
 def is_utf8(file: BinaryIO, before: bytes = b"") -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +17,7 @@ import shapely
 from ...errors import InputError, RotlocError
 from ...progress import pulse
 from ...solver.grid import Mask
-from ...study.frontend import Column, Table
+from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.fields import listed
 from ...study.inputs.screening import check_feature_count
 from ..engine import read_crs
@@ -26,9 +26,7 @@ from ..features.geometry import as_shapes, check_parsed, plain_points, with_posi
 from ..features.parsing import from_wkb
 from ..filtering.clause import quoted
 from ..filtering.where import filtered_on, matching_rows
-from .geojson import unrounded, written_features
-from .readable import readable_path
-from .shapefile import check_shapefile, has_long_integers
+from .drivers.geojson import unrounded, written_features
 
 _GDAL_ERRORS = (RuntimeError, ValueError, OSError, pa.ArrowException)
 _SURFACES = (15, 16, 17)  # polyhedral surfaces, TINs and triangles
@@ -44,31 +42,27 @@ with suppress(ImportError, AttributeError):
             GEOMETRY_TYPES.setdefault(_code + _kind, "Unknown")
 
 
-def ogr_layers(path: Path, request: Request, scratch: Path) -> list[FileLayer]:
-    encoding, doubts = request.encoding, list[str]()
-    if path.suffix.lower() == ".shp":
-        encoding, doubts = check_shapefile(path, request)
-    readable = readable_path(path, scratch)
-    with _explained(path, []):
-        return [
-            OgrLayer(path, readable, name, replace(request, encoding=encoding), doubts)
-            for name, _ in pyogrio.list_layers(readable)
-        ]
-
-
 class OgrLayer(FileLayer):
     def __init__(
-        self, path: Path, readable: Path, layer: str, request: Request, doubts: list[str]
+        self,
+        path: Path,
+        readable: Path,
+        layer: str,
+        request: Request,
+        doubts: Sequence[str] = (),
+        options: Mapping[str, str] | None = None,
+        encoding: str | None = None,
     ) -> None:
-        self._readable, self._doubts = readable, list(doubts)
-        self._opening: dict[str, Any] = {"layer": layer}
-        if path.suffix.lower() in (".shp", ".dbf"):
-            self._opening["encoding"] = request.encoding
-            if has_long_integers(path):
-                self._opening["ADJUST_TYPE"] = "YES"
+        """With an `encoding`, GDAL gives the text's bytes as Latin-1, and they are decoded here."""
+        self._readable, self._doubts, self._encoding = readable, list(doubts), encoding
+        self._opening: dict[str, Any] = {"layer": layer, **(options or {})}
         info = pyogrio.read_info(readable, **self._opening)
-        numeric = (str(dtype).startswith(("int", "float")) for dtype in info["dtypes"])
-        super().__init__(path, layer, dict(zip(info["fields"], numeric)), request)
+        self._stored = {self._decoded(name, "ignore"): name for name in info["fields"]}
+        numeric = {
+            n: str(t).startswith(("int", "float")) for n, t in zip(info["fields"], info["dtypes"])
+        }
+        fields = {name: numeric[stored] for name, stored in self._stored.items()}
+        super().__init__(path, layer, fields, request)
         self.crs, self.kind = read_crs(info["crs"]), info["geometry_type"] or ""
         self.has_geometry, self.is_empty = bool(self.kind), info["features"] == 0
         self.id_column, self.hidden_fields = info["fid_column"], [info["geometry_name"]]
@@ -77,6 +71,17 @@ class OgrLayer(FileLayer):
         self._is_geojson = info["driver"] == "GeoJSON"
         if self._is_geojson:
             self._count = max(self._count, written_features(readable))
+        if info["driver"] == "GPX":  # which has all its five layers, and counts none
+            self.is_empty = not len(self._read([], geometry=False, first=1)[0].fids)
+
+    def sample(self) -> Mapping[str, Sequence[object]]:
+        table = self._read(list(self.fields), geometry=False, first=SAMPLE_ROWS)[0]
+        return {name: cells.tolist() for name, cells in table.columns.items()}
+
+    def everything(self, columns: Sequence[str]) -> tuple[Table, Column]:
+        """The fields and the geometries of all features, whatever the filter."""
+        table, pieces = self._read(columns, geometry=True)
+        return table, _parsed(pieces)
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
         kept = None
@@ -102,7 +107,7 @@ class OgrLayer(FileLayer):
         return as_shapes(geometries) + [b""] * (self._count - len(geometries))
 
     def geometries(self) -> Column:
-        return _parsed(self._read([], geometry=True)[1])
+        return self.everything([])[1]
 
     def evaluate(self, condition: str, fids: Column) -> Sequence[bool | None] | None:
         try:
@@ -138,8 +143,36 @@ class OgrLayer(FileLayer):
             return verdicts
         return list(map(dict(zip(keys.tolist(), verdicts)).get, fids.tolist()))
 
+    def _decoded(self, text: str, errors: str = "replace") -> str:
+        if self._encoding is None or text.isascii():
+            return text
+        return text.encode("latin-1", "replace").decode(self._encoding, errors)
+
+    def _cells(self, batch: Any, name: str) -> Column:
+        cells = batch.column(batch.schema.get_all_field_indices(self._stored[name])[-1])
+        if self._encoding and pa.types.is_string(cells.type):
+            coded = cells.dictionary_encode(null_encoding="encode")
+            texts = [text and self._decoded(text) for text in coded.dictionary.to_pylist()]
+            return np.asarray(as_objects(texts)[coded.indices.to_numpy()])
+        try:
+            # A field with a coded domain comes as a dictionary; the codes are its values.
+            return from_arrow(getattr(cells, "indices", cells))
+        except UnicodeError:
+            if not self.request.encoding:
+                raise
+            stored = cells.cast(pa.binary()).to_pylist()
+            return as_objects(
+                [(one and one.decode(self.request.encoding)) or None for one in stored]
+            )
+
     def _read(
-        self, columns: Sequence[str], *, geometry: bool, kept: Mask | None = None, **options: Any
+        self,
+        columns: Sequence[str],
+        *,
+        geometry: bool,
+        kept: Mask | None = None,
+        first: int | None = None,
+        **options: Any,
     ) -> tuple[Table, list[Column]]:
         """The table and, batch by batch, its geometry as plain points or else as WKB."""
         fids: list[Column] = []
@@ -147,14 +180,15 @@ class OgrLayer(FileLayer):
         pieces, count, doubts = [], 0, list[str]()
         stream = pyogrio.open_arrow(
             self._readable,
-            columns=list(columns),
+            columns=[self._stored[name] for name in columns],
             read_geometry=geometry or (self.has_geometry and not columns),
             return_fids=True,
             use_pyarrow=True,
+            batch_size=first or 1 << 16,
             **self._opening,
             **options,
         )
-        with _explained(self.path, doubts), stream as (_, batches):
+        with explained(self.path, doubts), stream as (_, batches):
             for batch in batches:
                 pulse()
                 count += len(batch)
@@ -166,20 +200,20 @@ class OgrLayer(FileLayer):
                     check_feature_count(count)
                 fids.append(from_arrow(batch.column(0)))
                 for name, column in values.items():
-                    cells = batch.column(batch.schema.get_all_field_indices(name)[-1])
-                    # A field with a coded domain comes as a dictionary; the codes are its values.
-                    column.append(from_arrow(getattr(cells, "indices", cells)))
+                    column.append(self._cells(batch, name))
                 if geometry and len(batch):
                     wkb = getattr(batch.columns[-1], "storage", batch.columns[-1])
                     plain = plain_points(wkb)
                     pieces.append(from_arrow(wkb) if plain is None else plain)
+                if first:
+                    break
         if count < self._count:
             doubts.append(
                 f"The layer seems to hold {self._count:,} features, but {count:,} could be read. "
                 "Unless the rest were deleted, the file is damaged: export it again."
             )
         joined = {name: np.concatenate(parts or [np.empty(0)]) for name, parts in values.items()}
-        if self._is_geojson:
+        if self._is_geojson and not first:
             joined = {n: unrounded(self._readable, n, cells, kept) for n, cells in joined.items()}
         ids = np.concatenate(fids or [np.empty(0)])
         return Table(ids, joined, warnings=[*self._doubts, *doubts]), pieces
@@ -191,7 +225,7 @@ def _parsed(pieces: list[Column]) -> Column:
 
 
 @contextmanager
-def _explained(path: Path, doubts: list[str]) -> Iterator[None]:
+def explained(path: Path, doubts: list[str]) -> Iterator[None]:
     """Turn GDAL's errors into ours, and its warnings into the study's."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

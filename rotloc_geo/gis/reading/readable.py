@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 import shutil
+import sqlite3
 import tempfile
+from contextlib import closing, suppress
 from pathlib import Path
 
 from ...errors import InputError
@@ -20,11 +22,13 @@ def readable_path(path: Path, scratch: Path) -> Path:
                 head = file.read(1 << 14)
         if head.startswith(b"SQLite format 3\0"):
             if head[18:19] == b"\2" or Path(f"{path.resolve()}-wal").exists():
-                return _snapshot(path, scratch)
+                return _snapshot(path, scratch, "-wal")
+            if _has_journal(path):
+                return _rolled_back(path, scratch)
         # GDAL saves what it learns of these two as a .gfs and a .db.
         elif _is_gml(path, head) or path.suffix.lower() == ".vfk":
-            return _aliased(path, scratch)
-        return _aliased(path, scratch) if _URL_MARKS.search(str(path)) else path
+            return aliased(path, scratch)
+        return aliased(path, scratch) if _URL_MARKS.search(str(path)) else path
     except OSError as error:
         raise InputError(
             f"{path.name} cannot be read: {error.strerror}. Check its permissions, and the free "
@@ -37,10 +41,31 @@ def _is_gml(path: Path, head: bytes) -> bool:
     return path.suffix.lower() == ".gml" or (is_xml and b"opengis.net/gml" in head)
 
 
-def _snapshot(path: Path, scratch: Path) -> Path:
+def _has_journal(path: Path) -> bool:
+    """A journal starts with this mark once the database itself may have been changed."""
+    journal = Path(f"{path.resolve()}-journal")
+    if not journal.is_file():
+        return False
+    with journal.open("rb") as file:
+        return file.read(8) == bytes.fromhex("d9d505f920a163d7")
+
+
+def _rolled_back(path: Path, scratch: Path) -> Path:
+    """SQLite must write to undo an unfinished change, so it does that to a copy."""
+    copy = _snapshot(path, scratch, "-journal")
+    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(copy)) as database:
+        if database.execute("PRAGMA quick_check(1)").fetchone() == ("ok",):
+            return copy
+    raise InputError(
+        f"{path.name} cannot be restored from {path.name}-journal, which may be left from another "
+        "file of the same name. Move the journal away, or get a whole copy."
+    )
+
+
+def _snapshot(path: Path, scratch: Path, log: str) -> Path:
     """Even to read a database in WAL mode, SQLite makes files beside it, and follows links."""
     copy = Path(tempfile.mkdtemp(dir=scratch), _URL_MARKS.sub("_", path.name))
-    parts = {Path(f"{path.resolve()}{end}"): Path(f"{copy}{end}") for end in ("", "-wal")}
+    parts = {Path(f"{path.resolve()}{end}"): Path(f"{copy}{end}") for end in ("", log)}
 
     def state() -> dict[Path, tuple[int, int]]:
         return {p: (p.stat().st_size, p.stat().st_mtime_ns) for p in parts if p.exists()}
@@ -56,7 +81,7 @@ def _snapshot(path: Path, scratch: Path) -> Path:
     return copy
 
 
-def _aliased(path: Path, scratch: Path) -> Path:
+def aliased(path: Path, scratch: Path) -> Path:
     folder = Path(tempfile.mkdtemp(dir=scratch))
     for member in path.parent.iterdir():
         if member.name.startswith(path.stem) or member.suffix.lower() == ".xsd":

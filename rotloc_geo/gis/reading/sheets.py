@@ -1,131 +1,59 @@
-"""Delimited text and Excel workbooks, as spreadsheets save them."""
+"""A table as people keep it in a spreadsheet, whichever format it was saved in."""
 
 from __future__ import annotations
 
-import csv
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
 from ...progress import pulse
-from ...study.frontend import Column, Table, as_objects
-from ...study.inputs.fields import coordinate_pairs, match_field, wkt_field
-from ...study.inputs.numerals import is_blank, name_rows, readings
+from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
+from ...study.inputs.numerals import is_blank, is_numeral, name_rows
+from ...study.inputs.positions.notation import check_srid, first_srid, wkt_columns
 from ...study.inputs.screening import check_feature_count
 from ..engine import read_crs
-from ..features.file_layer import FileLayer, Request
+from ..features.file_layer import EVERY_LAYER, FileLayer, Request
 from ..features.geometry import as_shapes, check_parsed, with_positions
-from ..features.parsing import WKT, from_wkt
+from ..features.parsing import from_wkt
 from ..filtering.where import filtered, filtered_on
-from .archives import check_unpacked_size
-from .encoding import FALLBACK, detect_encoding
+from .tables.layout import Row, filled, find_layout, is_note
 
-Row = Sequence[Any]
-WORKBOOKS = (".xlsx", ".xlsm")
-MAX_TEXT_BYTES = 2 << 30
-_HEAD = 200  # rows searched for the header, and sampled for the kinds of values
-
-
-def text_layers(path: Path, request: Request) -> list[FileLayer]:
-    if path.stat().st_size > MAX_TEXT_BYTES:
-        raise InputError(
-            f"{path.name} is over the limit of {MAX_TEXT_BYTES >> 30} GiB for text. "
-            "Convert it to a GeoPackage."
-        )
-    encoding = request.encoding or detect_encoding(path)
-
-    def rows(delimiter: str, *, strict: bool = True) -> Iterator[Row]:
-        csv.field_size_limit(1 << 28)  # a polygon in WKT can be long
-        with path.open(
-            encoding=encoding or FALLBACK.name,
-            errors="strict" if encoding else "replace",
-            newline="",
-        ) as file:
-            lines = (line.lstrip("\ufeff").rstrip("\x1a") for line in file)
-            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-            try:
-                yield from reader
-            except UnicodeError:
-                raise InputError(
-                    f"{path.name} is not {encoding} text. Give another --encoding."
-                ) from None
-            except csv.Error as error:
-                raise InputError(
-                    f"{path.name} is not well-formed near line {reader.line_num} ({error}). "
-                    "Look for a stray quotation mark, or save it again as CSV."
-                ) from None
-
-    def fit(delimiter: str) -> tuple[object, ...]:
-        return _find_header(list(islice(rows(delimiter, strict=False), _HEAD)), request)[1]
-
-    delimiter = max(",;\t|", key=fit)
-    sheet = Sheet(path, path.stem, partial(rows, delimiter), request)
-    sheet.point_is_decimal = delimiter == ","
-    sheet.doubts = [] if encoding else [FALLBACK.warning]
-    return [sheet]
-
-
-def workbook_layers(path: Path, request: Request) -> list[FileLayer]:
-    import openpyxl
-
-    def cells(title: str | None) -> Iterator[Row]:
-        """The rows of a sheet, or with None the titles of all sheets."""
-        try:
-            with warnings.catch_warnings(), path.open("rb") as file:
-                warnings.simplefilter("ignore")  # about styles and other things that go unread
-                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-                if title is None:
-                    yield [sheet.title for sheet in book.worksheets]
-                else:
-                    book[title].reset_dimensions()  # some writers understate them
-                    yield from book[title].iter_rows(values_only=True)
-        except (KeyError, ValueError, SyntaxError, TypeError, zipfile.BadZipFile) as error:
-            raise InputError(f"{path.name} is damaged ({error}). Save it again.") from None
-
-    check_unpacked_size(path)
-    (titles,) = cells(None)
-    return [Sheet(path, title, partial(cells, title), request) for title in titles]
+_DIGITS = frozenset("0123456789")
 
 
 class Sheet(FileLayer):
+    geometry_is_text = True
     point_is_decimal = False
+    delimiter = ""  # none in a workbook
     doubts: Sequence[str] = ()
+    stale: Sequence[tuple[int, int]] = ()  # row and column of formulas that were saved as 0
 
     def __init__(
         self, path: Path, title: str, rows: Callable[[], Iterator[Row]], request: Request
     ) -> None:
-        head = list(islice(rows(), _HEAD))
-        self._rows, self._header = rows, _find_header(head, request)[0]
-        self._names = _column_names(head[self._header] if head else [])
-        sample = {
-            name: [
-                row[i]
-                for row in head[self._header + 1 :]
-                if i < len(row) and _filled(row[i : i + 1])
-            ]
+        head = list(islice(rows(), SAMPLE_ROWS))
+        self._rows, self._layout = rows, find_layout(head, request.columns)
+        self._names, self.request = self._layout.names, request
+        first = [row for _, row in self._data(iter(head), [])]
+        self._sample = {
+            name: [row[i] if i < len(row) else None for row in first]
             for i, name in enumerate(self._names)
         }
-        fields = {
-            name: bool(cells) and all(map(_is_numeral, cells)) for name, cells in sample.items()
-        }
+        cells = {name: [c for c in some if filled([c])] for name, some in self._sample.items()}
+        fields = {name: bool(some) and all(map(is_numeral, some)) for name, some in cells.items()}
         super().__init__(path, title, fields, request)
-        self._sample = [c for cells in sample.values() for c in cells if isinstance(c, str)]
-        self.is_empty = not any(sample.values())
-        firsts = {
-            name: next(filter(None, (WKT.match(str(cell)) for cell in cells)), None)
-            for name, cells in sample.items()
-        }
-        self._wkt = wkt_field(name for name, first in firsts.items() if first) or ""
-        if first := firsts.get(self._wkt):
-            self._srid = first[1]
-            self.has_geometry, self.crs = True, read_crs(first[1] and f"EPSG:{first[1]}")
+        self._texts = [cell for some in cells.values() for cell in some if isinstance(cell, str)]
+        self.is_empty = not any(cells.values())
+        self._wkt = next(iter(wkt_columns(self._sample)), "")
+        if self._wkt:
+            self._srid = first_srid(self._sample[self._wkt])
+            self.has_geometry, self.crs = True, read_crs(self._srid and f"EPSG:{self._srid}")
+
+    def sample(self) -> Mapping[str, Sequence[object]]:
+        return self._sample
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
         wanted = [*columns, *([self._wkt] if points and self._wkt else [])]
@@ -142,75 +70,91 @@ class Sheet(FileLayer):
         return self._parsed(self._read([self._wkt]))
 
     def _parsed(self, table: Table) -> Column:
-        cells = table.columns[self._wkt]
-        matches = enumerate(WKT.match(str(cell)) for cell in cells)
-        if odd := [row for row, m in matches if m and m[1] not in (None, self._srid)]:
-            raise InputError(
-                f"The SRID in {name_rows(table, np.array(odd))} is not that of the first shape. "
-                "Put all the shapes in one CRS."
-            )
-        return from_wkt(cells)
+        check_srid(table, table.columns[self._wkt], self._srid)
+        return from_wkt(table.columns[self._wkt])
+
+    def _data(self, rows: Iterator[Row], doubts: list[str]) -> Iterator[tuple[int, Row]]:
+        """The first table's rows with their numbers, less any notes under it."""
+        layout, has_begun, gap = self._layout, False, False
+        probe = layout.numeric[-1] if layout.numeric else 0
+        notes: list[tuple[int, Row]] = []  # held back until it is known what follows them
+        for number, row in islice(enumerate(rows, 1), layout.start, None):
+            cell = row[probe] if probe < len(row) else None
+            is_plain = cell[-1:] in _DIGITS if type(cell) is str else cell is not None
+            if gap or notes or not is_plain:
+                if not filled(row):
+                    gap = has_begun
+                    continue
+                if has_begun and len(self._names) > 1 and is_note(row):
+                    notes.append((number if gap else -number, row))
+                    continue
+                if has_begun and layout.is_header(row, after_gap=gap):
+                    goes_on = self.request.layer == EVERY_LAYER or not (gap or notes)
+                    if not (goes_on and layout.repeats(row)):
+                        doubts.append(self._second_table(number, row))
+                        return
+                    doubts.append(f"Row {number} is a second header. The rows under it count too.")
+                    notes, gap = [], False
+                    continue
+                yield from ((abs(at), note) for at, note in notes)
+                notes, gap = [], False
+            has_begun = True
+            yield number, row
+        # With no empty row above it, a lone name may be a place that lacks its values.
+        yield from ((-at, note) for at, note in notes if at < 0)
+        if under := [str(at) for at, _ in notes if at > 0]:
+            doubts.append(f"Left out the notes under the table, from row {under[0]}.")
+
+    def _second_table(self, number: int, header: Row) -> str:
+        both = f" For both, give --layer '{EVERY_LAYER}'." if self._layout.repeats(header) else ""
+        return (
+            f"A second table starts in row {number}, and only the first was read. To use the "
+            f"second, put it on a sheet of its own.{both}"
+        )
 
     def _read(self, columns: Sequence[str]) -> Table:
         names = dict.fromkeys([*columns, *filtered_on(self)])
         kept: list[tuple[int, list[object]]] = [(self._names.index(name), []) for name in names]
-        width = len(self._names)
+        width, doubts = len(self._names), list(self.doubts)
         numbers: list[int] = []
-        for number, row in islice(enumerate(self._rows(), 1), self._header + 1, None):
-            if not number % 50_000:
+        for number, row in self._data(self._rows(), doubts):
+            if not len(numbers) % 50_000:
                 pulse()
                 check_feature_count(len(numbers))
-            if not _filled(row):
-                continue
             if len(row) != width:
-                if _filled(row[width:]) and self.path.suffix.lower() not in WORKBOOKS:
-                    raise InputError(
-                        f"Row {number} of {self.path.name} has more values than the header has "
-                        "names. Put quotation marks round values that hold the delimiter, such "
-                        "as numbers with a comma."
-                    )
+                self._check_width(number, row)
                 row = [*row, *[None] * width]
             numbers.append(number)
             for index, cells in kept:
                 cells.append(row[index])
-        return Table(
+        table = Table(
             fids=np.arange(len(numbers)) + 1,
             columns={name: as_objects(cells) for name, (_, cells) in zip(names, kept)},
             sheet_rows=np.array(numbers),
-            other_text=self._sample,
+            other_text=self._texts,
             point_is_decimal=self.point_is_decimal,
-            warnings=self.doubts,
+            warnings=doubts,
         )
+        for name, (index, _) in zip(names, kept if self.stale else ()):
+            stale = [row + 1 for row, column in self.stale if column == index]
+            if len(rows := np.flatnonzero(np.isin(numbers, stale))):
+                doubts.append(
+                    f"{name!r} has formulas that were saved as 0 and never calculated "
+                    f"({name_rows(table, rows)}). Recalculate the workbook in a spreadsheet "
+                    "program and save it again."
+                )
+        return table
 
-
-def _filled(cells: Iterable[object]) -> bool:
-    return any(cell is not None and str(cell).strip() for cell in cells)
-
-
-def _is_numeral(cell: object) -> bool:
-    return isinstance(cell, (int, float)) or (isinstance(cell, str) and bool(readings(cell)))
-
-
-def _column_names(header: Row) -> list[str]:
-    """Blank and repeated names get their column's number, so that neither is taken by chance."""
-    names = ["" if cell is None else " ".join(str(cell).split()) for cell in header]
-    return [
-        name if name and names.count(name) == 1 else f"{name} (column {number})".strip()
-        for number, name in enumerate(names, 1)
-    ]
-
-
-def _find_header(rows: Sequence[Row], request: Request) -> tuple[int, tuple[object, ...]]:
-    """The row that most looks like the header, below any title, and how much it does."""
-    best: tuple[int, tuple[Any, ...]] = 0, ()
-    for index, row in enumerate(rows[:30]):
-        cells = [str(cell).strip() for cell in row if _filled([cell])]
-        below = [other for other in rows[index + 1 :] if _filled(other)]
-        if not cells:
-            continue
-        known = bool(coordinate_pairs(cells) or wkt_field(cells))
-        asked = sum(bool(match_field(name, [cell])) for name in request.columns for cell in cells)
-        fitting = sum(not _filled(other[len(row) :]) for other in below) / max(len(below), 1)
-        merit = (known + asked, fitting > 0.5, not any(map(_is_numeral, cells)), len(cells))
-        best = max(best, (index, merit), key=lambda found: found[1])
-    return best
+    def _check_width(self, number: int, row: Row) -> None:
+        if self.delimiter.startswith(" "):
+            raise InputError(
+                f"Row {number} of {self.path.name} has {len(row)} values for {len(self._names)} "
+                "names, and spaces cannot show which is which. Put quotation marks round values "
+                "that are empty or hold a space, or save it as CSV."
+            )
+        if self.delimiter and filled(row[len(self._names) :]):
+            raise InputError(
+                f"Row {number} of {self.path.name} has more values than the header has "
+                "names. Put quotation marks round values that hold the delimiter, such "
+                "as numbers with a comma."
+            )

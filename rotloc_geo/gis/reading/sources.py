@@ -14,23 +14,18 @@ from ...errors import InputError, flag
 from ...options.layers import FURTHER_LAYERS
 from ...options.option import Kind
 from ...options.reading import Reading
-from ...study.inputs.fields import coordinate_pairs, find_field, listed, match_field
+from ...study.inputs.fields import find_field, listed, match_field
 from ...study.inputs.flow_table import FLOW_COLUMNS
 from ...study.inputs.further_layers import blaming
+from ...study.inputs.positions.choice import has_positions
 from ...study.outputs.schema import is_ours
-from ..features.file_layer import FileLayer, Request
+from ..features.file_layer import EVERY_LAYER, FileLayer, Request, Unreadable
 from ..filtering.where import check_field_names
-from .archives import unpack
+from .containers import layers_in
+from .drivers.kml import subfolders
 from .encoding import check_encoding
-from .ogr import ogr_layers
-from .sheets import WORKBOOKS, text_layers, workbook_layers
+from .joined import JoinedLayer
 
-_TEXTS = (".csv", ".tsv", ".txt", ".psv")
-_PARQUET = (".parquet", ".geoparquet")
-_DATASETS = (
-    *_TEXTS, *_PARQUET, *WORKBOOKS, ".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".kmz",
-    ".gdb", ".gml", ".dxf", ".tab", ".mif", ".gpx", ".sqlite", ".ods",
-)  # fmt: skip
 _GEOMETRIES = {Kind.POLYGONS: "Polygon", Kind.LINES: "LineString"}
 _KINDS = {name: _GEOMETRIES.get(one.kind, "") for name, one in FURTHER_LAYERS.items()}
 
@@ -46,6 +41,7 @@ class Opener:
     def input(self, path: str, layer: str | None, where: str | None) -> FileLayer:
         named = {field: flag(name) for field, name in self._reading.named_fields().items()}
         request = replace(self._request, layer=layer, where=where, columns=named)
+        request = replace(request, crs_is_given=bool(self._reading.src_crs))
         return self._open(Path(path), request, "", "with --layer")
 
     def further(self, role: str, location: str) -> FileLayer:
@@ -67,14 +63,19 @@ class Opener:
         if path.is_file() and not path.stat().st_size:
             raise InputError(f"{path} is empty. Save or export it again.")
         path = path.absolute()
-        layers = _layers(path, request, self._scratch)
-        chosen = _choose(layers, request, role, path.name, how)
+        layers = layers_in(path, request, self._scratch)
+        parts = _choose(layers, request, role, path.name, how)
+        doubts = _passed_over(layers, parts, request, role)
+        chosen = parts[0] if len(parts) == 1 and not doubts else JoinedLayer(parts, doubts)
         check_field_names(chosen)
-        chosen.name = path.name + (f", layer {chosen.layer}" if len(layers) > 1 else "")
+        names = ", ".join(part.layer for part in parts[:5]) + (", …" if parts[5:] else "")
+        noun = "layers" if parts[1:] else "layer"
+        chosen.name = path.name + (f", {noun} {names}" if len(layers) > 1 else "")
         chosen.name += f", where {request.where}" if request.where else ""
         chosen.name += f", read as {request.encoding}" if request.encoding else ""
         # Also as typed: an archive is read from a copy, and side files lie beside a link.
-        self.opened += [(chosen.path.resolve(), chosen.layer), (path, "")]
+        self.opened += [(file.resolve(), part.layer) for part in parts for file in part.files]
+        self.opened.append((path, ""))
         return chosen
 
 
@@ -86,80 +87,94 @@ def opening(reading: Reading, encoding: str | None = None) -> Iterator[Opener]:
         yield Opener(Path(scratch), reading, encoding)
 
 
-def _layers(path: Path, request: Request, scratch: Path) -> list[FileLayer]:
-    suffix = path.suffix.lower()
-    if suffix in (".zip", ".gz"):
-        return _folder_layers(unpack(path, scratch), request, scratch)
-    if path.is_dir() and suffix != ".gdb":
-        return _folder_layers(path, request, scratch)
-    if suffix in _TEXTS:
-        return text_layers(path, request)
-    if suffix in WORKBOOKS:
-        return workbook_layers(path, request)
-    if suffix in _PARQUET:
-        from .parquet import ParquetLayer
-
-        return [ParquetLayer(path, request)]
-    if suffix == ".xls":
-        raise InputError(f"{path.name} is in the old Excel format. Save it as .xlsx or CSV.")
-    return ogr_layers(path, request, scratch)
-
-
-def _folder_layers(folder: Path, request: Request, scratch: Path) -> list[FileLayer]:
-    """Every layer below a folder. A file that cannot be read matters only if it may be the one."""
-    layers = []
-    for member in sorted(folder.rglob("*")):
-        hidden = any(
-            part.startswith((".", "__MACOSX")) for part in member.relative_to(folder).parts
-        )
-        if member.suffix.lower() in _DATASETS and not hidden:
-            try:
-                layers += _layers(member, request, scratch)
-            except InputError:
-                passed_over = request.layer and not match_field(request.layer, [member.stem])
-                if not passed_over and member.suffix.lower() not in (".txt", ".json"):
-                    raise
-    for layer in layers:
-        if sum(other.layer == layer.layer for other in layers) > 1:
-            for twin in [other for other in layers if other.layer == layer.layer]:
-                twin.layer = f"{twin.path.relative_to(folder).as_posix()}/{twin.layer}"
-    return layers
-
-
 def _choose(
     layers: Sequence[FileLayer], request: Request, role: str, file: str, how: str
-) -> FileLayer:
-    by_name = {layer.layer: layer for layer in layers}
+) -> list[FileLayer]:
+    """The one layer that is meant, or all that are to be read as one."""
+    # A raster gives way to a layer of the same name.
+    by_name = {layer.layer: layer for layer in sorted(layers, key=lambda one: one.may_be_meant)}
     if not layers:
         raise InputError(f"{file} holds no vector layer or table. Give a file that does.")
-    if request.layer:
-        if name := match_field(request.layer, by_name):
-            return by_name[name]
-        raise InputError(f"{file} has no layer {request.layer!r}. Choose from {listed(by_name)}.")
+    if request.layer and request.layer != EVERY_LAYER:
+        if not (name := match_field(request.layer, by_name)):
+            raise InputError(
+                f"{file} has no layer {request.layer!r}. Choose from {listed(by_name)}."
+            )
+        if isinstance(named := by_name[name], Unreadable):
+            raise named.error
+        return _with_subfolders(named, layers)
 
-    def is_located(layer: FileLayer) -> bool:
-        return role == "flows" or layer.has_geometry or bool(coordinate_pairs(layer.fields))
-
+    broken = [layer for layer in layers if isinstance(layer, Unreadable)]
+    layers = [layer for layer in layers if not isinstance(layer, Unreadable)]
     tests: list[Callable[[FileLayer], object]] = [
-        lambda layer: not is_ours(layer.layer, layer.fields) and layer.layer != "layer_styles",
-        lambda layer: not layer.is_empty,
+        _is_data,
         *(partial(_has_field, name) for name in request.columns),
-        is_located,
+        partial(_is_located, role),
         lambda layer: _KINDS.get(role, "") in layer.kind or layer.kind in ("", "Unknown"),
     ]
+    if broken and not any(all(test(layer) for test in tests) for layer in layers):
+        first = max(broken, key=lambda one: one.may_be_meant)
+        if first.may_be_meant or not any(_is_located(role, layer) for layer in layers):
+            raise first.error
     # A test that no layer passes is dropped, so that the real fault gets its own message later.
-    for test in tests:
+    for test in (_is_input, *tests) if len(layers) > 1 else ():
         layers = [layer for layer in layers if test(layer)] or layers
     if len(layers) > 1:
         fields = {name: numeric for layer in layers for name, numeric in layer.fields.items()}
         for name, option in request.columns.items():
-            if not any(_has_field(name, layer) for layer in layers):
+            if not any(_has_field(name, layer) for layer in layers) and option != "--flows":
                 find_field(name, fields, option, numeric=option == "--weight")
-        raise InputError(
-            f"{file} has several layers that could be meant: "
-            f"{listed(layer.layer for layer in layers)}. Choose one {how}."
-        )
-    return layers[0]
+        if not request.layer:
+            raise InputError(
+                f"{file} has several layers that could be meant: "
+                f"{listed(layer.layer for layer in layers)}. Choose one {how}, or "
+                f"'{EVERY_LAYER}' for all."
+            )
+    return list(layers)
+
+
+def _with_subfolders(named: FileLayer, layers: Sequence[FileLayer]) -> list[FileLayer]:
+    if named.path.suffix.lower() not in (".kml", ".kmz"):
+        return [named]
+    folders = {layer.table: layer for layer in layers if layer.path == named.path}
+    within = [folders[name] for name in subfolders(named.path, list(folders), named.table)]
+    return [layer for layer in (named, *within) if not layer.is_empty] or [named]
+
+
+def _passed_over(
+    layers: Sequence[FileLayer], parts: Sequence[FileLayer], request: Request, role: str
+) -> list[str]:
+    """Warnings about layers that the user may think were read, or were looked at."""
+    if request.layer not in (None, EVERY_LAYER):
+        return []
+    doubts = [
+        f"The layer {layer.layer!r} was passed over: {layer.error}"
+        for layer in layers
+        if isinstance(layer, Unreadable) and layer.may_be_meant
+    ]
+    rest = (one for one in layers if one not in parts and not isinstance(one, Unreadable))
+    if request.layer and request.columns:
+        left = [
+            one.layer for one in rest if _is_input(one) and _is_data(one) and _is_located(role, one)
+        ]
+        if left:
+            doubts.append(f"Left out {listed(left)}, for want of {listed(request.columns)}.")
+    return doubts
+
+
+def _is_input(layer: FileLayer) -> bool:
+    return not is_ours(layer.layer, layer.fields) and layer.layer != "layer_styles"
+
+
+def _is_data(layer: FileLayer) -> bool:
+    return not layer.is_empty
+
+
+def _is_located(role: str, layer: FileLayer) -> bool:
+    if role == "flows" or layer.has_geometry:
+        return True
+    named = {"--x-field", "--y-field"} & set(layer.request.columns.values())
+    return bool(named) or has_positions(layer.sample())
 
 
 def _has_field(name: str, layer: FileLayer) -> bool:

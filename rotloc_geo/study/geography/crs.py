@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 import re
+
+import numpy as np
 
 from ...errors import InputError, OptionError
 from ...options.reading import Reading
@@ -13,6 +16,11 @@ from .geodesy import WGS84, Ellipsoid
 
 _AXES = re.compile(r'CS\[(\w+),.*?UNIT\["[^"]*",\s*([^,\]]+)', re.DOTALL)
 _ELLIPSOID = re.compile(r'ELLIPSOID\["[^"]*",([^,]+),([^,]+),\s*LENGTHUNIT\["[^"]*",([^,\]]+)')
+_FIRST_AXIS = re.compile(r'CS\[Cartesian,\s*\d\],\s*AXIS\["[^"]*\((\w)\)",\s*(\w+)', re.IGNORECASE)
+_AREA = re.compile(r"BBOX\[([-\d.]+),\s*([-\d.]+),\s*([-\d.]+),\s*([-\d.]+)\]")
+_UTM = re.compile(
+    r'(?:CONVERSION|PROJCRS)\["[^"]*(?:UTM|MGA|Map Grid of Australia)[ _]zone[ _](\d+)', re.I
+)
 
 
 def parse_crs(definition: str, flag: str, engine: Engine) -> Crs:
@@ -60,6 +68,33 @@ def ellipsoid_of(crs: Crs) -> Ellipsoid:
     radius, inverse_flattening, unit = map(float, found.groups()) if found else (0.0, 0.0, 1.0)
     own = Ellipsoid(radius * unit, inverse_flattening)
     return WGS84 if not inverse_flattening or math.dist(own, WGS84) < 1e-5 else own
+
+
+def x_is_northing(crs: Crs) -> bool:
+    """As in many survey systems, and against the habit of GIS."""
+    axis = _FIRST_AXIS.search(crs.wkt)
+    return axis is not None and (axis[1].lower(), axis[2].lower()) == ("x", "north")
+
+
+def utm_zone(crs: Crs) -> int | None:
+    found = _UTM.search(crs.wkt)
+    return int(found[1]) if found else None
+
+
+def degrees_outside(crs: Crs, point: complex) -> float:
+    """How far a point lies from the CRS's area of use. One that states none is at home anywhere."""
+    areas = [tuple(map(float, area)) for area in _AREA.findall(crs.wkt)]
+    if not areas:
+        return 0.0
+    lonlat = complex(crs.to_lonlat(np.array([point]))[0])
+    if not cmath.isfinite(lonlat):
+        return math.inf
+    gaps = []
+    for south, west, north, east in areas:
+        width, along = (east - west) % 360 or 360, (lonlat.real - west) % 360
+        sideways = max(min(along - width, 360 - along), 0) * math.cos(math.radians(lonlat.imag))
+        gaps.append(math.hypot(sideways, max(south - lonlat.imag, lonlat.imag - north, 0)))
+    return min(gaps)
 
 
 def check_coordinates(points: Points, crs: Crs | None) -> list[str]:

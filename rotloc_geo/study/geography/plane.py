@@ -11,7 +11,7 @@ from ...errors import InputError, OptionError
 from ...solver.grid import Floats, Ints, Points, fold, turn
 from ...solver.medians.median import centre_of
 from ..frontend import Crs, Engine
-from ..inputs.places import Places
+from ..inputs.places import Places, suspecting
 from .crs import ellipsoid_of, in_degrees, is_projected, parse_crs, unit_size
 from .geodesy import RADIUS, WGS84, ground_steps, separation, spherical_centre, wrap
 
@@ -96,6 +96,11 @@ class Plane:
 
 def choose_plane(places: Places, work_crs: str | None, engine: Engine) -> tuple[Plane, Points]:
     """The plane for these places, and their points in it. Those with no weight have no say."""
+    with suspecting(places.suspicions):
+        return _fitted(places, work_crs, engine)
+
+
+def _fitted(places: Places, work_crs: str | None, engine: Engine) -> tuple[Plane, Points]:
     source, points, weights = places.crs, places.points, places.weights
     if source is None:
         if work_crs:

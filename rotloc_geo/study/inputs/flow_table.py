@@ -10,9 +10,11 @@ from ...errors import InputError
 from ...options.reading import Reading
 from ...solver.grid import Floats, Ints
 from ..frontend import Column, Source
-from .fields import find_field, listed
+from .chart import chart_as_list
+from .fields import find_field, listed, match_field
 from .places import id_texts
 from .screening import Screen
+from .totals import is_total_label
 
 FLOW_COLUMNS = ("from", "to", "flow")
 MAX_FLOWS = 50_000
@@ -33,16 +35,24 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
-    columns = [find_field(name, source.fields, "the flow table") for name in FLOW_COLUMNS]
-    table = source.read(columns, points=False, degrees=False)
+    existing = id_texts(ids).tolist()
+    columns, table = list(FLOW_COLUMNS), None
+    if not all(match_field(name, source.fields) for name in columns):
+        table = chart_as_list(source, set(existing), FLOW_COLUMNS)
+    if table is None:
+        columns = [find_field(name, source.fields, "the flow table") for name in columns]
+        table = source.read(columns, points=False, degrees=False)
     if len(table.fids) > MAX_FLOWS:
         raise InputError(f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first.")
     screen = Screen(table, reading)
     ends = [id_texts(screen.labels(name)) for name in columns[:2]]
     flows = screen.numbers(columns[2])
+    if not screen.usable.all():
+        totals = np.array([any(map(is_total_label, both)) for both in zip(*ends)], bool)
+        screen.dismiss(totals & ~screen.usable & (flows > 0), "totals, which are no flows")
     kept, warnings = screen.verdict()
+    warnings += screen.remarks
 
-    existing = id_texts(ids).tolist()
     named = {name for end in ends for name in end[kept]}
     number: dict[str, int] = {}
     for index, name in enumerate(existing):

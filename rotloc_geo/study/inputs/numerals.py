@@ -1,4 +1,4 @@
-"""Numbers stored as text, with either decimal mark and any usual thousands separator."""
+"""Numbers stored as text, with either decimal mark, thousands separators and a currency."""
 
 from __future__ import annotations
 
@@ -18,7 +18,13 @@ from ..frontend import Column, Table
 
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus; full-width marks
+_NUMBERS = (int, float, Decimal, numbers.Real)
 _SAMPLE = 2000  # cells of each other column that are searched for the decimal mark
+_CURRENCY = (
+    r"[a-z]{0,3}[$¢£¤¥฿\u20a0-\u20c0\uffe1\uffe5\uffe6\uff04]|[円元원]|zł|kč|kr\.?|rs\.?"
+    r"|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|brl|mxn|zar|sek|nok|dkk|pln|czk|huf"
+)
+_MONEY = re.compile(rf"([+-]?) ?(?:{_CURRENCY}) ?([+-]?[\d.,].*)|(.*\d) ?(?:{_CURRENCY})")
 
 
 def _style(mark: str, separator: str) -> re.Pattern[str]:
@@ -33,9 +39,11 @@ _STYLES = {"point": _style(r"\.", ","), "comma": _style(",", r"\.")}
 
 def readings(text: str) -> dict[str, float]:
     """The value of the text under each decimal mark that can read it."""
-    plain = " ".join(text.translate(_LOOKALIKES).lower().split()).removesuffix("°")
+    plain = tidied(text).removesuffix("°")
     if plain.lstrip("+-") in ("inf", "infinity"):
         return dict.fromkeys(_STYLES, math.inf)
+    if money := _MONEY.fullmatch(plain):
+        plain = money[3] or money[1] + money[2]
     found = {}
     for mark, style in _STYLES.items():
         if parts := style.fullmatch(plain):
@@ -44,7 +52,23 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def tidied(text: str) -> str:
+    return " ".join(text.translate(_LOOKALIKES).lower().split())
+
+
+def currency(text: str) -> str | None:
+    if not _MONEY.fullmatch(plain := tidied(text)):
+        return None
+    return re.sub(r"[-+\d., '’]", "", plain)
+
+
+def is_numeral(cell: object) -> bool:
+    return bool(readings(cell)) if isinstance(cell, str) else isinstance(cell, _NUMBERS)
+
+
 def is_blank(cell: object) -> bool:
+    if isinstance(cell, float):
+        return math.isnan(cell)
     return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
 
 
@@ -72,7 +96,7 @@ def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
     mark = decimal if decimal != "auto" else _shown_mark(table, texts.values())
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
-        if isinstance(cell, (numbers.Real, Decimal)):
+        if isinstance(cell, _NUMBERS):
             values[row] = cell
         elif not isinstance(cell, str):
             foreign[row] = cell is not None
@@ -108,7 +132,9 @@ def _texts(cells: Iterable[object]) -> Iterable[str]:
 
 def _plain_numbers(cells: list[object]) -> Floats | None:
     """The quick way, for a column that Python reads as it is and that has only one reading."""
-    with suppress(TypeError, ValueError):
+    with suppress(TypeError, ValueError, OverflowError):
+        if set(map(type, cells)) <= {int, float}:
+            return np.array(cells, dtype=float)
         text = "\n".join(cells)  # type: ignore[arg-type]
         if "_" not in text and ("." not in text or re.search(r"\.(\d\d?\b|\d{4})", text)):
             return np.array(cells, dtype=float)

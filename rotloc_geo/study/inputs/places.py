@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...errors import InputError
 from ...options.reading import Reading
-from ...solver.checks import LARGEST
 from ...solver.grid import Floats, Ints, Points
-from ..frontend import Column, Crs, Engine, Source
-from ..geography.crs import check_coordinates, in_degrees, parse_crs, stated_crs
-from .fields import find_coordinates, find_field
+from ..frontend import Column, Crs, Engine, Source, Table
+from ..geography.crs import check_coordinates, in_degrees, is_projected, parse_crs, stated_crs
+from .fields import find_field
+from .furniture import cad_fields, cad_places, screen_headers
+from .positions.choice import Candidate, Holder, choose_columns
+from .positions.columns import TwoColumns, WktColumn, geometry_points
+from .positions.grids import axes_in_order, in_one_zone, zone_field
+from .positions.notation import check_srid
+from .positions.strays import screen_slips, screen_strays
 from .screening import Screen, as_label
+from .totals import screen_totals
 
 MAX_GROUPS = 20_000
 
@@ -28,6 +36,7 @@ class Places:
     rows: Ints
     crs: Crs | None
     group: object = None
+    suspicions: Sequence[str] = ()  # warnings about the points, which may also explain an error
 
     def take(self, which: Column) -> Places:
         arrays = (self.points, self.weights, self.ids, self.rows)
@@ -59,49 +68,73 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
             (reading.id_field, "--id-field"),
         )
     )
-    crs, pair = stated_crs(source.crs, reading, engine), None
-    degrees = crs is not None and in_degrees(crs)
-    if reading.x_field or not source.has_geometry:
-        projected = bool(reading.src_crs) and not degrees
-        pair = find_coordinates(source.fields, reading.x_field, reading.y_field, projected)
-        if pair.degrees and not reading.src_crs and not degrees:
-            crs, degrees = parse_crs("EPSG:4326", "--src-crs", engine), True
-    wanted = [name for name in (weight, group, id_field, *(pair[:2] if pair else ())) if name]
-    table = source.read(list(dict.fromkeys(wanted)), points=not pair, degrees=degrees)
+    chosen, crs = _position_columns(source, reading, engine)
+    holder = chosen.holder if chosen else None
+    is_flat = crs is None or is_projected(crs)
+    zone = zone_field(source.fields) if is_flat and isinstance(holder, TwoColumns) else None
+    wanted = [name for name in (weight, group, id_field, zone) if name]
+    table = _read(source, wanted, holder, crs, engine)
 
     screen, count = Screen(table, reading), len(table.fids)
     rows = np.arange(count) if table.owners is None else table.owners
-    if pair:
-        points = screen.numbers(pair.x, signed=True).astype(complex)
-        points.imag = screen.numbers(pair.y, signed=True)
+    if holder is None or isinstance(holder, WktColumn):
+        points = geometry_points(screen)
     else:
-        points = np.asarray(table.points)
-        nowhere = np.zeros(count, bool)
-        nowhere[rows[~((abs(points.real) < LARGEST) & (abs(points.imag) < LARGEST))]] = True
-        screen.reject(nowhere, "the geometry is null, empty or not finite")
+        points = holder.read(screen, reading.decimal)
+    if isinstance(holder, TwoColumns):
+        screen_headers(screen, *holder.pair[:2])
     weights = screen.numbers(weight) if weight else np.ones(count)
-    if pair and weight and count > 5 and _is_sum(weights) and _is_sum(points):
-        screen.reject(rows == count - 1, "the values are the totals of the rows above")
+    if table.owners is None and not cad_fields(source.fields):
+        used = [weight, *(holder.columns if holder else ())]
+        screen_totals(
+            screen,
+            points,
+            weights if weight else None,
+            lambda: _label_columns(source, used),
+            is_table=holder is not None,
+        )
     labels = screen.labels(group) if group else None
-    kept, skipped = screen.verdict(labels)
 
+    screen_strays(screen, points, rows, weights, crs)
+    if is_flat and isinstance(holder, TwoColumns):
+        points = in_one_zone(screen, points, crs, zone)
+    if crs is not None and screen.usable.any():
+        pair = holder.pair if isinstance(holder, TwoColumns) and not reading.x_field else None
+        if is_flat and not axes_in_order(screen, points, screen.usable[rows], crs, pair):
+            assert isinstance(holder, TwoColumns)
+            points, holder = 1j * points.conj(), replace(holder, x=holder.y, y=holder.x)
+        screen_slips(screen, points, rows, weights, crs, grouped=bool(group))
+    with suspecting(_column_doubts(chosen)):
+        kept, skipped = screen.verdict(labels)
+
+    doubts = [*_column_doubts(chosen), *screen.suspicions]
     ids = table.columns[id_field] if id_field else table.fids
-    places = Places(points, weights, ids, rows, crs)
+    places = Places(points, weights, ids, rows, crs, suspicions=tuple(doubts))
     if table.owners is not None:
         places = replace(places, weights=(weights / np.bincount(rows))[rows], ids=ids[rows])
-    if skipped:
+    if not kept.all():
         places = places.take(kept[rows])
-    doubts = [] if reading.planar else check_coordinates(places.points, crs)
+    with suspecting(places.suspicions):
+        doubts += [] if reading.planar else check_coordinates(places.points, crs)
     if len(table.dimensions) > 1:
         doubts.append(
             "The layer mixes points, lines or polygons, and each counts as a place. If some are "
             "walls or outlines, leave them out with --where."
         )
     description = f"weighted by {weight!r}" if weight else "no weight field, so each has weight 1"
-    if pair:
-        description += f"; x from {pair.x!r}, y from {pair.y!r}"
+    description += f"; {holder}" if holder else ""
     groups = [places] if labels is None else _split(places, labels[places.rows])
-    return Survey(groups, count, ids[~kept], description, [*table.warnings, *skipped, *doubts])
+    warnings = [*table.warnings, *skipped, *screen.remarks, *doubts]
+    return Survey(groups, count, ids[~kept], description, warnings)
+
+
+@contextmanager
+def suspecting(suspicions: Sequence[str]) -> Iterator[None]:
+    """A run that stops shows no warnings, so its error starts with those that may be the cause."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(" ".join([*suspicions, str(error)])) from None
 
 
 def id_texts(ids: Column) -> Column:
@@ -111,9 +144,50 @@ def id_texts(ids: Column) -> Column:
     return np.array([None if label is None else str(label) for label in labels], object)
 
 
-def _is_sum(values: Column) -> bool:
-    """Whether the last value is a spreadsheet's total, up to the digits that it shows."""
-    return bool(abs(values[:-1].sum() - values[-1]) < 1e-3 * abs(values[-1]))
+def _position_columns(
+    source: Source, reading: Reading, engine: Engine
+) -> tuple[Candidate | None, Crs | None]:
+    """The columns to take the positions from, if not from the geometry, and their CRS."""
+    crs = stated_crs(None if source.geometry_is_text else source.crs, reading, engine)
+    if source.has_geometry and not source.geometry_is_text and not reading.x_field:
+        return None, crs
+    degrees = crs is not None and in_degrees(crs)
+    chosen = choose_columns(source.fields, source.sample(), reading, degrees)
+    if isinstance(chosen.holder, WktColumn) and chosen.holder.srid:
+        return chosen, stated_crs(engine.crs(f"EPSG:{chosen.holder.srid}"), reading, engine)
+    if chosen.says_degrees and not reading.src_crs and not degrees:
+        return chosen, parse_crs("EPSG:4326", "--src-crs", engine)
+    return chosen, crs or stated_crs(source.crs, reading, engine)
+
+
+def _column_doubts(chosen: Candidate | None) -> list[str]:
+    if chosen is None or not chosen.doubt:
+        return []
+    x, y = chosen.holder.columns[:2]
+    return [
+        f"{x!r} and {y!r} were taken as the position, but they look like {chosen.doubt}. Name the "
+        "coordinates with --x-field and --y-field."
+    ]
+
+
+def _read(
+    source: Source, fields: list[str], holder: Holder | None, crs: Crs | None, engine: Engine
+) -> Table:
+    degrees, cad = crs is not None and in_degrees(crs), cad_fields(source.fields)
+    wanted = dict.fromkeys([*fields, *cad, *(holder.columns if holder else ())])
+    table = source.read(list(wanted), points=holder is None, degrees=degrees)
+    if isinstance(holder, WktColumn):
+        check_srid(table, table.columns[holder.name], holder.srid)
+        table = engine.placed(table, table.columns[holder.name], degrees=degrees)
+    return table.take(cad_places(table.columns)) if cad else table
+
+
+def _label_columns(source: Source, used: Sequence[str | None]) -> Mapping[str, Column]:
+    """Where a total's label would stand: in the first column, or in an early one of text."""
+    texts = [name for name, numeric in source.fields.items() if not numeric and name not in used]
+    first = [name for name in list(source.fields)[:1] if name not in used]
+    names = dict.fromkeys([*first, *texts[:3]])
+    return source.read(list(names), points=False, degrees=False).columns if names else {}
 
 
 def _split(places: Places, labels: Column) -> list[Places]:

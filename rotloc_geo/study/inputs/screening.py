@@ -12,7 +12,7 @@ from ...solver.checks import LARGEST
 from ...solver.grid import Floats, Mask
 from ..frontend import Column, Table
 from .fields import listed
-from .numerals import name_rows, to_numbers
+from .numerals import currency, name_rows, to_numbers
 
 MAX_FEATURES = 20_000_000
 
@@ -38,52 +38,103 @@ class Screen:
     """Collects the faults in a table's rows as its columns are taken."""
 
     def __init__(self, table: Table, reading: Reading) -> None:
-        self._table, self._reading = table, reading
+        self.table, self._reading = table, reading
         self._faults: list[tuple[str, Mask]] = []
         self._bad = np.zeros(len(table.fids), bool)
+        self._dismissed = self._bad.copy()
+        self.remarks: list[str] = []  # warnings about how the table was read
+        self.suspicions: list[str] = []  # warnings about rows that still count
+
+    @property
+    def usable(self) -> Mask:
+        return ~(self._bad | self._dismissed)
+
+    def named(self, rows: Mask) -> str:
+        return name_rows(self.table, np.flatnonzero(rows))
 
     def reject(self, rows: Mask, fault: str) -> None:
-        if (fresh := rows & ~self._bad).any():
+        if (fresh := rows & self.usable).any():
             self._faults.append((fault, fresh))
             self._bad |= fresh
 
+    def suspect(self, rows: Mask, fault: str) -> None:
+        """For rows that could be sound. They count, with a warning, unless the user skips them."""
+        if self._reading.skip_invalid:
+            self.reject(rows, fault)
+        elif (fresh := rows & self.usable).any():
+            self.suspicions.append(
+                f"Some rows may be no places: {fault} in {fresh.sum():,} ({self.named(fresh)}). "
+                "Correct them, or leave them out with --skip-invalid."
+            )
+
+    def dismiss(self, rows: Mask, what: str | None) -> None:
+        """For rows that were never meant as data, whose cells are then no faults either."""
+        if (fresh := rows & ~self._dismissed).any():
+            self._dismissed |= fresh
+            self._bad &= ~fresh
+            faults = [(fault, some & ~fresh) for fault, some in self._faults]
+            self._faults = [(fault, some) for fault, some in faults if some.any()]
+            if what:
+                self.remarks.append(f"Left out {what} ({self.named(fresh)}).")
+
     def numbers(self, name: str, *, signed: bool = False) -> Floats:
-        values, foreign = to_numbers(self._table, name, self._reading.decimal)
-        if foreign.any():
-            example = str(self._table.columns[name][foreign.argmax()])[:40]
-            self.reject(foreign, f"{name!r} is not a number (such as {example!r})")
-        self.reject(np.isnan(values), f"{name!r} is null, empty or NaN")
-        self.reject(abs(values) >= LARGEST, f"{name!r} is infinite")
+        values, foreign = to_numbers(self.table, name, self._reading.decimal)
+        self.check(name, values, foreign)
         if not signed:
             self.reject(values < 0, f"{name!r} is negative")
+            self._check_currency(name)
         return values
 
+    def check(self, name: str, values: Floats, foreign: Mask, kind: str = "a number") -> None:
+        """Reject the rows in which a column gave no finite value."""
+        cells, rows = self.table.columns[name], np.flatnonzero(foreign & self.usable)
+        if len(rows):
+            formulas = np.zeros_like(foreign)
+            formulas[rows] = [str(cell).startswith("=") for cell in cells[rows]]
+            self.reject(
+                formulas,
+                f"{name!r} is a formula with no saved value (open the file in a spreadsheet "
+                "program and save it again)",
+            )
+            example = str(cells[(foreign & self.usable).argmax()])[:40]
+            self.reject(foreign, f"{name!r} is not {kind} (such as {example!r})")
+        self.reject(np.isnan(values), f"{name!r} is null, empty or NaN")
+        self.reject(abs(values) >= LARGEST, f"{name!r} is infinite")
+
     def labels(self, name: str) -> Column:
-        cells = self._table.columns[name].tolist()
+        cells = self.table.columns[name].tolist()
         labels = np.array([as_label(cell) for cell in cells], object)
         self.reject(np.array([label is None for label in labels], bool), f"{name!r} is empty")
         return labels
 
     def verdict(self, groups: Column | None = None) -> tuple[Mask, list[str]]:
         """Which rows to keep, and a warning if any are left out."""
-        if not len(self._bad):
+        if self._dismissed.all():
             raise InputError("There are no features to use. Check the layer and any filter.")
         if not self._faults:
-            return ~self._bad, []
+            return self.usable, []
         causes = "; ".join(
-            f"{fault} in {rows.sum():,} ({name_rows(self._table, np.flatnonzero(rows))})"
-            for fault, rows in self._faults
+            f"{fault} in {rows.sum():,} ({self.named(rows)})" for fault, rows in self._faults
         )
         named = (
             [] if groups is None else [g for g in dict.fromkeys(groups[self._bad]) if g is not None]
         )
         causes += f". The groups concerned: {listed(named, 5)}" if named else ""
         count = f"{self._bad.sum():,} of {len(self._bad):,} features"
-        if self._bad.all():
+        if not self.usable.any():
             raise InputError(f"No feature can be used: {causes}. Correct them.")
         if not self._reading.skip_invalid:
             raise InputError(
                 f"{count} cannot be used: {causes}. "
                 "Correct them, or leave them out with --skip-invalid."
             )
-        return ~self._bad, [f"Left out {count}: {causes}."]
+        return self.usable, [f"Left out {count}: {causes}."]
+
+    def _check_currency(self, name: str) -> None:
+        cells = self.table.columns[name]
+        texts = (cell for cell in cells[:: len(cells) // 2000 + 1] if isinstance(cell, str))
+        if len(signs := sorted(set(filter(None, map(currency, texts))))) > 1:
+            self.remarks.append(
+                f"{name!r} mixes the currencies {listed(signs)}, which were not converted. "
+                "Put all its values in one."
+            )

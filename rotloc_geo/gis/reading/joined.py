@@ -1,0 +1,96 @@
+"""Several layers read as one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyproj
+
+from ...errors import InputError
+from ...study.frontend import Column, Table, as_objects
+from ...study.inputs.fields import listed, match_field
+from ...study.inputs.screening import check_feature_count
+from ..features.file_layer import FileLayer
+
+
+class JoinedLayer(FileLayer):
+    def __init__(self, parts: Sequence[FileLayer], doubts: Sequence[str] = ()) -> None:
+        first, fields = parts[0], dict[str, bool]()
+        for part in parts:
+            for name, numeric in part.fields.items():
+                known = name if part is first else match_field(name, fields) or name
+                fields[known] = numeric and fields.get(known, True)
+        super().__init__(first.path, first.layer, fields, first.request)
+        self._parts, self.crs, self.hidden_fields = parts, first.crs, first.hidden_fields
+        self.has_geometry, self.geometry_is_text = first.has_geometry, first.geometry_is_text
+        self.id_column, self._doubts = first.id_column, doubts
+        for part in parts:
+            if part.has_geometry != first.has_geometry or not _same_crs(part, first):
+                raise InputError(
+                    f"The layers {listed([first.layer, part.layer])} differ in their CRS or in "
+                    "having geometry, so they cannot be read as one. Choose one, or merge them in "
+                    "your GIS."
+                )
+
+    def sample(self) -> Mapping[str, Sequence[object]]:
+        joined: dict[str, list[object]] = {name: [] for name in self.fields}
+        for part in self._parts[:10]:
+            sample = part.sample()
+            count = max(map(len, sample.values()), default=0)
+            for name, cells in joined.items():
+                own = match_field(name, sample)
+                cells += sample[own] if own else [None] * count
+        return joined
+
+    def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
+        if len(self._parts) == 1:
+            table = self._parts[0].read(columns, points=points, degrees=degrees)
+            return replace(table, warnings=[*self._doubts, *table.warnings])
+        tables, count = [], 0
+        cells: dict[str, list[Column]] = {name: [] for name in columns}
+        owners, fids, rows = [], list[str](), list[str]()
+        for part in self._parts:
+            own = {name: match_field(name, part.fields) for name in columns}
+            table = part.read(list(filter(None, own.values())), points=points, degrees=degrees)
+            size = len(table.fids)
+            for name, field in own.items():
+                cells[name].append(table.columns[field] if field else as_objects([None] * size))
+            owners.append(count + (np.arange(size) if table.owners is None else table.owners))
+            fids += [f"{part.layer}:{fid}" for fid in table.fids.tolist()]
+            if table.sheet_rows is not None:
+                rows += [f"{row} of {part.layer}" for row in table.sheet_rows.tolist()]
+            tables.append(table)
+            check_feature_count(count := count + size)
+        has_multipoints = any(table.owners is not None for table in tables)
+        return Table(
+            fids=as_objects(fids),
+            columns={name: _end_to_end(some) for name, some in cells.items()},
+            points=np.concatenate([np.asarray(t.points) for t in tables]) if points else None,
+            owners=np.concatenate(owners) if has_multipoints else None,
+            dimensions={dimension for table in tables for dimension in table.dimensions},
+            sheet_rows=as_objects(rows) if len(rows) == count else None,
+            other_text=[text for table in tables for text in table.other_text],
+            point_is_decimal=all(table.point_is_decimal for table in tables),
+            warnings=[*self._doubts, *(text for table in tables for text in table.warnings)],
+        )
+
+    def shapes(self) -> Sequence[bytes]:
+        return [shape for part in self._parts for shape in part.shapes()]
+
+    def geometries(self) -> Column:
+        return np.concatenate([part.geometries() for part in self._parts])
+
+
+def _same_crs(one: FileLayer, other: FileLayer) -> bool:
+    if one.request.crs_is_given or one.crs is None or other.crs is None:
+        return one.request.crs_is_given or one.crs is other.crs
+    first, second = one.crs.wkt, other.crs.wkt
+    return first == second or pyproj.CRS(first).equals(second, ignore_axis_order=True)
+
+
+def _end_to_end(columns: list[Column]) -> Column:
+    """NumPy would make floats of integers beside floats, and so round the long ones."""
+    is_mixed = len({column.dtype for column in columns}) > 1
+    return np.concatenate([column.astype(object) if is_mixed else column for column in columns])

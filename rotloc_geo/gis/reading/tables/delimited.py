@@ -1,0 +1,86 @@
+"""CSV and its relatives."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from ....errors import InputError
+from ....study.frontend import SAMPLE_ROWS
+from ...features.file_layer import FileLayer, Request
+from ..encoding import detect_encoding, guess_encoding
+from ..sheets import Sheet
+from .layout import Row, filled, find_header
+
+MAX_TEXT_BYTES = 2 << 30
+_SPACES, _ALIGNED = " ", "  "  # aligned columns may hold single spaces
+
+
+def text_layers(path: Path, request: Request) -> list[FileLayer]:
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise InputError(
+            f"{path.name} is over the limit of {MAX_TEXT_BYTES >> 30} GiB for text. "
+            "Convert it to a GeoPackage."
+        )
+    encoding, doubts = request.encoding or detect_encoding(path), list[str]()
+    if encoding is None:
+        with path.open("rb") as file:
+            encoding, doubts = guess_encoding(file.read(1 << 20), request)
+    rows = partial(_rows, path, encoding, "replace" if doubts else "strict")
+
+    def head(delimiter: str) -> list[Row]:
+        return list(islice(rows(delimiter, strict=False), SAMPLE_ROWS))
+
+    fits = {mark: find_header(head(mark), request.columns) for mark in ",;\t|"}
+    delimiter = max(fits, key=lambda mark: (fits[mark][1], -fits[mark][0]))
+    merit = fits[delimiter][1]
+    if merit and (merit[-1] < 2 or not merit[2]):  # no delimiter gives a row of names
+        evenness = {mark: _evenness(head(mark), request) for mark in (_SPACES, _ALIGNED)}
+        if max(evenness.values()) > 0:
+            delimiter = max(evenness, key=evenness.__getitem__)
+    sheet = Sheet(path, path.stem, partial(rows, delimiter), request)
+    sheet.point_is_decimal = delimiter in (",", _SPACES, _ALIGNED)
+    sheet.doubts, sheet.delimiter = doubts, delimiter
+    return [sheet]
+
+
+def _evenness(rows: list[Row], request: Request) -> float:
+    """The share of rows that have a cell for each name; 0 with no row of names."""
+    at, merit = find_header(rows, request.columns)
+    if not merit or merit[-1] < 2 or not merit[2]:
+        return 0.0
+    even = [len(row) == len(rows[at]) for row in rows[at + 1 :] if filled(row)]
+    return sum(even) / max(len(even), 1)
+
+
+def _rows(
+    path: Path, encoding: str, errors: str, delimiter: str, *, strict: bool = True
+) -> Iterator[Row]:
+    csv.field_size_limit(1 << 28)  # a polygon in WKT can be long
+    with path.open(encoding=encoding, errors=errors, newline="") as file:
+        lines: Iterator[str] = (line.lstrip("\ufeff").rstrip("\x1a") for line in file)
+        if delimiter.startswith(" "):
+            lines = map(partial(_tabbed, re.compile(rf'("[^"]*")|\s*\t\s*|{delimiter}\s*')), lines)
+            delimiter = "\t"
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        try:
+            yield from reader
+        except UnicodeError:
+            raise InputError(
+                f"{path.name} is not {encoding} text. Give another --encoding."
+            ) from None
+        except csv.Error as error:
+            raise InputError(
+                f"{path.name} is not well-formed near line {reader.line_num} ({error}). "
+                "Look for a stray quotation mark, or save it again as CSV."
+            ) from None
+
+
+def _tabbed(gap: re.Pattern[str], line: str) -> str:
+    """A header may be written as a comment, and be underlined."""
+    text = line.strip().removeprefix("# ").strip()
+    return gap.sub(lambda found: found[1] or "\t", text) if text.strip("-= ") else ""

@@ -1,0 +1,132 @@
+"""The three ways in which a table's columns hold positions, and how each is read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....solver.checks import LARGEST
+from ....solver.grid import Floats, Points
+from ..numerals import is_blank, to_numbers
+from ..screening import Screen
+from .names import Pair
+from .notation import angle, couple
+
+_NOWHERE = complex(np.nan, np.nan)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One coordinate, with any columns beside it that complete an angle."""
+
+    name: str
+    is_latitude: bool | None  # None where it cannot be an angle
+    sixtieths: tuple[str, ...] = ()  # minutes, then seconds
+    letters: str | None = None  # the column of N and S, or of E and W
+    negative: bool = False  # whether it counts west or south
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.name, *self.sixtieths, *filter(None, [self.letters])]
+
+    def __str__(self) -> str:
+        side = " as degrees south" if self.is_latitude else " as degrees west"
+        return " with ".join(map(repr, self.columns)) + (side if self.negative else "")
+
+    def read(self, screen: Screen, decimal: str) -> Floats:
+        cells = screen.table.columns[self.name]
+        values, foreign = to_numbers(screen.table, self.name, decimal)
+        if self.negative:
+            values = -values
+        if self.is_latitude is not None and foreign.any():
+            values, crossed = values.copy(), np.zeros_like(foreign)
+            for row in np.flatnonzero(foreign):
+                if found := angle(str(cells[row])):
+                    is_turned = self.negative and found.is_latitude is None
+                    values[row], foreign[row] = found.degrees * (-1 if is_turned else 1), False
+                    crossed[row] = found.is_latitude not in (None, self.is_latitude)
+            other = "longitude" if self.is_latitude else "latitude"
+            screen.reject(
+                crossed, f"{self.name!r} is a {other} (see --x-field and --y-field) by its letter"
+            )
+        screen.check(self.name, values, foreign)
+        for place, name in enumerate(self.sixtieths, 1):
+            values = values + np.copysign(screen.numbers(name) / 60**place, values)
+        if self.letters:
+            sides = np.array(
+                [str(c).strip().upper()[:1] for c in screen.table.columns[self.letters]]
+            )
+            values = np.where(np.isin(sides, ("S", "W")), -abs(values), values)
+        return values
+
+
+@dataclass(frozen=True)
+class TwoColumns:
+    pair: Pair
+    x: Axis
+    y: Axis
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.x.columns, *self.y.columns]
+
+    def __str__(self) -> str:
+        return f"x from {self.x}, y from {self.y}"
+
+    def read(self, screen: Screen, decimal: str) -> Points:
+        points = self.x.read(screen, decimal).astype(complex)
+        points.imag = self.y.read(screen, decimal)
+        return points
+
+
+@dataclass(frozen=True)
+class OneColumn:
+    name: str
+    x_first: bool
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.name]
+
+    def __str__(self) -> str:
+        order = "x, then y," if self.x_first else "latitude, then longitude,"
+        return f"{order} from {self.name!r}"
+
+    def point(self, cell: object) -> complex:
+        found = couple(cell) if isinstance(cell, str) else None
+        if found is None:
+            return _NOWHERE
+        x_first = self.x_first if found.x_first is None else found.x_first
+        return complex(*found[:2]) if x_first else complex(found.second, found.first)
+
+    def read(self, screen: Screen, decimal: str) -> Points:
+        cells = screen.table.columns[self.name]
+        points = np.array([self.point(cell) for cell in cells], complex)
+        foreign = np.isnan(points)
+        foreign[foreign] = [not is_blank(cell) for cell in cells[foreign]]
+        screen.check(self.name, abs(points), foreign, "two coordinates")
+        return points
+
+
+@dataclass(frozen=True)
+class WktColumn:
+    name: str
+    srid: str | None
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.name]
+
+    def __str__(self) -> str:
+        return f"shapes from {self.name!r}"
+
+
+def geometry_points(screen: Screen) -> Points:
+    table = screen.table
+    points = np.asarray(table.points)
+    rows = np.arange(len(points)) if table.owners is None else table.owners
+    nowhere = np.zeros(len(table.fids), bool)
+    nowhere[rows[~((abs(points.real) < LARGEST) & (abs(points.imag) < LARGEST))]] = True
+    screen.reject(nowhere, "the geometry is null, empty or not finite")
+    return points

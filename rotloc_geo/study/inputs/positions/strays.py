@@ -1,0 +1,123 @@
+"""Positions that a known mishap explains. One that is merely remote is a place like any other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....solver.grid import Floats, Ints, Mask, Points
+from ...frontend import Crs
+from ...geography.crs import in_degrees, unit_size
+from ...geography.geodesy import RADIUS, separation
+from ..screening import Screen
+
+_NINES = (99, 999, 9999, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999)
+_NO_DATA = np.array(sorted({
+    *(nines + tail for nines in _NINES for tail in (0, 0.9, 0.99, 0.999, 0.9999)),
+    888, 8888, 32_767, 32_768, 2**31 - 1, 2**31,
+}))  # fmt: skip
+_HUGE = 1e20
+_MOST = 10_000  # points from which the bulk of the data is judged
+_BEYOND_A_PLANE = 30  # degrees
+
+
+def screen_strays(
+    screen: Screen, points: Points, rows: Ints, weights: Floats, crs: Crs | None
+) -> None:
+    """`rows` gives each point's row, and `weights` each row's weight."""
+    live = screen.usable[rows]
+    degrees = crs is not None and in_degrees(crs)
+    # In degrees, or at least of their size, whatever the CRS's unit.
+    unit = 1.0 if crs is None else float(np.degrees(unit_size(crs) / (1 if degrees else RADIUS)))
+
+    def of_rows(some: Mask) -> Mask:
+        marked = np.zeros(len(weights), bool)
+        marked[rows[some]] = True
+        return marked
+
+    zero, marked = live & (points == 0), live & _is_no_data(points)
+    impossible = (
+        live & degrees & ((abs(points.imag) > 90.001 / unit) | (abs(points.real) > 360 / unit))
+    )
+    odd = zero | marked | impossible
+    if not odd.any() or len(sound := points[live & ~odd]) < (1 if degrees else 3):
+        return
+    low, high = (complex(pick(sound.real), pick(sound.imag)) for pick in (np.min, np.max))
+    extent, gaps = abs(high - low), np.zeros(len(points))
+    gaps[odd] = _outside(points[odd], low, high)
+    if crs is None:  # a drawing may well have something at its origin
+        far = (gaps > 20 * extent) & (extent > 0)
+    else:
+        far = gaps > min(10 * extent, 0.2 / unit) if extent else gaps > 0.2 / unit
+        # The data of a country may lie all round the point, which is yet far out at sea.
+        far |= zero & degrees & (len(sound) > 3) & (abs(sound).min() > 4 / unit)
+        far &= zero | (gaps > 2 * extent) | (impossible & marked)
+
+    weighted = weights > 0
+    screen.reject(of_rows(far & impossible & marked), "the position is a no-data value")
+    if 2 * impossible.sum() < live.sum():
+        screen.reject(of_rows(far & impossible), "the position is not on Earth")
+    screen.suspect(of_rows(far & marked) & weighted, "the position is a no-data value")
+    screen.suspect(
+        of_rows(far & zero) & weighted, "the position is (0, 0), as of a failed geocode,"
+    )
+
+
+def screen_slips(
+    screen: Screen, points: Points, rows: Ints, weights: Floats, crs: Crs, *, grouped: bool
+) -> None:
+    """Far points that would lie among the rest with another sign, or with x and y exchanged."""
+    live = (screen.usable & (weights > 0))[rows] & (points != 0)
+    some = points[live][:: live.sum() // _MOST + 1]
+    if len(some) < 4:
+        return
+    middle = complex(np.median(some.real), np.median(some.imag))
+    radius = float(np.median(abs(some - middle)))
+    degrees = in_degrees(crs)
+    least = 0.003 * (1 if degrees else RADIUS) / unit_size(crs)  # about 20 km
+    with np.errstate(invalid="ignore"):
+        far = np.flatnonzero(live & (abs(points - middle) > max(12 * radius, least)))
+    if not len(far):
+        return
+    there = points[far]
+    reach = np.minimum(abs(there - middle) / 10, 6 * radius)
+    lonlat = crs.to_lonlat(np.append(there, middle))
+    with np.errstate(invalid="ignore"):
+        angles = np.nan_to_num(separation(lonlat[:-1], lonlat[-1]), nan=180)
+    # Across the antimeridian, the other sign is next door.
+    is_apart = angles > (_BEYOND_A_PLANE if abs(lonlat[-1].real) > 165 else 0)
+    for fault, images in (
+        ("a minus sign seems lost or added", (-there.conj(), there.conj(), -there)),
+        ("the coordinates seem swapped", (1j * there.conj(),)),
+    ):
+        fits = np.any([abs(image - middle) < reach for image in images], axis=0) & is_apart
+        hopeless, slipped = np.zeros((2, len(weights)), bool)
+        hopeless[rows[far[fits & (angles > _BEYOND_A_PLANE)]]] = not grouped
+        slipped[rows[far[fits]]] = True
+        screen.suspect(hopeless, fault)
+        if (slipped := slipped & ~hopeless).any():
+            screen.suspicions.append(
+                f"In {screen.named(slipped)} {fault}: the position is far from the rest, and would "
+                "else be among them. It counts as written, so correct it if it is wrong."
+            )
+
+
+def _is_no_data(points: Points) -> Mask:
+    found: Mask = points == -1 - 1j
+    for values in (points.real, points.imag):
+        sizes = abs(values)
+        # Only the few values that could be one are looked up.
+        rows = np.flatnonzero(sizes >= 99)
+        if len(rows):
+            some = sizes[rows]
+            nearest = _NO_DATA[_NO_DATA.searchsorted(some - 1e-6).clip(max=len(_NO_DATA) - 1)]
+            is_code = abs(nearest - some) < 1e-6
+            # 99 is also a longitude.
+            is_code &= (some > 100) | (abs(points.imag[rows]) >= 99)
+            found[rows] |= is_code | (some > _HUGE)
+    return found
+
+
+def _outside(points: Points, low: complex, high: complex) -> Floats:
+    x, y = points.real, points.imag
+    gaps: Floats = np.hypot(x - x.clip(low.real, high.real), y - y.clip(low.imag, high.imag))
+    return gaps

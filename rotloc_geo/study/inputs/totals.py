@@ -1,0 +1,223 @@
+"""Rows that sum up other rows: totals, subtotals and centres of gravity."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Union
+
+import numpy as np
+
+from ...solver.grid import Floats, Ints, Mask, Points
+from ..frontend import Column
+from .numerals import is_blank
+from .screening import Screen
+
+Block = Union[slice, Mask]
+_CERTAIN = (
+    r"sub-? ?totals?|grand totals?|cent(?:re|er) of gravity|weighted (?:mean|average)"
+    r"|zwischensumme|gesamtsumme|gesamtergebnis|sous-total|total général|total general"
+)
+# Each may also be a name or a value: Total sells petrol, and "average" is a rating.
+_POSSIBLE = (
+    r"totals?|totale|totaal|totalt|totaux|sum|summe|summa|suma|soma|somme|gesamt|insgesamt|razem"
+    r"|ogółem|celkem|toplam|итого|всего|average|mean|mittelwert|moyenne|promedio|centroid|overall"
+    r"|schwerpunkt|ergebnis"
+)
+_EASTERN = "合計|合计|小計|小计|総計|总计|總計|합계|소계|平均"
+_LABEL = re.compile(rf"\b(?:{_CERTAIN}|{_POSSIBLE})\b|{_EASTERN}|Σ", re.IGNORECASE)
+_ONLY_LABEL = re.compile(rf"(?:{_CERTAIN}|{_POSSIBLE}|{_EASTERN}|Σ|all|[\W_])+", re.IGNORECASE)
+_CERTAIN_LABEL = re.compile(rf"\b(?:{_CERTAIN})\b|^(?:{_EASTERN})$", re.IGNORECASE)
+
+_SHOWN = 1e-3  # by which a total may differ, as a sheet rounds what it shows
+_SMALL = 50_000  # rows up to which labels are read with no other sign of a total
+_FAULT = "the values are the totals of the rows above"
+
+
+def is_total_label(cell: object) -> bool:
+    text = cell.strip() if isinstance(cell, str) else ""
+    return len(text) < 40 and bool(_LABEL.search(text) and _ONLY_LABEL.fullmatch(text))
+
+
+def screen_totals(
+    screen: Screen,
+    points: Points,
+    weights: Floats | None,
+    read_labels: Callable[[], Mapping[str, Column]],
+    *,
+    is_table: bool,
+) -> None:
+    """A total that a label or a missing name marks is left out. One with no mark is suspect."""
+    if len(points) < 3:
+        return
+    sums, labels = _Sums(points, weights, screen.usable), cache(read_labels)
+    adding_up = sums.adding_up()
+    if not (adding_up.any() or (is_table and (len(points) <= _SMALL or not screen.usable.all()))):
+        return
+    found = np.zeros(len(points), bool)
+    for cells in labels().values():
+        found |= _labelled(cells, sums)
+    if found.any():
+        adding_up = _Sums(points, weights, screen.usable & ~found).adding_up(found)
+    names = [cells for cells in labels().values() if adding_up.any()]
+    for cells in names:
+        blank = np.array([is_blank(cell) for cell in cells], bool)
+        if not (blank & screen.usable & ~adding_up & ~found).any():
+            found |= adding_up & blank
+    # With no position, a row that has a name may be a place that was not found.
+    if not names:
+        found |= adding_up & ~np.isfinite(points)
+    screen.dismiss(found, "totals, which are no places")
+    if found.any() and not screen.usable[(last := np.flatnonzero(found)[-1]) :].any():
+        notes = ~np.isfinite(points) & (np.arange(len(points)) > last)
+        screen.dismiss(notes & (weights is None or np.isnan(weights)), "the notes under the totals")
+
+    rest = adding_up & screen.usable
+    if rest[-1] and weights is not None and len(points) > 5 and sums.is_plain_sum(len(points) - 1):
+        screen.reject(rest, _FAULT)
+    screen.suspect(rest, "the values are the totals of other rows")
+    for cells in labels().values():
+        ends = [row for row in (0, len(cells) - 1) if is_total_label(cells[row])]
+        for row in ends:
+            if screen.usable[row] and (cells == cells[row]).sum() == 1:
+                screen.suspicions.append(
+                    f"{cells[row]!r} in {screen.named(np.arange(len(cells)) == row)} counts as a "
+                    "place. If it is a total, delete it or leave it out with --where."
+                )
+
+
+def _labelled(cells: Column, sums: _Sums) -> Mask:
+    """The rows that are called totals, where their values or their wording bear that out."""
+    called = np.array([isinstance(c, str) and bool(_LABEL.search(c)) for c in cells], bool)
+    rows, found = np.flatnonzero(called), np.zeros(len(cells), bool)
+    if not 0 < len(rows) <= min(len(cells) / 2 + 1, _SMALL) or len(rows) == len(cells):
+        return found
+    edges, others = [-1, *rows.tolist(), len(cells)], sums.of(~called)
+    for before, row, after in zip(edges, edges[1:], edges[2:]):
+        blocks = (sums.of(slice(before + 1, row)), sums.of(slice(row + 1, after)), others)
+        found[row] = any(any(sums.evidence(row, block)) for block in blocks)
+    # Among many that are only called so, a few add up by chance.
+    if 2 * found.sum() < len(rows):
+        found[:] = False
+    is_borne_out = found.any()
+    for row in rows[~found[rows]]:
+        if is_total_label(cells[row]):
+            is_plain = not sums.usable[row] or bool(_CERTAIN_LABEL.search(cells[row].strip()))
+            found[row] = is_borne_out or sums.outweighs(row, others) or (len(rows) < 4 and is_plain)
+    return found
+
+
+class _Summary:
+    """What a total of some rows would hold."""
+
+    def __init__(self, points: Points, weights: Floats) -> None:
+        self.count, self.weight, self.sum = len(points), float(weights.sum()), complex(points.sum())
+        self.means: list[complex] = []
+        self.spread = self.largest = 0j
+        if self.count:
+            self.means = [self.sum / self.count]
+            self.spread = complex(np.ptp(points.real), np.ptp(points.imag))
+            self.largest = complex(abs(points.real).max(), abs(points.imag).max())
+        if self.weight:
+            self.means.append(complex((points * weights).sum() / self.weight))
+
+
+class _Sums:
+    def __init__(self, points: Points, weights: Floats | None, usable: Mask) -> None:
+        self._points, self._weights, self.usable = points, weights, usable
+
+    def of(self, block: Block) -> _Summary:
+        usable = self.usable[block]
+        points = self._points[block][usable]
+        weights = np.ones(len(points)) if self._weights is None else self._weights[block][usable]
+        return _Summary(points, weights)
+
+    def evidence(self, row: int, block: _Summary) -> tuple[bool, bool, bool]:
+        """Whether the row has the block's total weight, its summed position, its mean position."""
+        point = complex(self._points[row])
+        weight = self._weights is not None and _near(self._weights[row], block.weight)
+        summed = bool(block.sum) and abs(point - block.sum) <= _SHOWN * abs(block.sum)
+        if block.count < 2:
+            is_copy = bool(block.count) and not abs(point - block.sum) > 0
+            return is_copy and (weight or self._weights is None), False, False
+        step = min(_last_digit(point) * 0.71, abs(block.spread) / 4)
+        slack = max(step, _SHOWN * abs(block.spread))
+        return weight, summed, any(abs(point - mean) <= slack for mean in block.means)
+
+    def outweighs(self, row: int, block: _Summary) -> bool:
+        """As a total does where a filter has taken some of its rows."""
+        if self._weights is None or block.count < 2:
+            return False
+        return bool(self._weights[row] >= block.weight > 0)
+
+    def is_plain_sum(self, row: int) -> bool:
+        return self.evidence(row, self.of(slice(row)))[1]
+
+    def adding_up(self, known: Mask | None = None) -> Mask:
+        """Totals by their values alone: of all other rows, or of each run of rows in turn."""
+        count = len(self._points)
+        found = np.zeros(count, bool) if known is None else known.copy()
+        key = self._points.real if self._weights is None else self._weights
+        key = np.where(np.isfinite(key) & ~found, key, 0)
+        terms = np.where(self.usable, key, 0)
+        for order in (np.arange(count), np.arange(count)[::-1]):
+            for first in (0, 1):  # a grand total may stand before the first run
+                chain = list(self._chain(order[first:], key, terms))
+                # Two rows in a row may add up by chance, but not run after run to the end.
+                runs = np.diff([-1, *chain]) > 2
+                if runs.sum() > 1 and self.usable[order[chain[-1] + first + 1 :]].sum() <= 1:
+                    found[order[first:][chain]] = True
+        terms[found] = 0
+        others = terms.sum() - terms
+        for factor in (1, 2):  # a sum down the whole column takes in the subtotals too
+            fits = ~found & (key != 0) & (abs(key - factor * others) <= _SHOWN * abs(key))
+            for row in np.flatnonzero(fits)[:5] if factor == 1 or found.any() else ():
+                block = ~found & (np.arange(count) != row)
+                found[row] = factor == 2 or self._is_total(row, self.of(block), least=3)
+        return found if known is None else found & ~known
+
+    def _chain(self, order: Ints, key: Floats, terms: Floats) -> Iterator[int]:
+        """The places in `order` of rows that each total those since the last."""
+        start, size = 0, 64
+        while start < len(order) and size <= 4 * _SMALL:
+            rows = order[start : start + size]
+            before = terms[rows].cumsum() - terms[rows]
+            fits = (before != 0) & (abs(key[rows] - before) <= _SHOWN * abs(before))
+            for at in np.flatnonzero(fits)[:5].tolist():
+                low, high = sorted((rows[0], rows[at - 1]))
+                if self._is_total(rows[at], self.of(slice(low, high + 1)), least=1):
+                    yield start + at
+                    start, size = start + at + 1, 64
+                    break
+            else:
+                if start + size >= len(order):
+                    return
+                size *= 8
+
+    def _is_total(self, row: int, block: _Summary, least: int) -> bool:
+        if block.count < least:
+            return False
+        weight, summed, mean = self.evidence(row, block)
+        point = complex(self._points[row])
+        if self._weights is not None:
+            # Places at one spot lie at their mean, whatever they are.
+            at_mean = mean and bool(block.spread)
+            return weight and (summed or at_mean or block.count == 1 or not np.isfinite(point))
+        # The corner of a rectangle, or a point in a row, is also the sum of others.
+        stands_out = (
+            abs(point.real) > 2 * block.largest.real and abs(point.imag) > block.largest.imag
+        )
+        return summed and (stands_out or (least == 1 and abs(point) > 1.2 * abs(block.largest)))
+
+
+def _near(value: float, total: float) -> bool:
+    return bool(total) and bool(abs(value - total) <= _SHOWN * abs(total))
+
+
+def _last_digit(point: complex) -> float:
+    """The step to which a position seems rounded."""
+    for digits in range(7):
+        if all(round(part, digits) == part for part in (point.real, point.imag)):
+            return 10.0**-digits
+    return 0.0

@@ -1,0 +1,123 @@
+"""A row that sums up others is no place, and a place that looks like one still is."""
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+
+from rotloc_geo import InputError
+from tests.tables import (
+    FLOOR,
+    FLOOR_ANSWER,
+    ROWS,
+    TOWN_ANSWER,
+    UNWEIGHTED_FLOOR_ANSWER,
+    answer,
+    floor,
+    said,
+    study,
+    town,
+)
+
+
+def total(rows, label, position="sum"):
+    _, x, y, trips = zip(*rows)
+    where = {
+        "sum": (sum(x), sum(y)),
+        "mean": (round(np.mean(x), 3), round(np.mean(y), 3)),
+        "gravity": (np.average(x, weights=trips), np.average(y, weights=trips)),
+        "none": (None, None),
+    }[position]
+    return [label, *where, sum(trips)]
+
+
+def layouts(rows, label, position):
+    first, second = rows[:2], rows[2:]
+    one, other, grand = (total(some, label, position) for some in (first, second, rows))
+    return {
+        "last": [*rows, grand],
+        "first": [grand, *rows],
+        "amid": [*first, grand, *second],
+        "subtotals": [*first, one, *second, other],
+        "subtotals and total": [*first, one, *second, other, grand],
+        "subtotals above": [grand, one, *first, other, *second],
+        "total above subtotals": [grand, *first, one, *second, other],
+    }
+
+
+@pytest.mark.parametrize("position", ["sum", "mean", "gravity", "none"])
+@pytest.mark.parametrize("label", ["Total", "North subtotal", "合計", None])
+def test_totals_are_left_out_wherever_they_stand(label, position):
+    for name, rows in layouts(ROWS, label, position).items():
+        found = study(town(rows))
+        assert (answer(found), found["n_features"]) == (TOWN_ANSWER, 5), name
+        assert "Left out totals" in said(found)
+
+
+@pytest.mark.parametrize("label", ["Summe", None])
+def test_totals_with_no_weight_field(label):
+    for name, rows in layouts(FLOOR, label, "sum").items():
+        assert answer(study(floor(rows), None, src_crs="planar")) == UNWEIGHTED_FLOOR_ANSWER, name
+
+
+def test_a_group_of_one_and_a_sum_down_the_whole_column():
+    parts = [[*some, total(some, None)] for some in (FLOOR[:2], FLOOR[2:3], FLOOR[3:])]
+    rows = [row for part in parts for row in part]
+    assert answer(study(floor([*rows, total(rows, None)]), src_crs="planar")) == FLOOR_ANSWER
+
+
+def test_a_centre_of_gravity_needs_no_weight_and_a_note_may_follow():
+    centre = ["Centre of gravity", -3.669, 40.433, None]
+    note = ["Synthetic", None, None, None]
+    assert answer(study(town([*ROWS, total(ROWS, "Total", "none"), centre, note]))) == TOWN_ANSWER
+    assert study(town([*ROWS, centre]), None)["n_features"] == 5
+
+
+def test_a_total_is_found_among_points_and_after_a_filter():
+    table = town([*ROWS, total(ROWS, "Total", "gravity")])
+    points = geopandas.GeoDataFrame(table, geometry=geopandas.points_from_xy(table.lon, table.lat))
+    assert answer(study(points.set_crs(4326))) == TOWN_ANSWER
+    assert study(table[table.trips > 100])["n_features"] == 4
+
+
+def test_a_row_that_only_adds_up_is_named_and_may_be_skipped():
+    table = town([*ROWS, total(ROWS, "Depot", "gravity")])
+    found = study(table)
+    assert found["n_features"] == 6 and "totals of other rows in 1 (row with FID 5)" in said(found)
+    assert answer(study(table, skip_invalid=True)) == TOWN_ANSWER
+    with pytest.raises(InputError, match=r"totals.*FID 4"):
+        study(town([*ROWS[:4], total(ROWS[:4], "All four")]))
+
+
+def test_a_place_called_total_counts():
+    rng = np.random.default_rng(0)
+    brands = rng.choice(["Total", "Other", "Total Access", "Average"], 400)
+    table = pd.DataFrame(
+        {"brand": brands, "x": rng.uniform(0, 9e3, 400), "y": rng.uniform(0, 9e3, 400)}
+    )
+    found = study(table.assign(trips=rng.integers(1, 6, 400)))
+    assert (found["n_features"], found["warnings"]) == (400, [])
+    last = study(town([*ROWS[:4], ["Total", *ROWS[4][1:]]]))
+    assert answer(last) == TOWN_ANSWER and "counts as a place" in said(last)
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [(0, 0), (500, 0), (0, 300), (500, 300)],
+        [(k, k) for k in range(4)],
+        [(k, 0) for k in range(8)],
+        [(x, y) for x in range(5) for y in range(5)],
+        [(7, 9), (7, 9), (3, 4), (3, 4), (8, 1), (8, 1)],
+    ],
+)
+@pytest.mark.parametrize("weight", [None, "w"])
+def test_regular_layouts_hold_no_totals(points, weight):
+    found = study(pd.DataFrame(points, columns=["x", "y"]).assign(w=1), weight, src_crs="planar")
+    assert (found["n_features"], found["warnings"]) == (len(points), [])
+
+
+def test_a_frame_read_from_a_sheet_with_units_and_a_second_table():
+    below = [["Depots", None, None, None], ["name", "lon", "lat", "rent"], ["P", -3.5, 40.3, 900]]
+    found = study(town([[None, "deg", "deg", "per day"], *ROWS, *below]))
+    assert answer(found) == TOWN_ANSWER and "second table" in said(found)
