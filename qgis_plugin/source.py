@@ -24,6 +24,7 @@ _STEPS = 100  # in which reading reports its progress
 
 class QgisSource:
     geometry_is_text = False
+    shape_warnings: Sequence[str] = ()
 
     def __init__(
         self,

@@ -101,6 +101,7 @@ class Source(Protocol):
     crs: Crs | None
     has_geometry: bool
     geometry_is_text: bool  # whether it is only one of the fields, read as WKT
+    shape_warnings: Sequence[str]  # after `shapes`, why some may be missing
 
     def sample(self) -> Mapping[str, Sequence[object]]:
         """The cells of every field in about the first `SAMPLE_ROWS` rows, whatever the filter."""

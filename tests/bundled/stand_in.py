@@ -73,6 +73,7 @@ class Source:
     crs: object = None
     name: str = "synthetic"
     geometry_is_text = False
+    shape_warnings = ()
 
     def __post_init__(self):
         self.has_geometry = bool(self.geometries)

@@ -35,6 +35,7 @@ class FileLayer(ABC):
     crs: Crs | None = None
     has_geometry = False
     geometry_is_text = False
+    shape_warnings: Sequence[str] = ()
     may_be_meant = True
     kind = ""  # the type of geometry, where the format declares one
     is_empty = False

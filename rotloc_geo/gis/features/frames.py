@@ -20,6 +20,7 @@ from .parsing import from_wkb
 
 class FrameSource:
     geometry_is_text = False
+    shape_warnings: Sequence[str] = ()
 
     def __init__(self, frame: Any, role: str) -> None:
         if isinstance(frame, geopandas.GeoSeries):

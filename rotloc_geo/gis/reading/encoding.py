@@ -59,6 +59,14 @@ def guess_encoding(data: bytes, request: Request) -> tuple[str, list[str]]:
     return _FALLBACK, [guessed(_FALLBACK)]
 
 
+def either(data: bytes, encoding: str) -> str:
+    """As UTF-8 if it is that but for a few bytes, as where a field's width cut a letter in two."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    return text if 4 * broken <= foreign else data.decode(encoding, "replace")
+
+
 def guessed(name: str) -> str:
     title = "Windows-1252" if name == _FALLBACK else name
     return f"The text is not UTF-8 and was read as {title}. If names look wrong, give --encoding."

@@ -26,6 +26,7 @@ class JoinedLayer(FileLayer):
         self._parts, self.crs, self.hidden_fields = parts, first.crs, first.hidden_fields
         self.has_geometry, self.geometry_is_text = first.has_geometry, first.geometry_is_text
         self.id_column, self._doubts = first.id_column, doubts
+        self.shape_warnings = [*doubts, *(text for part in parts for text in part.shape_warnings)]
         for part in parts:
             if part.has_geometry != first.has_geometry or not _same_crs(part, first):
                 raise InputError(

@@ -26,7 +26,8 @@ from ..features.geometry import as_shapes, check_parsed, plain_points, with_posi
 from ..features.parsing import from_wkb
 from ..filtering.clause import quoted
 from ..filtering.where import filtered_on, matching_rows
-from .drivers.geojson import unrounded, written_features
+from .drivers.geojson import cut_short, unrounded, written_features
+from .encoding import either, guess_encoding
 
 _GDAL_ERRORS = (RuntimeError, ValueError, OSError, pa.ArrowException)
 _SURFACES = (15, 16, 17)  # polyhedral surfaces, TINs and triangles
@@ -71,6 +72,9 @@ class OgrLayer(FileLayer):
         self._is_geojson = info["driver"] == "GeoJSON"
         if self._is_geojson:
             self._count = max(self._count, written_features(readable))
+        if info["driver"] in ("GeoJSON", "ESRIJSON"):
+            self.shape_warnings = cut_short(readable)
+            self._doubts += self.shape_warnings
         if info["driver"] == "GPX":  # which has all its five layers, and counts none
             self.is_empty = not len(self._read([], geometry=False, first=1)[0].fids)
 
@@ -148,7 +152,7 @@ class OgrLayer(FileLayer):
             return text
         return text.encode("latin-1", "replace").decode(self._encoding, errors)
 
-    def _cells(self, batch: Any, name: str) -> Column:
+    def _cells(self, batch: Any, name: str, doubts: list[str]) -> Column:
         cells = batch.column(batch.schema.get_all_field_indices(self._stored[name])[-1])
         if self._encoding and pa.types.is_string(cells.type):
             coded = cells.dictionary_encode(null_encoding="encode")
@@ -158,12 +162,14 @@ class OgrLayer(FileLayer):
             # A field with a coded domain comes as a dictionary; the codes are its values.
             return from_arrow(getattr(cells, "indices", cells))
         except UnicodeError:
-            if not self.request.encoding:
+            stored = cells.cast(pa.binary()).to_pylist() if pa.types.is_string(cells.type) else None
+            if stored is None:
                 raise
-            stored = cells.cast(pa.binary()).to_pylist()
-            return as_objects(
-                [(one and one.decode(self.request.encoding)) or None for one in stored]
-            )
+        encoding = self.request.encoding
+        if encoding is None:
+            encoding, guesses = guess_encoding(b" ".join(filter(None, stored)), self.request)
+            doubts += [guess for guess in guesses if guess not in doubts]
+        return as_objects([None if one is None else either(one, encoding) for one in stored])
 
     def _read(
         self,
@@ -200,7 +206,7 @@ class OgrLayer(FileLayer):
                     check_feature_count(count)
                 fids.append(from_arrow(batch.column(0)))
                 for name, column in values.items():
-                    column.append(self._cells(batch, name))
+                    column.append(self._cells(batch, name, doubts))
                 if geometry and len(batch):
                     wkb = getattr(batch.columns[-1], "storage", batch.columns[-1])
                     plain = plain_points(wkb)

@@ -21,6 +21,8 @@ from ..features.parsing import from_wkt
 from ..filtering.where import filtered, filtered_on
 from .tables.layout import Row, filled, find_layout, is_note
 
+UNCALCULATED = "=…"  # in place of a formula with no saved value
+_RECALCULATE = "Recalculate the workbook in a spreadsheet program and save it again."
 _DIGITS = frozenset("0123456789")
 
 
@@ -29,6 +31,7 @@ class Sheet(FileLayer):
     point_is_decimal = False
     delimiter = ""  # none in a workbook
     doubts: Sequence[str] = ()
+    has_uncalculated = False
     stale: Sequence[tuple[int, int]] = ()  # row and column of formulas that were saved as 0
 
     def __init__(
@@ -62,6 +65,7 @@ class Sheet(FileLayer):
 
     def shapes(self) -> Sequence[bytes]:
         table = self._read([self._wkt])
+        self.shape_warnings = [text for text in table.warnings if text not in self.doubts]
         geometries, cells = self._parsed(table), table.columns[self._wkt]
         check_parsed(table, geometries, np.array([not is_blank(cell) for cell in cells]))
         return as_shapes(geometries)
@@ -116,17 +120,27 @@ class Sheet(FileLayer):
         names = dict.fromkeys([*columns, *filtered_on(self)])
         kept: list[tuple[int, list[object]]] = [(self._names.index(name), []) for name in names]
         width, doubts = len(self._names), list(self.doubts)
-        numbers: list[int] = []
+        numbers, unknown = list[int](), list[int]()
         for number, row in self._data(self._rows(), doubts):
             if not len(numbers) % 50_000:
                 pulse()
                 check_feature_count(len(numbers))
+            if self.has_uncalculated and set(row) <= {None, UNCALCULATED}:
+                unknown.append(number)  # as where formulas were filled down past the data
+                continue
             if len(row) != width:
                 self._check_width(number, row)
                 row = [*row, *[None] * width]
             numbers.append(number)
             for index, cells in kept:
                 cells.append(row[index])
+        if unknown:
+            doubts.append(
+                f"Left out {len(unknown):,} rows, from row {unknown[0]}, that hold only formulas "
+                f"with no saved value. {_RECALCULATE}"
+            )
+            if not numbers:
+                raise InputError(doubts[-1])
         table = Table(
             fids=np.arange(len(numbers)) + 1,
             columns={name: as_objects(cells) for name, (_, cells) in zip(names, kept)},
@@ -140,8 +154,7 @@ class Sheet(FileLayer):
             if len(rows := np.flatnonzero(np.isin(numbers, stale))):
                 doubts.append(
                     f"{name!r} has formulas that were saved as 0 and never calculated "
-                    f"({name_rows(table, rows)}). Recalculate the workbook in a spreadsheet "
-                    "program and save it again."
+                    f"({name_rows(table, rows)}). {_RECALCULATE}"
                 )
         return table
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -13,19 +14,19 @@ from .screening import as_label
 from .totals import is_total_label
 
 _NO_FLOW = {"x", "×", "–", "—", "--", "---", ".", "·", "\\", "/"}  # as on the diagonal
+_CORNER = re.compile(r"\(column 1\)|Unnamed: 0|\w+ ?[/\\] ?\w+|from\W+to", re.IGNORECASE)
 
 
 def chart_as_list(
     source: Source, existing: Collection[str], names: tuple[str, ...]
 ) -> Table | None:
     """A row for each filled cell, in columns with the three `names`. None if it is no chart."""
-    fields, sample = list(source.fields), source.sample()
-    origins = {str(as_label(cell)) for name in fields[:2] for cell in sample[name]}
-    if not any(name in existing or name in origins for name in fields):
-        return None
+    fields = list(source.fields)
     table = source.read(fields, points=False, degrees=False)
     label = _label_column(table, existing)
     starts = table.columns[label] if label else table.fids
+    if not _is_chart(table, label, starts, existing):
+        return None
     after = fields[fields.index(label) + 1 :] if label else fields
     ends = [name for name in after if name in existing or not is_total_label(name)]
     filled = [
@@ -45,6 +46,19 @@ def chart_as_list(
         columns=dict(zip(names, (starts[rows], destinations, flows))),
         sheet_rows=None if table.sheet_rows is None else table.sheet_rows[rows],
     )
+
+
+def _is_chart(table: Table, label: str | None, starts: Column, existing: Collection[str]) -> bool:
+    """A list of flows under other names is none, even where all its cells are numbers."""
+    origins = {str(as_label(cell)) for cell in starts.tolist()}
+    if label is None and table.sheet_rows is not None:
+        return False
+    if any(name in existing or name in origins for name in table.columns):
+        return True
+    # Else the existing facilities have a row each, and the new ones a column.
+    is_named = not all(map(is_numeral, origins))
+    has_corner = label is None or bool(_CORNER.fullmatch(label))
+    return has_corner and not origins.isdisjoint(existing) and (is_named or "/" in str(label))
 
 
 def _label_column(table: Table, existing: Collection[str]) -> str | None:

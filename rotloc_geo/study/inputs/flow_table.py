@@ -40,7 +40,13 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
     if not all(match_field(name, source.fields) for name in columns):
         table = chart_as_list(source, set(existing), FLOW_COLUMNS)
     if table is None:
-        columns = [find_field(name, source.fields, "the flow table") for name in columns]
+        try:
+            columns = [find_field(name, source.fields, "the flow table") for name in columns]
+        except InputError as error:
+            raise InputError(
+                f"{error} Give the columns from, to and flow, or a from-to chart whose first row "
+                "and column hold the names in --id-field."
+            ) from None
         table = source.read(columns, points=False, degrees=False)
     if len(table.fids) > MAX_FLOWS:
         raise InputError(f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first.")

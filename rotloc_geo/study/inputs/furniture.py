@@ -16,9 +16,9 @@ from .screening import Screen
 
 _UNITS = frozenset(
     words(
-        "m km cm mm ft feet foot in mi metre metres meter meters metros deg degree degrees dd dms "
+        "m km cm mm ft feet foot mi metre metres meter meters metros deg degree degrees dd dms "
         "grad grados degres decimal wgs84 utm kg t tonnes tons lb per day week month year yr "
-        "count number no pcs units trips persons people loads pallets usd eur gbp 度 人 米"
+        "count number pcs units trips persons people loads pallets usd eur gbp 度 人 米"
     )
 )
 _CAD_FIELDS = ("Layer", "SubClasses", "EntityHandle")

@@ -71,7 +71,7 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
     chosen, crs = _position_columns(source, reading, engine)
     holder = chosen.holder if chosen else None
     is_flat = crs is None or is_projected(crs)
-    zone = zone_field(source.fields) if is_flat and isinstance(holder, TwoColumns) else None
+    zone = zone_field(source.fields, crs) if is_flat and isinstance(holder, TwoColumns) else None
     wanted = [name for name in (weight, group, id_field, zone) if name]
     table = _read(source, wanted, holder, crs, engine)
 
@@ -104,10 +104,10 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
             assert isinstance(holder, TwoColumns)
             points, holder = 1j * points.conj(), replace(holder, x=holder.y, y=holder.x)
         screen_slips(screen, points, rows, weights, crs, grouped=bool(group))
-    with suspecting(_column_doubts(chosen)):
+    doubts = [*_column_doubts(chosen), *screen.suspicions]
+    with suspecting(doubts):
         kept, skipped = screen.verdict(labels)
 
-    doubts = [*_column_doubts(chosen), *screen.suspicions]
     ids = table.columns[id_field] if id_field else table.fids
     places = Places(points, weights, ids, rows, crs, suspicions=tuple(doubts))
     if table.owners is not None:

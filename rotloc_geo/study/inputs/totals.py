@@ -53,7 +53,8 @@ def screen_totals(
         return
     sums, labels = _Sums(points, weights, screen.usable), cache(read_labels)
     adding_up = sums.adding_up()
-    if not (adding_up.any() or (is_table and (len(points) <= _SMALL or not screen.usable.all()))):
+    is_worth_reading = len(points) <= _SMALL or not screen.usable[[0, -1]].all()
+    if not (adding_up.any() or (is_table and is_worth_reading)):
         return
     found = np.zeros(len(points), bool)
     for cells in labels().values():
@@ -96,7 +97,11 @@ def _labelled(cells: Column, sums: _Sums) -> Mask:
     edges, others = [-1, *rows.tolist(), len(cells)], sums.of(~called)
     for before, row, after in zip(edges, edges[1:], edges[2:]):
         blocks = (sums.of(slice(before + 1, row)), sums.of(slice(row + 1, after)), others)
-        found[row] = any(any(sums.evidence(row, block)) for block in blocks)
+        for block in blocks:
+            weight, *position = sums.evidence(row, block)
+            # A few small weights add up by chance.
+            is_telling = block is others or block.count == 1 or not sums.is_placed(row)
+            found[row] |= any(position) or (weight and is_telling)
     # Among many that are only called so, a few add up by chance.
     if 2 * found.sum() < len(rows):
         found[:] = False
@@ -144,6 +149,9 @@ class _Sums:
         step = min(_last_digit(point) * 0.71, abs(block.spread) / 4)
         slack = max(step, _SHOWN * abs(block.spread))
         return weight, summed, any(abs(point - mean) <= slack for mean in block.means)
+
+    def is_placed(self, row: int) -> bool:
+        return bool(np.isfinite(self._points[row]) and self._points[row])
 
     def outweighs(self, row: int, block: _Summary) -> bool:
         """As a total does where a filter has taken some of its rows."""

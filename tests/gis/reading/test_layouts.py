@@ -7,17 +7,20 @@ from contextlib import suppress
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from rotloc_geo import InputError
+from rotloc_geo.gis.features.frames import FrameSource
 from rotloc_geo.gis.reading.sources import opening
 from rotloc_geo.options.reading import Reading
-from tests.tables import FLOOR, FLOOR_ANSWER, HEADER, ROWS, TOWN_ANSWER, answer, floor, said, study
+from rotloc_geo.study.frontend import as_objects
+from rotloc_geo.study.inputs.flow_table import read_flows
+from tests.tables import FLOOR, HEADER, ROWS, TOWN_ANSWER, answer, said
 
 DEPOTS = [["P", -3.5, 40.3, 900], ["Q", -3.55, 40.5, 700]]
 
@@ -26,6 +29,8 @@ def save_ods(path, rows):
     def cell(value):
         if value is None:
             return "<table:table-cell/>"
+        if str(value).startswith("="):
+            return f'<table:table-cell table:formula="of:{value}"/>'
         kind = "string" if isinstance(value, str) else f'float" office:value="{value}'
         text = f"<text:p>{escape(str(value))}</text:p>"
         return f'<table:table-cell office:value-type="{kind}">{text}</table:table-cell>'
@@ -33,12 +38,14 @@ def save_ods(path, rows):
     body = "".join(
         f"<table:table-row>{''.join(map(cell, r or [None]))}</table:table-row>" for r in rows
     )
+    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text"))
     with zipfile.ZipFile(path, "w") as book:
         book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         book.writestr(
             "content.xml",
-            '<office:document-content><office:body><office:spreadsheet><table:table table:name="S">'
+            f"<office:document-content {spaces}><office:body>"
+            '<office:spreadsheet><table:table table:name="S">'
             f"{body}</table:table></office:spreadsheet></office:body></office:document-content>",
         )
 
@@ -164,10 +171,17 @@ def test_money_is_filtered_as_text_or_as_a_number(cli, sheet):
     assert cli.json(path, "--where", "trips = '$90'")["n_features"] == 1
 
 
-def test_formulas_that_were_never_calculated(cli, tmp_path):
-    path = save(tmp_path / "in.xlsx", [HEADER, *ROWS[:4], [*ROWS[4][:3], "=130*2"]])
+def test_formulas_that_were_never_calculated(cli, sheet):
+    path = sheet([HEADER, *ROWS[:4], [*ROWS[4][:3], "=130*2"]])
     assert re.search(r"formula with no saved value.*row 6", cli.error(path, "-w", "trips"))
     assert cli.json(path)["warnings"] == []
+
+
+def test_formulas_filled_down_past_the_data_or_saved_as_zero(cli, tmp_path):
+    path = save(tmp_path / "in.xlsx", [HEADER, *ROWS, [None, None, None, "=D6"]])
+    found = cli.json(path, "-w", "trips")
+    assert answer(found) == TOWN_ANSWER and "only formulas" in said(found)
+    save(path, [HEADER, *ROWS[:4], [*ROWS[4][:3], "=130*2"]])
     with zipfile.ZipFile(path) as book, zipfile.ZipFile(tmp_path / "zero.xlsx", "w") as zero:
         for name in book.namelist():
             zero.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", book.read(name)))
@@ -186,6 +200,16 @@ def test_an_error_value_is_shown_and_a_far_cell_is_refused(cli, tmp_path):
 NAMES, _, _, FLOWS = zip(*FLOOR)
 
 
+def loads(table, names=NAMES):
+    """The flow between each existing facility and the one new one."""
+    with opening(Reading()) as opener:
+        is_file = isinstance(table, Path)
+        source = opener.further("flows", str(table)) if is_file else FrameSource(table, "flows")
+        found = read_flows(source, as_objects(names), as_objects([]), Reading())
+    assert (len(found.new), found.warnings) == (1, [])
+    return tuple(np.bincount(found.links.min(axis=0), found.flows))
+
+
 @pytest.mark.parametrize(
     "chart",
     [
@@ -201,28 +225,29 @@ NAMES, _, _, FLOWS = zip(*FLOOR)
         ],
     ],
 )
-def test_a_from_to_chart(cli, sheet, tmp_path, chart):
-    floor().to_csv(tmp_path / "floor.csv")
-    flags = "--src-crs", "planar", "--id-field", "name", "--flows", sheet(chart)
-    found = cli.json(tmp_path / "floor.csv", *flags)
-    assert (answer(found), found["warnings"]) == (FLOOR_ANSWER, [])
+def test_a_from_to_chart(sheet, chart):
+    assert loads(sheet(chart)) == FLOWS
 
 
-def test_a_chart_of_numbered_machines_and_one_in_a_frame(cli, sheet, tmp_path):
-    floor().assign(name=range(1, 6)).to_csv(tmp_path / "floor.csv")
-    chart = sheet([[None, *range(1, 7)], [6, *FLOWS, 0]])
-    flags = "--src-crs", "planar", "--id-field", "name", "--flows", chart
-    assert answer(cli.json(tmp_path / "floor.csv", *flags)) == FLOOR_ANSWER
+def test_a_chart_of_numbered_machines(sheet):
+    assert loads(sheet([[None, *range(1, 7)], [6, *FLOWS, 0]]), range(1, 6)) == FLOWS
+
+
+def test_a_chart_in_a_frame():
     frame = pd.DataFrame([FLOWS], ["New"], NAMES)
-    for flows in (frame, frame.T, frame.reset_index()):
-        found = study(floor(), None, src_crs="planar", id_field="name", flows=flows)
-        assert found["results"][0]["mean_dist"] == approx(35.55, rel=1e-3)
+    assert loads(frame) == loads(frame.T) == loads(frame.reset_index()) == FLOWS
+    two = frame.T.assign(Other=0)
+    assert loads(two) == loads(two.reset_index(names="From/To")) == FLOWS
 
 
-def test_a_list_of_flows_under_other_names_is_no_chart():
-    flows = pd.DataFrame({"source": NAMES, "target": "New", "loads": FLOWS})
-    with pytest.raises(InputError, match="no field 'from'"):
-        study(floor(), None, src_crs="planar", id_field="name", flows=flows)
+@pytest.mark.parametrize(("names", "new"), [(NAMES, "New"), (range(1, 6), 6)])
+@pytest.mark.parametrize("index", [False, True])
+def test_a_list_of_flows_under_other_names_is_no_chart(tmp_path, names, new, index):
+    flows = pd.DataFrame({"source": names, "target": new, "loads": FLOWS})
+    flows.to_csv(tmp_path / "flows.csv", index=index)
+    for table in (flows, tmp_path / "flows.csv"):
+        with pytest.raises(InputError, match="no field 'from'"):
+            loads(table, names)
 
 
 @settings(derandomize=True, deadline=None, max_examples=150, database=None)

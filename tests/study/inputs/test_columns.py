@@ -113,6 +113,12 @@ def test_both_coordinates_in_one_column(name, form, others):
     assert quietly({**others, name: written(form)}) == TOWN_ANSWER
 
 
+@pytest.mark.parametrize("crs", [None, "planar"])
+def test_a_drawings_two_coordinates_in_one_column_start_with_x(crs):
+    table = floor().assign(position=lambda t: [f"({x}, {y})" for x, y in zip(t.x, t.y)])
+    assert answer(study(table[["position", "trips"]], src_crs=crs)) == FLOOR_ANSWER
+
+
 def test_a_cell_with_no_coordinates_is_named():
     with pytest.raises(InputError, match=r"not two coordinates.*FID 4"):
         quietly({"Location": [*written("({lat}, {lon})")[:4], "12 Example St"]})

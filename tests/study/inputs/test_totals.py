@@ -97,6 +97,8 @@ def test_a_place_called_total_counts():
     )
     found = study(table.assign(trips=rng.integers(1, 6, 400)))
     assert (found["n_features"], found["warnings"]) == (400, [])
+    few = floor([["A", 10, 22, 2], ["B", 42, 61, 4], ["Total", 71, 33, 6], *FLOOR[3:]])
+    assert study(few, src_crs="planar")["n_features"] == 5
     last = study(town([*ROWS[:4], ["Total", *ROWS[4][1:]]]))
     assert answer(last) == TOWN_ANSWER and "counts as a place" in said(last)
 

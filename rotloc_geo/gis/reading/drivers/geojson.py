@@ -16,7 +16,7 @@ from ....solver.grid import Mask
 from ....study.frontend import Column, as_objects
 from ....study.inputs.numerals import readings
 from ...features.file_layer import Request
-from ..encoding import detect_encoding, guess_encoding, guessed
+from ..encoding import detect_encoding, either, guess_encoding, guessed
 
 SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson")
 _CUT_SHORT = re.compile(rb'"exceededTransferLimit"\s*:\s*true')
@@ -36,18 +36,24 @@ def plain_json(path: Path, request: Request, scratch: Path) -> tuple[Path, list[
         copy.write_text(text.lstrip("\ufeff") or " ", encoding="utf-8")
         path = copy
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        is_cut, is_quoted = bool(_CUT_SHORT.search(data)), bool(_QUOTED.search(data))
-    if is_cut:
-        doubts.append(
-            f"{path.name} holds only part of its layer: the server stopped at its limit "
-            "(exceededTransferLimit). Get the rest with resultOffset, or export the whole layer."
-        )
+        is_quoted = bool(_QUOTED.search(data))
     if is_quoted:
         with suppress(ValueError, RecursionError):  # GDAL has its own word on what is no JSON
             content = json.loads(path.read_bytes(), object_hook=_with_numbers)
             copy.write_text(json.dumps(content), encoding="utf-8")
             path = copy
     return path, doubts
+
+
+def cut_short(path: Path) -> list[str]:
+    """A warning if ArcGIS says that it sent only the first features. The file is in UTF-8."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        if not _CUT_SHORT.search(data):
+            return []
+    return [
+        f"{path.name} holds only part of its layer: the server stopped at its limit "
+        "(exceededTransferLimit). Get the rest with resultOffset, or export the whole layer."
+    ]
 
 
 def _decoded(path: Path, encoding: str | None, request: Request) -> tuple[str, list[str]]:
@@ -62,7 +68,7 @@ def _decoded(path: Path, encoding: str | None, request: Request) -> tuple[str, l
     guess, doubts = guess_encoding(data, request)
     for other in (guess, *_DOUBLE_BYTE):
         with suppress(ValueError, RecursionError):
-            json.loads(text := data.decode(other, "replace" if other == guess else "strict"))
+            json.loads(text := either(data, guess) if other == guess else data.decode(other))
             return text, doubts if other == guess else [guessed(other)]
     return data.decode(guess, "replace"), doubts
 

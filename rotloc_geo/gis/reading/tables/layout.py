@@ -50,7 +50,7 @@ def filled(cells: Iterable[object]) -> bool:
 def is_note(row: Row) -> bool:
     """A title or a remark: one cell of text and nothing else."""
     cells = [cell for cell in row if filled([cell])]
-    return len(cells) == 1 and not is_numeral(cells[0]) and not WKT.match(str(cells[0]))
+    return len(cells) == 1 and not _is_value(cells[0])
 
 
 def find_header(rows: Sequence[Row], asked: Mapping[str, str]) -> tuple[int, tuple[Any, ...]]:

@@ -62,7 +62,20 @@ def choose_columns(
 ) -> Candidate:
     """`degrees` says that the stated CRS is geographic."""
     if reading.x_field and reading.y_field:
-        return _named(fields, sample, reading.x_field, reading.y_field)
+        chosen = _named(fields, sample, reading.x_field, reading.y_field)
+    else:
+        chosen = _best(fields, sample, reading, degrees)
+    is_flat = not degrees and (reading.src_crs or not chosen.says_degrees)
+    if (
+        isinstance(chosen.holder, OneColumn)
+        and is_flat
+        and not names.says_y_first(chosen.holder.name)
+    ):
+        return replace(chosen, holder=replace(chosen.holder, x_first=True))
+    return chosen
+
+
+def _best(fields: Mapping[str, bool], sample: Sample, reading: Reading, degrees: bool) -> Candidate:
     every = list(_candidates(sample))
     if not every:
         raise InputError(
@@ -183,7 +196,7 @@ def _single_columns(sample: Sample, *, asked: bool) -> Iterator[Candidate]:
             continue
         first, second = np.array([one[:2] for one in found]).T
         degrees = _mostly((abs(first) <= 360) & (abs(second) <= 360))
-        x_first = names.says_x_first(name) or not degrees or _mostly(abs(first) > 90)
+        x_first = names.says_x_first(name) or (degrees and _mostly(abs(first) > 90))
         holder = OneColumn(name, x_first)
         points = np.array([holder.point(cell) for cell in cells], complex)
         one = Candidate(holder, points, _COUPLE, degrees and not names.says_xy(name))

@@ -20,8 +20,9 @@ _ZONE = re.compile(r"(?:utm|zone|epsg:|[ _])*(?:32[67]|258|269|283|78)??(\d\d?) 
 _AT_HOME, _ABROAD = 0.1, 2.0  # degrees outside the area of use
 
 
-def zone_field(fields: Iterable[str]) -> str | None:
+def zone_field(fields: Iterable[str], crs: Crs | None) -> str | None:
     named = [name for name in fields if _ZONE_NAMES & set(words(name)) or words(name) == ["utm"]]
+    named = named if crs and utm_zone(crs) else list(filter(_says_utm, named))
     return max(named, key=_says_utm, default=None)
 
 

@@ -110,6 +110,10 @@ def says_x_first(name: str) -> bool:
     return says_xy(name) or bool(re.search("(lon|lng).*lat", name.lower()))
 
 
+def says_y_first(name: str) -> bool:
+    return bool(re.search("lat.*(lon|lng)|north.*east|^yx|yx$", "".join(_words(name))))
+
+
 def says_xy(name: str) -> bool:
     return bool(re.search("^xy|xy$", "".join(_words(name))))
 

@@ -104,7 +104,7 @@ def _halves(text: str) -> Couple | None:
             halves = text[: cut.start()], text[cut.end() :]
             one, other = (_coordinate(half) for half in halves)
             # "12,5" and "1 200" are single numbers.
-            if not one or not other or (cut[0] in ", " and not re.search("[.°nsew]", text)):
+            if not one or not other or (cut[0] in (",", " ") and not re.search("[.°nsew]", text)):
                 continue
             if one.is_latitude is None and other.is_latitude is None:
                 found.add(Couple(one.degrees, other.degrees))
