@@ -43,7 +43,7 @@ def layers_in(path: Path, request: Request, scratch: Path, depth: int = 0) -> li
             raise InputError(f"{path.name} is Excel's lock file. Give the workbook beside it.")
         if suffix != ".xls" or is_workbook(path):
             return workbook_layers(path, request)
-    if suffix in (*_TEXTS, ".xls"):
+    if suffix in (*_TEXTS, ".xls", ".dat", ".prn", ".xyz"):
         if raster.is_raster(path):
             raise raster.raster_error(path)
         return text_layers(path, request)

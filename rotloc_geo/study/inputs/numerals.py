@@ -43,7 +43,7 @@ def readings(text: str) -> dict[str, float]:
     if plain.lstrip("+-") in ("inf", "infinity"):
         return dict.fromkeys(_STYLES, math.inf)
     if money := _MONEY.fullmatch(plain):
-        plain = money[3] or money[1] + money[2]
+        plain = money[3] or money[1] + money[2].removesuffix(",-")
     found = {}
     for mark, style in _STYLES.items():
         if parts := style.fullmatch(plain):

@@ -23,12 +23,13 @@ _CERTAIN = (
 _POSSIBLE = (
     r"totals?|totale|totaal|totalt|totaux|sum|summe|summa|suma|soma|somme|gesamt|insgesamt|razem"
     r"|ogółem|celkem|toplam|итого|всего|average|mean|mittelwert|moyenne|promedio|centroid|overall"
-    r"|schwerpunkt|ergebnis"
+    r"|schwerpunkt|ergebnis|cog"
 )
 _EASTERN = "合計|合计|小計|小计|総計|总计|總計|합계|소계|平均"
-_LABEL = re.compile(rf"\b(?:{_CERTAIN}|{_POSSIBLE})\b|{_EASTERN}|Σ", re.IGNORECASE)
+_LABEL = re.compile(rf"\b(?:{_CERTAIN}|{_POSSIBLE})\b|{_EASTERN}|Σ|^all\b", re.IGNORECASE)
 _ONLY_LABEL = re.compile(rf"(?:{_CERTAIN}|{_POSSIBLE}|{_EASTERN}|Σ|all|[\W_])+", re.IGNORECASE)
 _CERTAIN_LABEL = re.compile(rf"\b(?:{_CERTAIN})\b|^(?:{_EASTERN})$", re.IGNORECASE)
+_STATISTIC = re.compile(r"(?:min|max)(?:imum)?|median|count|std|st\.? ?dev", re.IGNORECASE)
 
 _SHOWN = 1e-3  # by which a total may differ, as a sheet rounds what it shows
 _SMALL = 50_000  # rows up to which labels are read with no other sign of a total
@@ -69,6 +70,7 @@ def screen_totals(
     # With no position, a row that has a name may be a place that was not found.
     if not names:
         found |= adding_up & ~np.isfinite(points)
+        found[-1] |= adding_up[-1] and sums.ends_in_its_centre()
     screen.dismiss(found, "totals, which are no places")
     if found.any() and not screen.usable[(last := np.flatnonzero(found)[-1]) :].any():
         notes = ~np.isfinite(points) & (np.arange(len(points)) > last)
@@ -91,6 +93,9 @@ def screen_totals(
 def _labelled(cells: Column, sums: _Sums) -> Mask:
     """The rows that are called totals, where their values or their wording bear that out."""
     called = np.array([isinstance(c, str) and bool(_LABEL.search(c)) for c in cells], bool)
+    for end in (0, -1):  # as telling is the one row that has no name
+        if len(cells) > 3 and is_blank(cells[end]) and sum(map(is_blank, cells)) == 1:
+            called[end] = True
     rows, found = np.flatnonzero(called), np.zeros(len(cells), bool)
     if not 0 < len(rows) <= min(len(cells) / 2 + 1, _SMALL) or len(rows) == len(cells):
         return found
@@ -110,6 +115,10 @@ def _labelled(cells: Column, sums: _Sums) -> Mask:
         if is_total_label(cells[row]):
             is_plain = not sums.usable[row] or bool(_CERTAIN_LABEL.search(cells[row].strip()))
             found[row] = is_borne_out or sums.outweighs(row, others) or (len(rows) < 4 and is_plain)
+    last = len(cells)
+    while last and (found[last - 1] or _STATISTIC.fullmatch(str(cells[last - 1]).strip())):
+        last -= 1
+    found[last:] = found[last:].cumsum() > 0
     return found
 
 
@@ -158,6 +167,14 @@ class _Sums:
         if self._weights is None or block.count < 2:
             return False
         return bool(self._weights[row] >= block.weight > 0)
+
+    def ends_in_its_centre(self) -> bool:
+        """Whether the last row is the centre of gravity of the rest, and not by their symmetry."""
+        block, point = self.of(slice(-1)), self._points[-1]
+        if len(block.means) < 2:
+            return False
+        plain, weighted = (abs(point - mean) for mean in block.means)
+        return bool(5 * weighted < plain and self.evidence(-1, block)[2])
 
     def is_plain_sum(self, row: int) -> bool:
         return self.evidence(row, self.of(slice(row)))[1]

@@ -211,19 +211,20 @@ def test_a_drawings_annotation_is_no_place(cli, tmp_path, version):
 @pytest.mark.parametrize("version", ["R12", "R2010"])
 def test_a_block_is_one_place_and_its_attributes_are_fields(cli, tmp_path, version):
     drawing, space = annotated(version)
-    block = drawing.blocks.new("MACHINE")
+    block = drawing.blocks.new("SÄGE")
     block.add_circle((0, 0), 2)
     block.add_line((0, 0), (5, 0))
     block.add_text("M")
     for name, x, y, trips in FLOOR[:4]:
-        reference = space.add_blockref("MACHINE", (x, y), {"rotation": trips})
-        reference.add_attrib("NAME", f"Machine {name}")
+        reference = space.add_blockref("SÄGE", (x, y), {"rotation": trips})
+        reference.add_attrib("NAME", f"Säge {name}")
+        reference.add_attrib("GRÖSSE", "1")
         reference.add_attrib("TRIPS", str(trips))
     drawing.blocks.new("PASTED").add_circle(FLOOR[4][1:3], 2)
     space.add_blockref("PASTED", (0, 0)).add_attrib("TRIPS", str(FLOOR[4][3]))
     drawing.saveas(path := tmp_path / "in.dxf")
     assert answer(cli.json(path)) == UNWEIGHTED_FLOOR_ANSWER
-    assert cli.json(path, "--where", "name = 'Machine B'")["n_features"] == 1
+    assert cli.json(path, "--where", "name = 'Säge B' AND GRÖSSE = 1")["n_features"] == 1
     space.add_line((0, 0), (100, 0))
     drawing.saveas(path)
     found = cli.json(path, "-w", "trips")

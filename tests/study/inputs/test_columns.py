@@ -119,6 +119,15 @@ def test_a_drawings_two_coordinates_in_one_column_start_with_x(crs):
     assert answer(study(table[["position", "trips"]], src_crs=crs)) == FLOOR_ANSWER
 
 
+def test_a_list_called_coordinates_may_run_either_way():
+    assert "lon_lat" in said(study(pd.DataFrame({"coordinates": written("[{lon}, {lat}]")}), None))
+
+
+def test_counts_and_codes_give_way_to_real_degrees():
+    counts = {"long": [1, 2, 3, 4, 5], "lon_accuracy": 1, "lat_accuracy": 2}
+    assert quietly({**counts, "latitude": TOWN.lat, "longitude": TOWN.lon}) == TOWN_ANSWER
+
+
 def test_a_cell_with_no_coordinates_is_named():
     with pytest.raises(InputError, match=r"not two coordinates.*FID 4"):
         quietly({"Location": [*written("({lat}, {lon})")[:4], "12 Example St"]})

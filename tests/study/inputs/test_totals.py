@@ -73,6 +73,23 @@ def test_a_centre_of_gravity_needs_no_weight_and_a_note_may_follow():
     assert study(town([*ROWS, centre]), None)["n_features"] == 5
 
 
+def test_statistics_under_the_table():
+    mean = [-3.676, 40.424, 204]
+    assert answer(study(town([*ROWS, [None, *mean]]))) == TOWN_ANSWER
+    rows = [*ROWS, total(ROWS, "Sum"), ["Mean", *mean], ["Max", -3.64, 40.455, 340]]
+    assert answer(study(town(rows))) == TOWN_ANSWER
+    assert (
+        answer(study(town([*ROWS[:4], ["Max", *ROWS[4][1:]], total(ROWS, "Sum")]))) == TOWN_ANSWER
+    )
+
+
+def test_a_centre_of_gravity_in_a_table_with_no_names():
+    table = town([*ROWS, total(ROWS, None, "gravity")]).drop(columns="name")
+    assert answer(study(table)) == TOWN_ANSWER
+    star = pd.DataFrame({"x": [0, 9, 0, 9, 4.5], "y": [0, 0, 9, 9, 4.5], "trips": [1, 1, 1, 1, 4]})
+    assert study(star)["n_features"] == 5
+
+
 def test_a_total_is_found_among_points_and_after_a_filter():
     table = town([*ROWS, total(ROWS, "Total", "gravity")])
     points = geopandas.GeoDataFrame(table, geometry=geopandas.points_from_xy(table.lon, table.lat))

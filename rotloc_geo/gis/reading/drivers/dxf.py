@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import shapely
 
 from ....solver.grid import Mask
@@ -16,6 +19,7 @@ from ....study.inputs.furniture import cad_annotation, cad_fields, cad_places
 from ...features.file_layer import Request
 from ...features.geometry import as_shapes, with_positions
 from ...filtering.where import filtered
+from ..encoding import either, guess_encoding, is_utf8
 from ..ogr import OgrLayer
 
 _BLOCK_FIELDS = ("BlockName", "BlockAttributes")
@@ -24,8 +28,9 @@ _BLOCK_FIELDS = ("BlockName", "BlockAttributes")
 class DxfLayer(OgrLayer):
     def __init__(self, path: Path, readable: Path, layer: str, request: Request) -> None:
         # With its blocks drawn out, the drawing gives their shapes, but not what they are.
-        self._drawn = OgrLayer(path, readable, layer, request)
-        super().__init__(path, readable, layer, request, options={"INLINE_BLOCKS": "NO"})
+        options = {"ENCODING": "UTF-8"} if _is_utf8(readable) else {}
+        self._drawn = OgrLayer(path, readable, layer, request, options=options)
+        super().__init__(path, readable, layer, request, options={**options, "INLINE_BLOCKS": "NO"})
         own = [*self._drawn.fields, *(name for name in _BLOCK_FIELDS if name in self.fields)]
         table, self._geometries = self.everything(own)
         columns = {name: table.columns[name] for name in own if name != "BlockAttributes"}
@@ -50,6 +55,20 @@ class DxfLayer(OgrLayer):
 
     def geometries(self) -> Column:
         return self._geometries
+
+    def _cells(self, batch: Any, name: str, doubts: list[str]) -> Column:
+        """GDAL decodes an attribute's value, but neither its tag nor its block's name."""
+        if name != "BlockAttributes":
+            return super()._cells(batch, name, [])
+        lists = [some or [] for some in batch[name].cast(pa.list_(pa.binary())).to_pylist()]
+        every = b" ".join({one.partition(b" ")[0] for some in lists for one in some})
+        encoding = self.request.encoding or guess_encoding(every, self.request)[0]
+        column = np.empty(len(lists), object)
+        for row, some in enumerate(lists):
+            column[row] = [
+                [either(part, encoding) for part in one.partition(b" ")[::2]] for one in some
+            ]
+        return column
 
     def _drawing(self) -> tuple[Column, Column, Mask]:
         table, geometries = self._drawn.everything(cad_fields(self._drawn.fields))
@@ -92,14 +111,19 @@ class DxfLayer(OgrLayer):
         return places
 
 
-def _attributes(
-    lists: Sequence[Sequence[str] | None] | Column, taken: list[str]
-) -> dict[str, Column]:
-    """GDAL gives each as its tag, a space and its value."""
+def _is_utf8(path: Path) -> bool:
+    """From AutoCAD 2007 on it is, whatever code page the header names for GDAL to follow."""
+    with path.open("rb") as file:
+        version = re.search(rb"\$ACADVER\W+(?:1\s+)?AC(\d+)", file.read(4096))
+        file.seek(0)
+        return version is not None and int(version[1]) >= 1021 and is_utf8(file)
+
+
+def _attributes(lists: Sequence[Any] | Column, taken: list[str]) -> dict[str, Column]:
+    """Each entity's pairs of tag and value, as a column for each tag."""
     columns: dict[str, Column] = {}
     for row, attributes in enumerate(lists):
-        for attribute in attributes or ():
-            tag, _, value = attribute.partition(" ")
+        for tag, value in attributes:
             name = f"{tag} (attribute)" if match_field(tag, taken) else tag
             if name not in columns:
                 columns[name] = as_objects([None] * len(lists))

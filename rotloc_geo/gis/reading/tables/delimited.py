@@ -38,23 +38,24 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
     fits = {mark: find_header(head(mark), request.columns) for mark in ",;\t|"}
     delimiter = max(fits, key=lambda mark: (fits[mark][1], -fits[mark][0]))
     merit = fits[delimiter][1]
-    if merit and (merit[-1] < 2 or not merit[2]):  # no delimiter gives a row of names
-        evenness = {mark: _evenness(head(mark), request) for mark in (_SPACES, _ALIGNED)}
-        if max(evenness.values()) > 0:
-            delimiter = max(evenness, key=evenness.__getitem__)
+    has_names = bool(merit) and merit[-1] > 1 and merit[2]
+    spaced = {mark: _spaced_fit(head(mark), request) for mark in (_SPACES, _ALIGNED)}
+    evenness, known = max(spaced.values())
+    if (evenness > 0.5 and known > merit[0]) if has_names else evenness > 0:
+        delimiter = max(spaced, key=spaced.__getitem__)
     sheet = Sheet(path, path.stem, partial(rows, delimiter), request)
     sheet.point_is_decimal = delimiter in (",", _SPACES, _ALIGNED)
     sheet.doubts, sheet.delimiter = doubts, delimiter
     return [sheet]
 
 
-def _evenness(rows: list[Row], request: Request) -> float:
-    """The share of rows that have a cell for each name; 0 with no row of names."""
+def _spaced_fit(rows: list[Row], request: Request) -> tuple[float, int]:
+    """The share of rows that have a cell for each name, and how many names were looked for."""
     at, merit = find_header(rows, request.columns)
     if not merit or merit[-1] < 2 or not merit[2]:
-        return 0.0
+        return 0.0, 0
     even = [len(row) == len(rows[at]) for row in rows[at + 1 :] if filled(row)]
-    return sum(even) / max(len(even), 1)
+    return sum(even) / max(len(even), 1), merit[0]
 
 
 def _rows(

@@ -106,7 +106,7 @@ def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> Layout:
     elif _spans(names, below, asked):
         names, start = _joined(names, below, asked, upper_first=True), start + 1
     units = line(start)
-    if is_words(start) and are_units([units[i] for i in numeric if i < len(units)]):
+    if is_words(start) and _describes(units, numeric):
         start += 1
         names = [_with_side(name, unit) for name, unit in zip(names, units)]
     # Blank and repeated names get their column's number, so that neither is taken by chance.
@@ -115,6 +115,15 @@ def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> Layout:
         for number, name in enumerate(names, 1)
     ]
     return Layout(header, unique, start, numeric)
+
+
+def _describes(cells: list[str], numeric: list[int]) -> bool:
+    """Whether a row of words under the header is about the columns, and is no place."""
+    over_numbers = [cells[i] for i in numeric if i < len(cells) and not is_blank(cells[i])]
+    has_name = any(re.search(r"\w", cell) for i, cell in enumerate(cells) if i not in numeric)
+    if not numeric or any(cell.startswith("=") and cell.strip("=") for cell in cells):
+        return False
+    return not has_name or are_units(over_numbers) or bool(coordinate_pairs(over_numbers))
 
 
 def _completes(upper: list[str], lower: list[str], numeric: list[int]) -> bool:

@@ -47,6 +47,14 @@ class Candidate:
         return _mostly((np.minimum(x, y) <= 90) & (np.maximum(x, y) <= 360), empty=True)
 
     @property
+    def is_coarse(self) -> bool:
+        """Whole degrees are more likely counts or codes. Zeros may be failed geocodes."""
+        if not isinstance(self.holder, TwoColumns) or self.holder.x.sixtieths:
+            return False
+        axes = self.found.real, self.found.imag
+        return self.has_crs and any(axis.any() and not (axis % 1).any() for axis in axes)
+
+    @property
     def has_crs(self) -> bool:
         if isinstance(self.holder, WktColumn) and self.holder.srid:
             return True
@@ -95,7 +103,8 @@ def _best(fields: Mapping[str, bool], sample: Sample, reading: Reading, degrees:
             suits = not one.has_crs if reading.planar else not one.fits_degrees
         is_empty = fullest > 0 and not len(one.found)
         wrong_kind = one.says_degrees != (degrees or not reading.src_crs)
-        return (one.is_text, is_empty, bool(one.doubt), not suits, one.plainness, wrong_kind)
+        faults = one.is_text, is_empty, bool(one.doubt), not suits, one.is_coarse
+        return (*faults, one.plainness, wrong_kind)
 
     best = min(map(rank, every))
     chosen, *rivals = (one for one in every if rank(one) == best)
@@ -157,6 +166,8 @@ def _two_columns(pair: Pair, sample: Sample) -> Candidate:
     plainness = (_WHOLE, _WORD, _JOINED)[pair.match] if pair.alike else _UNLIKE
     if not pair.alike and any(axis.sixtieths or axis.negative for axis in axes):
         plainness = _WORD
+    elif plainness == _WORD and pair.is_lettered and not (degrees or names.is_place_name(pair.x)):
+        plainness = _JOINED
     one = Candidate(TwoColumns(pair, *axes), points, plainness, degrees, is_text=is_text)
     if pair.could_be_sizes and not lettered and not _is_a_region(one.found):
         return replace(one, doubt="a length and a width")

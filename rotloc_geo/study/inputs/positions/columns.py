@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,6 +107,13 @@ class OneColumn:
         foreign = np.isnan(points)
         foreign[foreign] = [not is_blank(cell) for cell in cells[foreign]]
         screen.check(self.name, abs(points), foreign, "two coordinates")
+        # GeoJSON's lists start with the longitude, and other programs' with the latitude.
+        is_list = not np.isnan(points).all() and str(cells[np.isnan(points).argmin()])[0] == "["
+        if is_list and not self.x_first and re.search("coord|geom", self.name.lower()):
+            screen.remarks.append(
+                f"{self.name!r} was read as [latitude, longitude]. Rename it lat_lon to confirm "
+                "that, or lon_lat for the other order."
+            )
         return points
 
 

@@ -16,11 +16,11 @@ def _vocabulary(text: str) -> frozenset[str]:
 
 
 _LONGITUDES = _vocabulary(
-    "lon long lng longitude longitud longitudine lengtegraad langengrad laengengrad lange laenge "
-    "dlugosc dlugoscgeograficzna boylam долгота 经度 經度 経度 경도 东经 東経 西经 西経"
+    "lon long lng lonw longw longitude longitud longitudine lengtegraad langengrad laengengrad "
+    "lange laenge dlugosc dlugoscgeograficzna boylam долгота 经度 經度 経度 경도 东经 東経 西经 西経"
 )
 _LATITUDES = _vocabulary(
-    "lat latitude latitud latitudine breedtegraad breitengrad breite szerokosc "
+    "lat latn latitude latitud latitudine breedtegraad breitengrad breite szerokosc "
     "szerokoscgeograficzna enlem широта 纬度 緯度 위도 北纬 北緯 南纬 南緯"
 )
 _XS = _vocabulary(
@@ -40,7 +40,7 @@ _PLACES = _vocabulary(
     "coordonnees point centroid centre center location loc geolocation geo geopoint geocode "
     "geocoded gps utm xy latlon latlng latlong lonlat lnglat longlat"
 )
-_WESTS = _vocabulary("w west western westlich westliche oeste ouest ovest 西经 西経")
+_WESTS = _vocabulary("w lonw longw west western westlich westliche oeste ouest ovest 西经 西経")
 _SOUTHS = _vocabulary("s south southern sud sudlich sudliche sur sul 南纬 南緯")
 _EASTS, _NORTHS = _vocabulary("e east"), _vocabulary("n north")
 _WKT = ("wkt", "geometry", "geom", "thegeom", "wktgeom", "geometrywkt", "shape", "geometrie")

@@ -29,6 +29,7 @@ _ANGLE = re.compile(
     rf"(?:(?: ?(?:°|deg|d|:) ?|[ -])(?P<minutes>{_PART})"
     rf"(?:(?: ?[':] ?|[ -])(?P<seconds>{_PART}) ?\"?| ?')?| ?(?:°|deg))? ?(?P<after>[nsew])?"
 )
+_SIDES = re.compile("north|south|east|west")
 _DECIMAL = r"[+-]?\d{1,9}\.\d+"
 _PLAIN = re.compile(rf"[(\[]?({_DECIMAL}), ?({_DECIMAL})[)\]]?")
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
@@ -51,7 +52,7 @@ class Couple(NamedTuple):
 def angle(text: str) -> Angle | None:
     """Decimal degrees, or degrees with minutes and perhaps seconds, with a sign or a letter."""
     plain = tidied(text[:_LONGEST]).translate(_MARKS).replace("''", '"')
-    found = _ANGLE.fullmatch(plain)
+    found = _ANGLE.fullmatch(_SIDES.sub(lambda word: word[0][0], plain))
     if not found or (found["before"] and found["after"]):
         return None
     letter = found["before"] or found["after"]
@@ -104,7 +105,11 @@ def _halves(text: str) -> Couple | None:
             halves = text[: cut.start()], text[cut.end() :]
             one, other = (_coordinate(half) for half in halves)
             # "12,5" and "1 200" are single numbers.
-            if not one or not other or (cut[0] in (",", " ") and not re.search("[.°nsew]", text)):
+            if (
+                not one
+                or not other
+                or (cut[0] in (",", " ") and not re.search("[.°nsew]|,.* .*,", text))
+            ):
                 continue
             if one.is_latitude is None and other.is_latitude is None:
                 found.add(Couple(one.degrees, other.degrees))
