@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,6 @@ _BLOCK = 1 << 18  # points transformed between two reports of progress
 class ProjCrs:
     def __init__(self, crs: pyproj.CRS) -> None:
         self._crs = crs
-        self._transformers: dict[str, pyproj.Transformer] = {}
         self.wkt = crs.to_wkt("WKT2_2019")
         self.title = crs.name if crs.name != "unknown" else crs.srs[:120]
 
@@ -45,16 +44,12 @@ class ProjCrs:
 
     def _transformer(self, target: str) -> pyproj.Transformer:
         try:
-            if target not in self._transformers:
-                self._transformers[target] = pyproj.Transformer.from_crs(
-                    self._crs, target, always_xy=True
-                )
+            return _transformer(self._crs.srs, target)
         except pyproj.exceptions.ProjError:
             raise InputError(
                 f"{self.title} cannot be placed on the Earth. Name another CRS with --src-crs, "
                 "or set it to planar."
             ) from None
-        return self._transformers[target]
 
     def _transform(self, points: Points, target: str, direction: str) -> Points:
         transformer = self._transformer(target)
@@ -87,6 +82,12 @@ def read_crs(definition: Any) -> ProjCrs | None:
         return None if definition is None else ProjCrs(pyproj.CRS.from_user_input(definition))
     except pyproj.exceptions.CRSError:
         return None
+
+
+@lru_cache(maxsize=256)
+def _transformer(source: str, target: str) -> pyproj.Transformer:
+    """PROJ takes far longer to find one than to apply it to a small layer."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 def _union(polygons: Sequence[bytes]) -> Any:

@@ -103,7 +103,7 @@ def test_a_row_that_only_adds_up_is_named_and_may_be_skipped():
     assert found["n_features"] == 6 and "totals of other rows in 1 (row with FID 5)" in said(found)
     assert answer(study(table, skip_invalid=True)) == TOWN_ANSWER
     with pytest.raises(InputError, match=r"totals.*FID 4"):
-        study(town([*ROWS[:4], total(ROWS[:4], "All four")]))
+        study(town([*ROWS[:4], total(ROWS[:4], "Depot")]))
 
 
 def test_a_place_called_total_counts():

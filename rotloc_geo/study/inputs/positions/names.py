@@ -17,7 +17,8 @@ def _vocabulary(text: str) -> frozenset[str]:
 
 _LONGITUDES = _vocabulary(
     "lon long lng lonw longw longitude longitud longitudine lengtegraad langengrad laengengrad "
-    "lange laenge dlugosc dlugoscgeograficzna boylam долгота 经度 經度 経度 경도 东经 東経 西经 西経"
+    "lange laenge dlugosc dlugoscgeograficzna boylam долгота "
+    "经度 經度 経度 경도 东经 東経 西经 西経"
 )
 _LATITUDES = _vocabulary(
     "lat latn latitude latitud latitudine breedtegraad breitengrad breite szerokosc "
