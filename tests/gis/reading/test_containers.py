@@ -1,4 +1,4 @@
-"""Layers, folders, drawings and encodings. All data is synthetic."""
+"""Files and folders of several layers or parts. All data is synthetic."""
 
 import json
 import shutil
@@ -6,45 +6,16 @@ import sqlite3
 import struct
 import zipfile
 
-import ezdxf
-import geopandas
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pyogrio
 import pyproj
 import pytest
-import shapely
 
-from rotloc_geo.gis.reading.sources import opening
-from rotloc_geo.options.reading import Reading
 from tests.tables import (
-    FLOOR,
-    FLOOR_ANSWER,
     ROWS,
-    TOWN_ANSWER,
-    UNWEIGHTED_FLOOR_ANSWER,
-    answer,
-    said,
-    study,
     town,
 )
-
-
-@pytest.fixture
-def points():
-    table = town().astype({"trips": "int32"})
-    geometry = geopandas.points_from_xy(table.pop("lon"), table.pop("lat"))
-    return geopandas.GeoDataFrame(table, geometry=geometry, crs=4326)
-
-
-@pytest.fixture
-def right(cli):
-    def check(path, *flags, weight="trips"):
-        found = cli.json(path, "-w", weight, *flags)
-        assert answer(found) == TOWN_ANSWER
-        return said(found)
-
-    return check
 
 
 def folder(name, rows, *inner):
@@ -175,142 +146,6 @@ def test_parquets_own_geometry(right, points, tmp_path, crs, metadata):
     table = pa.table({"trips": points.trips, "g": shapes})
     pq.write_table(table, tmp_path / "in.parquet", store_schema=False)
     assert right(tmp_path / "in.parquet") == ""
-
-
-def annotated(version="R2010"):
-    drawing = ezdxf.new(version)
-    space = drawing.modelspace()
-    space.add_text("Plant layout").set_placement((200, -40))
-    space.add_linear_dim((0, 95), (0, 90), (90, 90)).render()
-    drawing.layout().add_polyline2d([(0, 0), (297, 0), (297, 210)], close=True)
-    if version != "R12":
-        space.add_mtext("Note")
-        space.add_leader([(0, 0), (40, 40)])
-    return drawing, space
-
-
-@pytest.mark.parametrize("version", ["R12", "R2010"])
-def test_a_drawings_annotation_is_no_place(cli, tmp_path, version):
-    drawing, space = annotated(version)
-    for _, x, y, _ in FLOOR:
-        space.add_point((x, y))
-    drawing.saveas(path := tmp_path / "in.dxf")
-    found = cli.json(path, "--src-crs", "planar")
-    assert (answer(found), found["warnings"], found["n_skipped"]) == (
-        UNWEIGHTED_FLOOR_ANSWER,
-        [],
-        0,
-    )
-    assert answer(study(geopandas.read_file(path), None)) == UNWEIGHTED_FLOOR_ANSWER
-    assert cli.json(path, "--where", "Text = 'Plant layout'")["n_features"] == 1
-    with opening(Reading()) as opener:
-        shapes = shapely.from_wkb(opener.further("within", str(path)).shapes())
-    assert [shape.geom_type for shape in shapes] == ["Point"] * 5
-
-
-@pytest.mark.parametrize("version", ["R12", "R2010"])
-def test_a_block_is_one_place_and_its_attributes_are_fields(cli, tmp_path, version):
-    drawing, space = annotated(version)
-    block = drawing.blocks.new("SÄGE")
-    block.add_circle((0, 0), 2)
-    block.add_line((0, 0), (5, 0))
-    block.add_text("M")
-    for name, x, y, trips in FLOOR[:4]:
-        reference = space.add_blockref("SÄGE", (x, y), {"rotation": trips})
-        reference.add_attrib("NAME", f"Säge {name}")
-        reference.add_attrib("GRÖSSE", "1")
-        reference.add_attrib("TRIPS", str(trips))
-    drawing.blocks.new("PASTED").add_circle(FLOOR[4][1:3], 2)
-    space.add_blockref("PASTED", (0, 0)).add_attrib("TRIPS", str(FLOOR[4][3]))
-    drawing.saveas(path := tmp_path / "in.dxf")
-    assert answer(cli.json(path)) == UNWEIGHTED_FLOOR_ANSWER
-    assert cli.json(path, "--where", "name = 'Säge B' AND GRÖSSE = 1")["n_features"] == 1
-    space.add_line((0, 0), (100, 0))
-    drawing.saveas(path)
-    found = cli.json(path, "-w", "trips")
-    assert answer(found) == FLOOR_ANSWER and "not blocks with 'TRIPS'" in said(found)
-
-
-@pytest.mark.parametrize(
-    ("encoding", "name", "flags"),
-    [
-        ("utf-16", "表", []),
-        ("utf-16-be", "表", []),
-        ("utf-8-sig", "表", []),
-        ("cp932", "表", []),
-        ("cp932", "東京", ["--encoding", "shift-jis"]),
-        ("cp1252", "Café", []),
-    ],
-)
-def test_geojson_in_other_encodings(cli, points, tmp_path, encoding, name, flags):
-    text = points.assign(name=name).to_json(ensure_ascii=False)
-    (path := tmp_path / "in.geojson").write_bytes(text.encode(encoding))
-    found = cli.json(path, "-w", "trips", "--group-by", "name", *flags)
-    assert (answer(found), found["results"][0]["group"]) == (TOWN_ANSWER, name)
-
-
-def test_geojson_with_text_for_coordinates_or_cut_short_by_its_server(right, points, tmp_path):
-    content = json.loads(points.to_json())
-    for feature in content["features"][1:]:
-        feature["geometry"]["coordinates"] = list(map(str, feature["geometry"]["coordinates"]))
-    (path := tmp_path / "in.geojson").write_text(json.dumps(content))
-    assert right(path) == ""
-    for is_cut in (True, False):
-        path.write_text(json.dumps({**content, "properties": {"exceededTransferLimit": is_cut}}))
-        assert ("exceededTransferLimit" in right(path)) == is_cut
-
-
-def legacy(points, saved, name, encoding, field, value):
-    """GDAL writes each byte as the Latin-1 letter that it stands for."""
-    field, value = (text.encode(encoding).decode("latin-1") for text in (field, value))
-    frame = points.assign(name=value).rename(columns={"trips": field})
-    if name.endswith(".shp"):
-        path = saved(frame, name, encoding="ISO-8859-1")
-        path.with_suffix(".cpg").unlink()
-        return path
-    path = saved(
-        frame.rename(columns={field: "trips"}), name, layer_options={"ENCODING": "ISO-8859-1"}
-    )
-    path.write_bytes(path.read_bytes().replace(b"ISO8859_1", b"Neutral"))
-    return path
-
-
-@pytest.mark.parametrize("name", ["in.shp", "in.tab", "in.mif"])
-@pytest.mark.parametrize(
-    ("encoding", "value"),
-    [("latin-1", "Café"), ("mac_roman", "Café"), ("euc_kr", "북쪽"), ("U8", "北"), ("ms932", "表")],
-)
-def test_every_name_that_python_knows(cli, points, saved, name, encoding, value):
-    path = legacy(points, saved, name, encoding, "trips", value)
-    found = cli.json(path, "--group-by", "name", "--encoding", encoding)
-    assert (found["results"][0]["group"], found["warnings"]) == (value, [])
-
-
-@pytest.mark.parametrize("name", ["in.tab", "in.mif"])
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
-def test_mapinfo_with_no_character_set(cli, points, saved, name, encoding):
-    found = cli.json(legacy(points, saved, name, encoding, "trips", "Café"), "--group-by", "name")
-    assert (found["results"][0]["group"], bool(found["warnings"])) == ("Café", encoding != "utf-8")
-
-
-@pytest.mark.parametrize(
-    ("label", "encoding", "field"),
-    [
-        ("System", "cp1252", "Größe"),
-        ("System", "utf-8", "Größe"),
-        ("ANSI 1251", "cp1251", "Жители"),
-        ("88592", "iso8859-2", "Ilość"),
-        ("OEM 866\r\n", "cp866", "Жители"),
-        ("65001", "utf-8", "人口"),
-        (None, "gbk", "人口"),
-        (None, "cp932", "人口"),
-    ],
-)
-def test_what_a_cpg_says_or_does_not(right, points, saved, label, encoding, field):
-    path = legacy(points, saved, "in.shp", encoding, field, field)
-    if label:
-        path.with_suffix(".cpg").write_text(label)
-    right(path, weight=field)
 
 
 @pytest.mark.parametrize(

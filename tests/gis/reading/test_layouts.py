@@ -168,6 +168,11 @@ def test_one_column_of_coordinates_beside_one_other(cli, tmp_path):
     assert "latitude, then longitude, from 'geo_point_2d'" in cli.text(path)
 
 
+def test_a_lone_column_of_shapes_is_not_split_at_its_spaces(cli, tmp_path):
+    (path := tmp_path / "in.csv").write_text("Location\nPOINT (400 0)\nPOINT (900 50)\n")
+    assert cli.json(path)["n_features"] == 2
+
+
 def test_money_is_filtered_as_text_or_as_a_number(cli, sheet):
     path = sheet([HEADER, *([*row[:3], f"${row[3]}"] for row in ROWS)])
     assert cli.json(path, "--where", "trips > 200")["n_features"] == 3

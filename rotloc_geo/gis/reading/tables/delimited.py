@@ -41,7 +41,7 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
     has_names = bool(merit) and merit[-1] > 1 and merit[2]
     spaced = {mark: _spaced_fit(head(mark), request) for mark in (_SPACES, _ALIGNED)}
     evenness, known = max(spaced.values())
-    if (evenness > 0.5 and known > merit[0]) if has_names else evenness > 0:
+    if (evenness > 0.5 and known > merit[0]) if has_names else evenness and known:
         delimiter = max(spaced, key=spaced.__getitem__)
     sheet = Sheet(path, path.stem, partial(rows, delimiter), request)
     sheet.point_is_decimal = delimiter in (",", _SPACES, _ALIGNED)
