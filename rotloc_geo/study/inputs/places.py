@@ -100,8 +100,8 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
         points = in_one_zone(screen, points, crs, zone)
     if crs is not None and screen.usable.any():
         pair = holder.pair if isinstance(holder, TwoColumns) and not reading.x_field else None
-        if is_flat and not axes_in_order(screen, points, screen.usable[rows], crs, pair):
-            assert isinstance(holder, TwoColumns)
+        in_order = not is_flat or axes_in_order(screen, points, screen.usable[rows], crs, pair)
+        if not in_order and isinstance(holder, TwoColumns):
             points, holder = 1j * points.conj(), replace(holder, x=holder.y, y=holder.x)
         screen_slips(screen, points, rows, weights, crs, grouped=bool(group))
     doubts = [*_column_doubts(chosen), *screen.suspicions]
