@@ -45,7 +45,6 @@ def test_every_module_has_its_place():
 @pytest.mark.parametrize("name", ORDER)
 def test_a_step_imports_only_earlier_ones(name):
     found = {module for path, own in modules() if own == name for module in imports(path)}
-    found -= {"rotloc_geo.study.inputs.places.Places"}  # the plane only reads its arrays
     assert {module for module in found if step(module) in ORDER[ORDER.index(name) + 1 :]} == set()
     if name in BUNDLED:
         assert {module.split(".")[0] for module in found} & NOT_IN_QGIS == set()

@@ -173,6 +173,7 @@ class FurtherLayers:
     def _read_shapes(self, name: str, source: Source) -> tuple[wkb.Parts, Crs | None]:
         kind, shapes = FURTHER_LAYERS[name].kind, source.shapes() if source.has_geometry else []
         parts = wkb.decode(shapes, outlines=kind is Kind.POLYGONS)
+        self.warnings += [f"In the {flag(name)} layer: {text}" for text in source.shape_warnings]
         outlines = [rings[0] for rings in parts.polygons]
         needed, paths, used = {
             Kind.POLYGONS: ("polygons", outlines, parts.n_with_polygons),

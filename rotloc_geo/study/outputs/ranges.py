@@ -9,7 +9,7 @@ from ...solver.checks import check_some_weight
 from ...solver.sweep import sweep_points
 from ..drawing.locus import median_ids
 from ..frontend import Engine, Source
-from ..geography.plane import choose_plane, plane_warnings
+from ..geography.plane import plane_warnings
 from ..inputs.places import read_places
 
 
@@ -20,7 +20,7 @@ def range_table(
     survey = read_places(source, reading, engine)
     (places,) = survey.groups
     check_some_weight(places.weights)
-    plane, points = choose_plane(places, reading.work_crs, engine)
+    plane, points = places.in_plane(reading.work_crs, engine)
     ranges = sweep_points(plane.to_axes(points), places.weights).ranges
     columns = {
         "from_angle": ranges.start.tolist(),

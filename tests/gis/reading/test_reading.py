@@ -297,3 +297,10 @@ def test_a_write_ahead_log_is_read_and_left_alone(cli, places, saved, tmp_path, 
     before = files_in(folder)
     assert cli.json(folder / "in.gpkg")["n_features"] == (9 if "-wal" in left else 12)
     assert files_in(folder) == before
+
+
+def test_a_further_layer_prefers_the_layer_of_its_own_name(cli):
+    named, unnamed = (
+        cli.result(TOWN, "-w", "trips", "--streets", f"{TOWN}{end}") for end in (":streets", "")
+    )
+    assert named == unnamed
