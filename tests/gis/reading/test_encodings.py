@@ -90,3 +90,12 @@ def test_what_a_cpg_says_or_does_not(right, points, saved, label, encoding, fiel
     if label:
         path.with_suffix(".cpg").write_text(label)
     right(path, weight=field)
+
+
+def test_land_that_its_server_cut_short_is_warned_of(cli, places, saved, tmp_path):
+    land = json.loads(places.set_geometry(places.to_crs(32631).buffer(50)).to_json(to_wgs84=True))
+    (path := tmp_path / "land.geojson").write_text(
+        json.dumps({**land, "exceededTransferLimit": True})
+    )
+    (warning,) = cli.json(saved(places), "--within", path)["warnings"]
+    assert "In the --within layer" in warning and "exceededTransferLimit" in warning
