@@ -7,6 +7,7 @@ import click
 from ..version import VERSION
 from .console import set_stdout
 from .ranges import ranges
+from .serve import serve
 from .solve import solve
 
 
@@ -18,7 +19,9 @@ class _Program(click.Group):
 
 
 @click.group(
-    cls=_Program, commands=[solve, ranges], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Program,
+    commands=[solve, ranges, serve],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION)
 def main() -> None:

@@ -1,0 +1,173 @@
+"""The OpenAPI 3.0 definition. It refers to nothing outside itself, so that it works offline."""
+
+from __future__ import annotations
+
+from ...version import VERSION
+from ..inputs import INPUTS, MEDIA_TYPES
+from ..jobs.store import STATUSES
+from ..outputs import OUTPUTS
+from .documents import Document
+from .listing import DEFAULT_LIMIT, MAX_LIMIT
+from .process import value_schema
+
+_TEXT, _WHOLE, _OBJECT = {"type": "string"}, {"type": "integer", "minimum": 0}, {"type": "object"}
+_REFUSALS = {
+    400: "Bad input. `detail` gives the cause and the remedy.",
+    401: "The access token is missing or wrong.",
+    403: "The Host or Origin is foreign.",
+    404: "There is no such job or result, or not yet.",
+    408: "The upload broke off.",
+    410: "The job was dismissed.",
+    413: "The request is too large.",
+    422: "The job went over the limit on time or memory.",
+    429: "The queue or the disk is full.",
+    500: "The job's process failed.",
+    503: "The service is stopping.",
+}
+
+
+def definition(base: str, *, guarded: bool) -> Document:
+    def on_jobs(name: str, title: str, answers: Document, *codes: int, **more: object) -> Document:
+        security: Document = {"security": [{"token": []}]} if guarded else {}
+        return _operation(name, title, answers, 401, *codes, **security, **more)
+
+    limit = {"type": "integer", "minimum": 1, "maximum": MAX_LIMIT, "default": DEFAULT_LIMIT}
+    job = _parameter("jobID", _TEXT, "path")
+    state = {"200": _answer("The job's status", "status")}
+    anything: Document = {"*/*": {}}
+    results = {
+        "200": {"description": "The outputs", "content": {"application/json": {}, **anything}},
+        "204": {"description": "A raw response of references, in Link headers"},
+    }
+    filters = [
+        _parameter("status", _list({**_TEXT, "enum": list(STATUSES)})),
+        *(_parameter(name, _list(_TEXT)) for name in ("type", "processID")),
+        *(_parameter(name, _WHOLE) for name in ("minDuration", "maxDuration", "offset")),
+        _parameter("datetime", _TEXT),
+        _parameter("limit", limit),
+    ]
+    execute = on_jobs(
+        "execute",
+        "Run a study",
+        {**results, "201": _answer("The job is accepted. Location has its URL.", "status")},
+        *(400, 408, 410, 413, 422, 429, 500, 503),
+        parameters=[_parameter("Prefer", {**_TEXT, "example": "respond-async"}, "header")],
+        requestBody={"required": True, "content": {"application/json": _schema("execute")}},
+    )
+    name = _parameter("file", {**_TEXT, "enum": [one.file for one in OUTPUTS.values()]}, "path")
+    file = {"200": {"description": "The file", "content": anything}}
+    gets = {
+        "/": _plain("getLandingPage", "Links to the rest; for a browser, the page"),
+        "/conformance": _plain("getConformanceClasses", "The conformance classes"),
+        "/openapi": _operation("getDefinition", "This definition", file),
+        "/processes": _plain(
+            "getProcesses", "The processes", 400, parameters=[_parameter("limit", limit)]
+        ),
+        "/processes/solve": _plain("getProcessDescription", "The inputs and outputs"),
+        "/jobs": on_jobs(
+            "getJobs", "The jobs", {"200": _answer("The newest first")}, 400, parameters=filters
+        ),
+        "/jobs/{jobID}": on_jobs("getStatus", "A job's status", state, 404, parameters=[job]),
+        "/jobs/{jobID}/results": on_jobs(
+            "getResult", "A job's results", results, 400, 404, 410, 422, 429, 500, parameters=[job]
+        ),
+        "/jobs/{jobID}/results/{file}": on_jobs(
+            "getFile", "One output", file, 400, 404, 410, 422, 429, 500, parameters=[job, name]
+        ),
+    }
+    paths = {path: {"get": operation} for path, operation in gets.items()}
+    paths["/processes/solve/execution"] = {"post": execute}
+    paths["/jobs/{jobID}"]["delete"] = on_jobs(
+        "dismiss", "Stop a job and delete its files", state, 404, parameters=[job]
+    )
+    return {
+        "openapi": "3.0.3",
+        "info": {"title": "rotloc-geo", "version": VERSION},
+        "servers": [{"url": base}],
+        "paths": paths,
+        "components": {
+            "schemas": _schemas(),
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+def _schemas() -> Document:
+    inputs = {
+        name: _schema("layer")["schema"] if one.is_layer else value_schema(one)
+        for name, one in INPUTS.items()
+    }
+    wish = _object({"transmissionMode": {**_TEXT, "enum": ["value", "reference"]}})
+    times = ("created", "started", "finished", "updated", "expires")
+    return {
+        "execute": _object(
+            {
+                "inputs": {**_object(inputs, "input"), "additionalProperties": False},
+                "outputs": {**_object(dict.fromkeys(OUTPUTS, wish)), "additionalProperties": False},
+                "response": {**_TEXT, "enum": ["document", "raw"]},
+            },
+            "inputs",
+        ),
+        "layer": _object(
+            {
+                "value": {"oneOf": [_OBJECT, {**_TEXT, "format": "byte"}]},
+                "mediaType": {**_TEXT, "example": MEDIA_TYPES[".gpkg"]},
+                "encoding": {**_TEXT, "enum": ["base64"]},
+                "layer": {**_TEXT, "description": "The layer or sheet in the file"},
+                "name": {**_TEXT, "description": "What messages and the report call the file"},
+            },
+            "value",
+        ),
+        "status": _object(
+            {
+                **dict.fromkeys(("type", "processID", "jobID", "message"), _TEXT),
+                "status": {**_TEXT, "enum": list(STATUSES)},
+                "progress": {**_WHOLE, "maximum": 100},
+                **{name: {**_TEXT, "format": "date-time"} for name in times},
+                "links": _list(_OBJECT),
+            },
+            *("type", "jobID", "status"),
+        ),
+        "problem": _object(
+            {
+                **dict.fromkeys(("type", "title", "detail"), _TEXT),
+                "status": _WHOLE,
+                "inputs": _list(_TEXT),
+            },
+            "type",
+        ),
+    }
+
+
+def _plain(name: str, title: str, *codes: int, **more: object) -> Document:
+    return _operation(name, title, {"200": _answer(title)}, *codes, **more)
+
+
+def _operation(name: str, title: str, answers: Document, *codes: int, **more: object) -> Document:
+    problem = {"application/problem+json": _schema("problem")}
+    refusals = {
+        str(code): {"description": _REFUSALS[code], "content": problem}
+        for code in sorted({403, *codes})
+    }
+    return {"operationId": name, "summary": title, **more, "responses": {**answers, **refusals}}
+
+
+def _answer(description: str, schema: str = "") -> Document:
+    content = _schema(schema) if schema else {"schema": _OBJECT}
+    return {"description": description, "content": {"application/json": content}}
+
+
+def _parameter(name: str, schema: Document, place: str = "query") -> Document:
+    return {"name": name, "in": place, "required": place == "path", "schema": schema}
+
+
+def _schema(name: str) -> Document:
+    return {"schema": {"$ref": f"#/components/schemas/{name}"}}
+
+
+def _object(properties: Document, *required: str) -> Document:
+    return {**_OBJECT, "properties": properties, **({"required": required} if required else {})}
+
+
+def _list(items: Document) -> Document:
+    return {"type": "array", "items": items}

@@ -1,0 +1,197 @@
+"""The routes. Those under /page/ serve our own page, and are no part of the API."""
+
+from __future__ import annotations
+
+import asyncio
+import re
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.routing import Route
+from starlette.types import ASGIApp
+
+from ..inputs import MEDIA_TYPES
+from ..jobs.queue import Queue
+from ..jobs.store import Job
+from ..problems import Problem
+from ..settings import Settings
+from . import documents, form, listing, openapi, process
+from .documents import Document, link
+from .gate import PASS_COOKIE, Gate, check_token, job_pass, problem_response
+from .receiving import received
+from .results import Results
+
+Endpoint = Callable[[Request], Awaitable[Response]]
+_PAGE = Path(__file__).parents[1] / "page"
+# Not left to the system's table, which on Windows may call JavaScript plain text.
+_PAGE_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml", **MEDIA_TYPES}
+
+
+def application(settings: Settings, queue: Queue) -> ASGIApp:
+    api = _Api(settings, queue)
+
+    def guarded(endpoint: Endpoint) -> Endpoint:
+        async def checked(request: Request) -> Response:
+            check_token(request, settings.token)
+            return await endpoint(request)
+
+        return checked
+
+    routes = [
+        Route("/", api.landing),
+        Route("/conformance", api.conformance),
+        Route("/openapi", api.definition),
+        Route("/processes", api.processes),
+        Route("/processes/{process}", api.process),
+        Route("/processes/{process}/execution", guarded(api.execute), methods=["POST"]),
+        Route("/jobs", guarded(api.jobs)),
+        Route("/jobs/{id}", guarded(api.job), methods=["GET", "DELETE"]),
+        Route("/jobs/{id}/results", guarded(api.results)),
+        Route("/jobs/{id}/results/{file}", api.file),
+        Route("/page/form", api.form),
+        Route("/page/inspect", guarded(api.inspect), methods=["POST"]),
+        Route("/page/pass/{id}", guarded(api.give_pass), methods=["POST"]),
+        Route("/page/{file}", api.page_file),
+    ]
+    handlers = dict.fromkeys((Problem, HTTPException, Exception), _refuse)
+    app = Starlette(routes=routes, exception_handlers=handlers)
+    app.router.redirect_slashes = False  # behind a proxy it would redirect to the wrong place
+    return Gate(app, settings)
+
+
+class _Api:
+    def __init__(self, settings: Settings, queue: Queue) -> None:
+        self._settings, self._limits, self._queue = settings, settings.limits, queue
+        self._page = {file.name: file for file in _PAGE.iterdir() if file.suffix in _PAGE_TYPES}
+
+    async def landing(self, request: Request) -> Response:
+        usual = "html" if "text/html" in request.headers.get("accept", "") else "json"
+        if request.query_params.get("f", usual) == "html":
+            return FileResponse(_PAGE / "index.html", media_type="text/html")
+        return JSONResponse(documents.landing(self._base(request)))
+
+    async def conformance(self, request: Request) -> Response:
+        return JSONResponse(documents.CONFORMANCE)
+
+    async def definition(self, request: Request) -> Response:
+        document = openapi.definition(self._base(request), guarded=bool(self._settings.token))
+        return JSONResponse(document, media_type=documents.OPENAPI)
+
+    async def processes(self, request: Request) -> Response:
+        listing.page_size(request.query_params)
+        base = self._base(request)
+        links = [link(f"{base}/processes", "self", "The processes")]
+        return JSONResponse({"processes": [process.summary(base)], "links": links})
+
+    async def process(self, request: Request) -> Response:
+        _check_process(request)
+        return JSONResponse(process.description(self._base(request)))
+
+    async def execute(self, request: Request) -> Response:
+        _check_process(request)
+        async with received(request, self._queue, self._limits) as folder:
+            await self._queue.perform("admit", folder)
+            if await request.is_disconnected():
+                raise Problem(408, "The caller hung up.")
+            self._queue.submit(folder)
+        id, url = folder.name, f"{self._base(request)}/jobs/{folder.name}"
+        if re.search(r"\brespond-async\b", ",".join(request.headers.getlist("prefer")), re.I):
+            headers = {"Location": url, "Preference-Applied": "respond-async"}
+            return JSONResponse(self._status(self._queue.job(id), request), 201, headers)
+        await self._wait(id, request)
+        if self._queue.job(id).finished is None:
+            raise Problem(503, f"The service is stopping. When it is back, the job runs at {url}.")
+        response = self._results(id, request).response()
+        response.headers.append("Link", f'<{url}>; rel="monitor"')
+        return response
+
+    async def jobs(self, request: Request) -> Response:
+        query, url = request.query_params, f"{self._base(request)}/jobs"
+        jobs, offset = listing.matching(self._queue.store, query)
+        links = [link(f"{url}?{query}".rstrip("?"), "self", "These jobs")]
+        if offset:
+            kept = [(key, value) for key, value in query.multi_items() if key != "offset"]
+            links.append(link(f"{url}?{urlencode([*kept, ('offset', offset)])}", "next", "More"))
+        return JSONResponse({"jobs": [self._status(job, request) for job in jobs], "links": links})
+
+    async def job(self, request: Request) -> Response:
+        if request.method == "DELETE":
+            await self._queue.dismiss(request.path_params["id"])
+        return JSONResponse(self._status(self._queue.job(request.path_params["id"]), request))
+
+    async def results(self, request: Request) -> Response:
+        return self._results(request.path_params["id"], request).response()
+
+    async def file(self, request: Request) -> Response:
+        check_token(request, self._settings.token, or_pass_for=request.path_params["id"])
+        return self._results(request.path_params["id"], request).file(request.path_params["file"])
+
+    async def form(self, request: Request) -> Response:
+        return JSONResponse(form.description(self._settings))
+
+    async def inspect(self, request: Request) -> Response:
+        async with received(request, self._queue, self._limits) as folder:
+            return JSONResponse(await self._queue.perform("inspect", folder))
+
+    async def give_pass(self, request: Request) -> Response:
+        id, base = self._queue.job(request.path_params["id"]).id, urlsplit(self._base(request))
+        response = Response(status_code=204)
+        if token := self._settings.token:
+            response.set_cookie(
+                PASS_COOKIE,
+                job_pass(token, id),
+                path=f"{base.path}/jobs/{id}/results/",
+                secure=base.scheme == "https",
+                httponly=True,
+                samesite="strict",
+            )
+        return response
+
+    async def page_file(self, request: Request) -> Response:
+        if (file := self._page.get(request.path_params["file"])) is None:
+            raise HTTPException(404)
+        return FileResponse(file, media_type=_PAGE_TYPES[file.suffix])
+
+    async def _wait(self, id: str, request: Request) -> None:
+        """A job whose caller has hung up would hold a worker for nobody."""
+        finished = asyncio.ensure_future(self._queue.finished(id))
+        hung_up = asyncio.ensure_future(request.receive())
+        done, waiting = await asyncio.wait([finished, hung_up], return_when="FIRST_COMPLETED")
+        for one in waiting:
+            one.cancel()
+        if finished not in done:
+            await self._queue.dismiss(id)
+
+    def _base(self, request: Request) -> str:
+        return (self._settings.public_url or f"http://{request.headers['host']}").rstrip("/")
+
+    def _status(self, job: Job, request: Request) -> Document:
+        task = self._queue.tasks.get(job.id)
+        return documents.status(job, task, self._base(request), self._limits)
+
+    def _results(self, id: str, request: Request) -> Results:
+        job = self._queue.job(id)
+        return Results(job, self._queue.store.folder(job.id), self._base(request))
+
+
+def _check_process(request: Request) -> None:
+    if request.path_params["process"] != "solve":
+        raise Problem(
+            404, "There is no such process. The only one is solve.", kind="no-such-process"
+        )
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, Problem):
+        return problem_response(error)
+    if isinstance(error, HTTPException):
+        detail = "This service has no such route or method. /openapi lists those that it has."
+        response = problem_response(Problem(error.status_code, detail))
+        response.headers.update(error.headers or {})
+        return response
+    return problem_response(Problem(500, "The service met a fault. Its log has the details."))

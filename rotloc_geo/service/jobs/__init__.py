@@ -1,0 +1,1 @@
+"""The store of jobs, their queue, and the processes that they run in."""

@@ -1,0 +1,105 @@
+"""Running one task in a process of its own, and ending it when it oversteps."""
+
+from __future__ import annotations
+
+import json
+import multiprocessing
+import os
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..problems import Problem
+from ..settings import TOKEN_VARIABLE, Limits
+from ..worker.confining import ENVIRONMENT
+from ..worker.main import work
+from .space import Space
+
+# Forking from a process that has imported GDAL is safe only on Linux.
+_CONTEXT: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
+_GLANCE, _WEIGHING = 0.05, 0.5  # seconds between looks at the clock, and at the folder
+_STOPPED = "The service is stopping. Send the job again when it is back."
+
+
+def prepare() -> None:
+    """Call this before the first task."""
+    os.environ.pop(TOKEN_VARIABLE, None)
+    os.environ.update(ENVIRONMENT)
+    if sys.platform == "linux":
+        _CONTEXT.set_forkserver_preload(["rotloc_geo.service.worker.preloading"])
+
+
+@dataclass
+class Task:
+    """`run` blocks a thread. Other threads may read the progress, and set `stop`."""
+
+    name: str
+    folder: Path
+    limits: Limits
+    seconds: float
+    space: Space
+    stop: threading.Event = field(default_factory=threading.Event)
+    label: str = ""
+    done: float = 0.0
+
+    def run(self) -> Any:
+        """The process is gone by the time that this returns or raises."""
+        if self.stop.is_set():
+            raise Problem(503, _STOPPED)
+        ours, theirs = _CONTEXT.Pipe(duplex=False)
+        process = _CONTEXT.Process(target=work, args=(self.name, self.folder, self.limits, theirs))
+        try:
+            with ours:
+                with theirs:
+                    process.start()
+                try:
+                    return self._outcome(ours)
+                finally:
+                    process.kill()
+                    process.join()
+        except (EOFError, OSError):
+            raise Problem(
+                500,
+                "The job's process ended without a result. A damaged file can do that, and so "
+                f"can a need for more than {self.limits.max_memory:,.0f} MB of memory. Export "
+                "the file again, or send fewer places.",
+            ) from None
+
+    def _outcome(self, pipe: Any) -> Any:
+        started = weighed = time.monotonic()
+        while not self.stop.is_set():
+            if pipe.poll(_GLANCE):
+                message = json.loads(pipe.recv_bytes())
+                if "problem" in message:
+                    raise Problem(**message["problem"])
+                if "result" in message:
+                    self._weigh()
+                    return message["result"]
+                self.label, self.done = message["progress"]
+            now = time.monotonic()
+            if now - started > self.seconds:
+                raise Problem(
+                    422,
+                    f"The job ran for more than {self.seconds:g} s, which is this service's time "
+                    "limit. Send fewer places, or use the rotloc-geo command.",
+                )
+            if now - weighed > _WEIGHING:
+                weighed = now
+                self._weigh()
+        raise Problem(503, _STOPPED)
+
+    def _weigh(self) -> None:
+        self.space.claim(self.folder.name, folder_size(self.folder), written=True)
+
+
+def folder_size(folder: Path) -> int:
+    total = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):  # the worker deletes files meanwhile
+                total += Path(parent, name).lstat().st_size
+    return total

@@ -1,0 +1,185 @@
+"""A job's life: admitted, run in its turn, kept, and dismissed or expired."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import shutil
+import time
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+from ..order import RESULTS, SCRATCH, UPLOADS
+from ..problems import Problem
+from ..settings import Limits
+from .isolation import Task, folder_size
+from .space import Space
+from .store import Job, Store
+
+_ATTEMPTS = 2  # a job that is cut off twice may be what brings the server down
+_READERS, _READING_SECONDS = 2, 300.0
+_log = logging.getLogger("uvicorn.error")
+
+
+class Queue:
+    def __init__(self, store: Store, space: Space, limits: Limits) -> None:
+        self.store, self.space, self._limits = store, space, limits
+        self.tasks: dict[str, Task] = {}  # those that wait or run, by their folder's name
+        self._jobs: dict[str, asyncio.Task[None]] = {}
+        self._arriving, self._closed = 0, False
+        self._turn = asyncio.Semaphore(limits.workers)
+        # Requests are checked in threads of their own, so that a refusal never waits for a job.
+        self._threads = {
+            name: ThreadPoolExecutor(limits.workers if name == "solve" else _READERS)
+            for name in ("start", "admit", "inspect", "solve")
+        }
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        self._recover()
+        sweeper = asyncio.create_task(self._sweep())
+        try:
+            yield
+        finally:
+            sweeper.cancel()
+            await self.close()
+
+    async def close(self) -> None:
+        """End every worker. Their jobs wait for the next start."""
+        self._closed = True
+        for task in self.tasks.values():
+            task.stop.set()
+        await asyncio.gather(*self._jobs.values(), return_exceptions=True)
+
+    @asynccontextmanager
+    async def arrival(self) -> AsyncIterator[Path]:
+        """A place in the queue and a folder. Both are given up unless `submit` is called."""
+        if self._arriving + len(self._jobs) >= self._limits.max_queue:
+            raise Problem(
+                429,
+                f"The service already has {self._limits.max_queue:,} jobs to do, which is its "
+                "limit. Try again when some have finished.",
+            )
+        folder = self.store.new_folder()
+        self._arriving += 1
+        try:
+            yield folder
+        finally:
+            self._arriving -= 1
+            if self.store.get(folder.name) is None:
+                await self._remove(folder.name)
+
+    async def perform(self, name: str, folder: Path) -> Any:
+        seconds = self._limits.max_seconds if name == "solve" else _READING_SECONDS
+        task = self.tasks[folder.name] = Task(name, folder, self._limits, seconds, self.space)
+        if self._closed:
+            task.stop.set()
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._threads[name], task.run)
+        finally:
+            task.stop.set()
+            del self.tasks[folder.name]
+
+    def submit(self, folder: Path) -> None:
+        self.store.add(folder.name, folder_size(folder))
+        self._enqueue(folder.name)
+
+    def job(self, id: str) -> Job:
+        if (job := self.store.get(id)) is None:
+            raise Problem(
+                404,
+                f"There is no such job. Jobs are deleted {self._limits.keep_hours:g} hours after "
+                "they end, so send it again.",
+                kind="no-such-job",
+            )
+        return job
+
+    async def finished(self, id: str) -> None:
+        if id in self._jobs:
+            await asyncio.wait([self._jobs[id]])
+
+    async def dismiss(self, id: str) -> None:
+        """When this returns, the job's process and files are gone."""
+        if self.job(id).status != "dismissed":
+            self.store.finish(id, "dismissed", {})
+        if id in self.tasks:
+            self.tasks[id].stop.set()
+        elif id in self._jobs:
+            self._jobs[id].cancel()
+        await self.finished(id)
+        await self._remove(id)
+
+    def _enqueue(self, id: str) -> None:
+        def forget(done: asyncio.Task[None]) -> None:
+            del self._jobs[id]
+            if not done.cancelled() and (error := done.exception()):
+                _log.error("A job's end could not be recorded.", exc_info=error)
+
+        self._jobs[id] = asyncio.create_task(self._run(id))
+        self._jobs[id].add_done_callback(forget)
+
+    async def _run(self, id: str) -> None:
+        folder, problem = self.store.folder(id), None
+        async with self._turn:
+            if self._closed:
+                return
+            self.store.start(id)
+            try:
+                outcome = await self.perform("solve", folder)
+            except Problem as error:
+                problem = error
+        if (job := self.job(id)).status == "dismissed":
+            return
+        if problem and self._closed:
+            self.store.put_back(id, job.attempts - 1)
+        elif problem:
+            self._fail(id, problem)
+            await self._remove(id)
+        else:
+            size = folder_size(folder / RESULTS)
+            self.store.finish(id, "successful", outcome, size)
+            self.space.note(id, size)
+            await asyncio.to_thread(_clear, folder, UPLOADS, SCRATCH)
+
+    def _fail(self, id: str, problem: Problem) -> None:
+        outcome = {"status": problem.status, "detail": problem.detail, "inputs": problem.inputs}
+        self.store.finish(id, "failed", outcome)
+
+    def _recover(self) -> None:
+        for job in self.store.having(["accepted", "running", "successful"]):
+            folder = self.store.folder(job.id)
+            if job.status == "successful":
+                _clear(folder, UPLOADS, SCRATCH)
+            elif job.attempts < _ATTEMPTS:
+                _clear(folder, RESULTS, SCRATCH)
+                self.store.put_back(job.id, job.attempts)
+                self._enqueue(job.id)
+            else:
+                cause = "The service stopped twice while it ran this job. Send it again."
+                self._fail(job.id, Problem(500, cause))
+                continue
+            self.space.note(job.id, job.bytes)
+        for folder in self.store.stray_folders():
+            shutil.rmtree(folder, ignore_errors=True)
+
+    async def _sweep(self) -> None:
+        kept = self._limits.keep_hours * 3600
+        while True:
+            try:
+                for id in self.store.expire(time.time() - kept):
+                    await self._remove(id)
+            except Exception:
+                _log.exception("Old jobs could not be deleted.")
+            await asyncio.sleep(min(max(kept / 10, 0.1), 60))
+
+    async def _remove(self, id: str) -> None:
+        self.space.release(id)
+        await asyncio.to_thread(shutil.rmtree, self.store.folder(id), ignore_errors=True)
+
+
+def _clear(folder: Path, *parts: str) -> None:
+    for part in parts:
+        shutil.rmtree(folder / part, ignore_errors=True)

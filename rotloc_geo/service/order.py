@@ -1,0 +1,27 @@
+"""A request once it is checked, and the folder that it is kept in."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+# In a job's folder. These names and the fields of `Order` are part of the store's format.
+REQUEST, ORDER, UPLOADS, SCRATCH, RESULTS = "request.json", "order.json", "in", "tmp", "out"
+
+
+@dataclass(frozen=True)
+class Order:
+    values: dict[str, Any]  # the inputs that are not layers
+    files: dict[str, str]  # by input, relative to the job's folder
+    layers: dict[str, str]  # by input, the layer in its file, where one was named
+    outputs: dict[str, str]  # those asked for, with "value", "reference" or ""; empty for all
+    raw: bool
+
+    def save(self, folder: Path) -> None:
+        (folder / ORDER).write_text(json.dumps(asdict(self)), "utf-8")
+
+    @classmethod
+    def load(cls, folder: Path) -> Order:
+        return cls(**json.loads((folder / ORDER).read_bytes()))

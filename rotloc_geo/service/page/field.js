@@ -1,0 +1,64 @@
+// One option's label, control, help and error. The control follows from the option's kind.
+
+import { make } from "./dom.js";
+import { Problem } from "./service.js";
+
+export class Field {
+  constructor(option, help) {
+    const { name, kind, isLayer } = option;
+    const control = Object.assign(controlFor(option), { id: name });
+    control.setAttribute("aria-describedby", `${name}-help ${name}-error`);
+    const label = make("label", { htmlFor: name }, option.label);
+    const error = make("p", { id: `${name}-error`, className: "error" });
+    error.setAttribute("role", "alert");
+    this.element = make("div", { className: "field" }, label);
+    this.element.dataset.name = name;
+    if (kind === "SWITCH") {
+      label.className = "switch";
+      label.prepend(control);
+    } else if (isLayer) {
+      this.picker = make("input", { type: "file", id: `${name}-file`, hidden: true });
+      const add = make("button", { type: "button", onclick: () => this.picker.click() }, "Add a file");
+      add.setAttribute("aria-label", `Add a file for ${option.label}`);
+      this.element.append(make("div", { className: "row" }, control, add), this.picker);
+    } else {
+      this.element.append(control);
+    }
+    this.element.append(make("p", { id: `${name}-help`, className: "help" }, help), error);
+    Object.assign(this, { option, control });
+    this.set(null);
+  }
+
+  /** Null is the default. */
+  set(value) {
+    if (this.option.kind === "SWITCH") this.control.checked = Boolean(value);
+    else this.control.value = value ?? this.option.default ?? "";
+  }
+
+  /** Null where it is as by default. */
+  get() {
+    const { kind, name, default: usual } = this.option;
+    if (kind === "SWITCH") return this.control.checked || null;
+    const text = this.control.type === "text" ? this.control.value.trim() : this.control.value;
+    if (text === "" || text === String(usual)) return null;
+    if (kind !== "NUMBER" && kind !== "WHOLE") return text;
+    const number = Number(text.replace(",", "."));
+    if (!Number.isFinite(number)) throw new Problem(`\`${name}\` must be a number.`, [name]);
+    return number;
+  }
+}
+
+function controlFor({ name, kind, isLayer, choices, example }) {
+  if (kind === "SWITCH") return make("input", { type: "checkbox" });
+  if (isLayer || name === "layer" || kind === "FIELD" || kind === "CHOICE") {
+    return make("select", {}, ...choices.map((choice) => new Option(choice)));
+  }
+  const hints = { CRS: "such as EPSG:27700", FILTER: "such as district = 'North'", LENGTH: "metres, or such as 300ft" };
+  return make("input", {
+    type: "text",
+    inputMode: { WHOLE: "numeric", NUMBER: "decimal" }[kind] ?? "text",
+    placeholder: example || hints[kind] || "",
+    autocapitalize: "off",
+    spellcheck: false,
+  });
+}

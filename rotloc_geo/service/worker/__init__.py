@@ -1,0 +1,1 @@
+"""What runs in a process of its own: all that reads a request or an upload."""

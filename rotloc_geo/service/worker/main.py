@@ -1,0 +1,77 @@
+"""A worker from start to end. It tells the server of its progress and outcome, in JSON."""
+
+from __future__ import annotations
+
+import json
+import time
+import traceback
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError, OutputError, RotlocError
+from ...progress import watch
+from ..problems import Problem
+from ..settings import Limits
+from .confining import confine, keep_only_our_drivers
+from .wording import without_paths
+
+_BEAT = 0.1  # seconds between two reports of progress
+
+
+def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
+    due = 0.0
+
+    def send(**message: Any) -> None:
+        pipe.send_bytes(json.dumps(message).encode())
+
+    def report(label: str, done: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _BEAT
+            send(progress=[label, done])
+
+    try:
+        confine(folder, limits)
+        with watch(report):
+            send(result=_perform(task, folder))
+    except Exception as error:
+        problem = _explained(error, limits)
+        detail = without_paths(problem.detail, folder)
+        send(problem={"status": problem.status, "detail": detail, "inputs": problem.inputs})
+
+
+def _perform(task: str, folder: Path) -> Any:
+    """Where workers are not forked, each imports only what its task needs."""
+    if task in ("admit", "inspect"):
+        from .admitting import admit
+
+        admit(folder)
+    if task == "admit":
+        return None
+    keep_only_our_drivers()
+    from .studying import inspect, solve
+
+    return None if task == "start" else {"inspect": inspect, "solve": solve}[task](folder)
+
+
+def _explained(error: Exception, limits: Limits) -> Problem:
+    if _lacked_memory(error):
+        return Problem(
+            422,
+            f"The job needs more than {limits.max_memory:,.0f} MB of memory, which is this "
+            "service's limit. Send fewer places, or use the rotloc-geo command.",
+        )
+    if isinstance(error, OutputError):
+        return Problem(500, str(error))
+    if isinstance(error, RotlocError):
+        return Problem.of(error, "input" if isinstance(error, InputError) else None)
+    traceback.print_exc()
+    return Problem(500, "The job met a fault in rotloc-geo. The service's log has the details.")
+
+
+def _lacked_memory(error: BaseException | None) -> bool:
+    """A reader may have taken it for a damaged file."""
+    return error is not None and (
+        isinstance(error, MemoryError) or _lacked_memory(error.__context__)
+    )

@@ -1,0 +1,85 @@
+"""An order's study, run and written as the command line does it."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...gis.engine import GisEngine
+from ...gis.features.file_layer import Request
+from ...gis.reading.sources import _layers, opening
+from ...gis.writing.layer_files import write_layer
+from ...gis.writing.outputs import Outputs
+from ...progress import stage, track
+from ...study.inputs.fields import coordinate_pairs
+from ...study.outputs.layers import draw_layers
+from ...study.outputs.schema import FIELDS, is_ours
+from ...study.outputs.study import Study
+from ...study.outputs.summary import headline
+from ...study.run import run_study
+from ..order import RESULTS, SCRATCH, Order
+from ..outputs import OUTPUTS
+from ..problems import in_our_names
+from .admitting import options_of
+from .wording import without_paths
+
+
+def solve(folder: Path) -> dict[str, Any]:
+    """The answer in a sentence, and how to hand over each output that was made."""
+    order = Order.load(folder)
+    values, options = order.values, options_of(order.values)
+    files = {name: str(folder / file) for name, file in order.files.items()}
+    with opening(options.reading, values.get("encoding")) as opener, stage(0.7):
+        layer = values.get("layer") or order.layers.get("input")
+        source = opener.input(files.pop("input"), layer, values.get("where"))
+        further = {
+            role: opener.further(role, ":".join(filter(None, [file, order.layers.get(role)])))
+            for role, file in files.items()
+        }
+        study = run_study(source, further, options, GisEngine())
+    study.warnings[:] = [without_paths(text, folder) for text in study.warnings]
+    wanted = order.outputs or dict.fromkeys(OUTPUTS, "")
+    (folder / RESULTS).mkdir()
+    paths = {name: folder / RESULTS / OUTPUTS[name].file for name in wanted}
+    with stage(0.3, "Writing"):
+        _write(study, paths)
+    made = {name: mode for name, mode in wanted.items() if paths[name].exists()}
+    return {"message": headline(study), "outputs": made, "raw": order.raw}
+
+
+def inspect(folder: Path) -> dict[str, Any]:
+    """What the page needs to know of a file, to offer its layers and fields."""
+    order = Order.load(folder)
+    request = Request(encoding=order.values.get("encoding"))
+    layers = [
+        {
+            "name": layer.layer,
+            "geometry": layer.kind,
+            "located": layer.has_geometry or bool(coordinate_pairs(layer.fields)),
+            "fields": [{"name": str(n), "numeric": bool(v)} for n, v in layer.fields.items()],
+        }
+        for layer in _layers(folder / order.files["input"], request, folder / SCRATCH)
+        if not (layer.is_empty or is_ours(layer.layer, layer.fields))
+        and layer.layer != "layer_styles"
+    ]
+    if not layers:
+        raise InputError("The file holds no places or shapes. Choose one that does.")
+    return {"layers": layers}
+
+
+def _write(study: Study, paths: dict[str, Path]) -> None:
+    layers = draw_layers(study) if paths.keys() - {"summary", "report"} else {}
+    for name, path in track(paths.items()):
+        if name == "summary":
+            warnings = [in_our_names(text) for text in study.warnings]
+            path.write_text(json.dumps({**study.summary, "warnings": warnings}), "utf-8")
+        elif name == "report":
+            Outputs(report=path).write(study)
+        elif name == "dxf":
+            pass
+        elif name not in FIELDS:
+            Outputs(layers=path).write(study, layers)
+        elif name in layers:
+            write_layer(layers[name], path, study.crs)
