@@ -84,8 +84,14 @@ class Server:
         return job
 
     def wait(self, job, **wanted):
-        until(lambda: wanted.items() <= self.get(job).json().items())
-        return self.get(job).json()
+        def reached():
+            status = self.get(job).json()
+            if wanted.items() <= status.items():
+                return status
+            assert "finished" not in status, status
+            return None
+
+        return until(reached)
 
     def descendants(self):
         return _below(self.process.pid)
@@ -115,7 +121,7 @@ def upload(content, media_type="application/octet-stream", **more):
     return {"value": text, "mediaType": media_type, "encoding": "base64", **more}
 
 
-def town(layer=None):
+def town(layer="places"):
     return upload(TOWN, "application/geopackage+sqlite3", **({"layer": layer} if layer else {}))
 
 

@@ -8,6 +8,7 @@ import secrets
 import sqlite3
 import time
 from collections.abc import Collection
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,8 +56,11 @@ class Store:
         try:
             data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._database = sqlite3.connect(data_dir / "jobs.sqlite", 1, isolation_level=None)
-            self._open(data_dir)
-            self._folders.mkdir(mode=0o700, exist_ok=True)
+            with ExitStack() as on_failure:
+                on_failure.callback(self.close)
+                self._open(data_dir)
+                self._folders.mkdir(mode=0o700, exist_ok=True)
+                on_failure.pop_all()
         except (OSError, sqlite3.Error) as error:
             cause = getattr(error, "strerror", None) or str(error)
             if "locked" in cause:

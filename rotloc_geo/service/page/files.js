@@ -2,7 +2,7 @@
 
 import { inBase64, post, Problem } from "./service.js";
 
-const SHAPES = { POLYGONS: "Polygon", LINES: "LineString" };
+const SHAPES = { POLYGONS: /Polygon|Surface/, LINES: /Line|Curve/, SHAPES: /Polygon|Surface|Line|Curve/ };
 
 export class Files {
   #files = [];
@@ -33,7 +33,7 @@ export class Files {
   layers(kind) {
     const fits = ({ geometry, located }) =>
       !SHAPES[kind] ||
-      (located && (geometry.includes(SHAPES[kind]) || /^(Unknown|Geometry|$)/.test(geometry)));
+      (located && (SHAPES[kind].test(geometry) || /^(Unknown|Geometry|$)/.test(geometry)));
     return this.#files.flatMap((file) => file.layers).filter(fits);
   }
 }

@@ -38,12 +38,13 @@ export async function showResults({ jobID, message, expires }, inWords) {
   const links = Object.entries(DOWNLOADS)
     .filter(([name]) => results[name]?.href)
     .map(([name, label]) => make("a", { className: "button", href: href(name), download: "" }, `↓ ${label}`));
-  const warnings = results.summary?.value?.warnings ?? [];
+  const { warnings = [], dxf_crs: crs } = results.summary?.value ?? {};
   const until = new Date(expires).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-  byId("answer").textContent = message;
+  byId("headline").textContent = `: ${message}`;
   byId("downloads").replaceChildren(...links);
   byId("warnings").replaceChildren(...warnings.map((text) => make("p", { className: "warning" }, inWords(text))));
-  byId("expiry").textContent = `This page's address shows these results until ${until}.`;
+  const drawing = crs && crs.length < 200 ? ` The DXF is in ${crs}.` : "";
+  byId("notes").textContent = `This page's address shows these results until ${until}.${drawing}`;
   byId("report").replaceChildren();
   if (results.report?.href) {
     // A new frame each time, as loading into an old one would add to the browser's history.

@@ -65,11 +65,11 @@ async function run(start) {
   running = { stop: new AbortController() };
   const { signal } = running.stop;
   setBusy(true);
+  hideResults();
   await reading;
   await attempt("run", async () => {
     try {
       running.id = await start(signal);
-      hideResults();
       history.replaceState(null, "", `#${running.id}`);
       await showResults(await follow(running.id, signal), (text) => form.inWords(text));
     } finally {

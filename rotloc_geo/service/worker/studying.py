@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, OutputError
 from ...gis.engine import GisEngine
 from ...gis.features.file_layer import Request
 from ...gis.reading.sources import _layers, opening
@@ -15,7 +16,7 @@ from ...gis.writing.outputs import Outputs
 from ...progress import stage, track
 from ...study.inputs.fields import coordinate_pairs
 from ...study.outputs.layers import draw_layers
-from ...study.outputs.schema import FIELDS, is_ours
+from ...study.outputs.schema import is_ours
 from ...study.outputs.study import Study
 from ...study.outputs.summary import headline
 from ...study.run import run_study
@@ -44,7 +45,7 @@ def solve(folder: Path) -> dict[str, Any]:
     (folder / RESULTS).mkdir()
     paths = {name: folder / RESULTS / OUTPUTS[name].file for name in wanted}
     with stage(0.3, "Writing"):
-        _write(study, paths)
+        _write(study, paths, order.outputs)
     made = {name: mode for name, mode in wanted.items() if paths[name].exists()}
     return {"message": headline(study), "outputs": made, "raw": order.raw}
 
@@ -69,17 +70,26 @@ def inspect(folder: Path) -> dict[str, Any]:
     return {"layers": layers}
 
 
-def _write(study: Study, paths: dict[str, Path]) -> None:
+def _write(study: Study, paths: dict[str, Path], named: Collection[str]) -> None:
+    """`named` are the outputs that were asked for by name."""
     layers = draw_layers(study) if paths.keys() - {"summary", "report"} else {}
+    warnings, figures = list(study.warnings), dict[str, Any]()
     for name, path in track(paths.items()):
-        if name == "summary":
-            warnings = [in_our_names(text) for text in study.warnings]
-            path.write_text(json.dumps({**study.summary, "warnings": warnings}), "utf-8")
-        elif name == "report":
+        if name == "report":
             Outputs(report=path).write(study)
-        elif name == "dxf":
-            pass
-        elif name not in FIELDS:
+        elif name == "geopackage":
             Outputs(layers=path).write(study, layers)
+        elif name == "dxf":
+            try:
+                Outputs(layers=path).write(study, layers)
+                figures = Outputs(layers=path).figures(study) if name in named else {}
+            except OutputError as error:  # some studies cannot be one drawing
+                if "summary" not in paths:
+                    raise InputError(str(error)) from None
+                warnings.append(f"There is no DXF. {error}")
         elif name in layers:
             write_layer(layers[name], path, study.crs)
+    if "summary" in paths:
+        warnings = [in_our_names(text) for text in warnings]
+        summary = {**study.summary, "warnings": warnings, **figures}
+        paths["summary"].write_text(json.dumps(summary), "utf-8")
