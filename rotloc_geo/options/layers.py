@@ -40,6 +40,21 @@ _DECLARED = (
     Option(
         Kind.TABLE,
         Group.PROBLEM,
+        "Existing sites",
+        "Sites that are already open. They serve their nearest places, beside the new ones.",
+        name="existing",
+        refuses=(
+            Refusal(
+                ("shared_grid", "objective", "flows", "zones"),
+                "each place uses its nearest site, for the least total distance",
+            ),
+            Refusal(("block", "on_streets"), "along streets, all sites are new"),
+        ),
+        promise=Promise("the best found", "null"),
+    ),
+    Option(
+        Kind.TABLE,
+        Group.PROBLEM,
         "Flow table",
         "Columns from, to and flow. Names not in the ID field are new facilities.",
         name="flows",

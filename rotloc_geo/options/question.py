@@ -10,6 +10,7 @@ from .option import Group, Kind, Need, Promise, Refusal, Settings, option
 from .values import numbers
 
 MAX_SITES = 200
+TIME_LIMIT = 300
 
 
 @dataclass(frozen=True)
@@ -58,18 +59,35 @@ class Question(Settings):
         Kind.WHOLE,
         Group.PROBLEM,
         "Number of sites",
-        "Place this many sites. Each place uses its nearest.",
+        "Place this many new sites. Each place uses its nearest.",
         default=1,
         limits=(1, MAX_SITES),
         metavar="K",
         refuses=(
             Refusal(("objective",), "several sites are placed by total distance only"),
             Refusal(
-                ("within", "avoid", "candidates", "shared_grid", "flows", "zones"),
-                "several sites are placed freely, and moving one changes which places it serves",
+                ("shared_grid", "flows", "zones"),
+                "each place uses its nearest site, so moving one changes which places it serves",
             ),
         ),
         promise=Promise("the best found", "null"),
+    )
+    prove: bool = option(
+        Kind.SWITCH,
+        Group.PROBLEM,
+        "Prove the answer",
+        "Search on until several sites are proven within 0.1 % of the best.",
+        refuses=(Refusal(("block",), "a street plan is the best found, and has no proof"),),
+        promise=Promise("proven close", "at most 0.001, if there is time"),
+    )
+    time_limit: float | None = option(
+        Kind.NUMBER,
+        Group.PROBLEM,
+        "Time limit for the proof",
+        f"Stop each proof after this many seconds with the gap it has; {TIME_LIMIT} by default.",
+        metavar="SECONDS",
+        example="seconds",
+        needs=(Need(("prove",), "to have something to limit"),),
     )
     seed: int = option(
         Kind.WHOLE,
@@ -82,6 +100,13 @@ class Question(Settings):
     def check(self) -> None:
         super().check()
         self.limits()
+        self.seconds()
+
+    def seconds(self) -> float:
+        (seconds,) = numbers(TIME_LIMIT if self.time_limit is None else self.time_limit, ":")[:1]
+        if not seconds > 0:
+            raise OptionError("--time-limit must be a number of seconds above 0, such as 60.")
+        return seconds
 
     def limits(self) -> tuple[float, float] | None:
         """The first and last bearing that are allowed, clockwise; None where all are."""

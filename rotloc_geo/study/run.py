@@ -16,7 +16,7 @@ from ..solver.checks import check_some_weight
 from .frontend import Engine, Source
 from .geography.plane import choose_plane, plane_warnings
 from .inputs.fields import match_field
-from .inputs.further_layers import FurtherLayers
+from .inputs.further_layers import SITE_LAYERS, FurtherLayers
 from .inputs.places import Places, read_places
 from .outputs.study import Study
 from .solving.compare import StreetsGrid, compare
@@ -35,7 +35,7 @@ def run_study(
     reading, question = options.reading, options.question
     with stage(0.15, "Reading"):
         survey = read_places(source, _for_input(reading, source, sources), engine)
-        options.display.spacing_length(planar=survey.groups[0].crs is None)
+        options.display.check_lengths(planar=survey.groups[0].crs is None)
         layers = FurtherLayers(sources, survey, reading, engine)
         warnings = survey.warnings + layers.warnings
 
@@ -98,10 +98,11 @@ def run_study(
 
 
 def _for_input(reading: Reading, source: Source, sources: Mapping[str, Source]) -> Reading:
-    """The ID field may name the candidate plots alone."""
-    name, plots = reading.id_field, sources.get("candidates")
-    if name and plots and match_field(name, plots.fields) and not match_field(name, source.fields):
-        return replace(reading, id_field=None)
+    """The ID field may name the plots or the existing sites alone."""
+    name, named = reading.id_field, [sources[role] for role in SITE_LAYERS if role in sources]
+    if name and not match_field(name, source.fields):
+        elsewhere = any(match_field(name, layer.fields) for layer in named)
+        return replace(reading, id_field=None) if elsewhere else reading
     return reading
 
 
@@ -125,6 +126,6 @@ def _layer_warnings(
     allowed = [len(plots.points) for result in results if (plots := result.found(Plots))]
     if layers.candidates and (dropped := len(layers.candidates.points) - min(allowed)):
         warnings.append(
-            f"{dropped:,} of the --candidates are not on the allowed land, and are not ranked."
+            f"{dropped:,} of the --candidates are not on the allowed land, and are left out."
         )
     return warnings

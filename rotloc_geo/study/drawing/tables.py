@@ -12,6 +12,14 @@ from ..solving.result import Result
 from ..tasks.one_site import Ranking
 from .drawing import Drawing
 
+# The fields that differ from site to site, and their keys in the JSON.
+_OF_A_SITE = {
+    **{key: key for key in ("name", "load", "lon", "lat", "existing", "n_served")},
+    "site_mean": "mean_dist",
+    "site_max": "max_dist",
+    "site_reach": "reach_pct",
+}
+
 
 def ranked_candidates(result: Result) -> Drawing | None:
     ranking = result.found(Ranking)
@@ -42,7 +50,7 @@ def cost_curve(result: Result) -> Drawing:
 def sites(result: Result, figures: dict[str, Any], summary: dict[str, Any]) -> Drawing:
     fields = {
         **figures,
-        **{key: [site[key] for site in figures["sites"]] for key in ("name", "load", "lon", "lat")},
+        **{name: [site[key] for site in figures["sites"]] for name, key in _OF_A_SITE.items()},
         "site": np.arange(len(result.best.sites)) + 1,
         "unit": summary["unit"],
         "objective": summary["objective"],

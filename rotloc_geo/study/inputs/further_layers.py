@@ -25,6 +25,7 @@ from .fields import match_field
 from .flow_table import FlowTable, read_flows
 from .places import Places, Survey, read_places
 
+SITE_LAYERS = ("candidates", "existing")
 _TRUE_TO = 1e-4  # metres by which a polygon's edge may stray in the plane
 _ROUNDING = 1e-13  # of a coordinate
 _FAR = 120  # degrees from the centre, past which a plane turns shapes inside out
@@ -93,18 +94,19 @@ class FurtherLayers:
         self._crs, self._reading, self.engine = survey.groups[0].crs, reading, engine
         self._shapes: dict[str, tuple[wkb.Parts, Crs | None]] = {}
         self.warnings: list[str] = []
-        self.candidates: Places | None = None
+        sites: dict[str, Places] = {}
         self.flows: FlowTable | None = None
         for name, source in sources.items():
             with blaming(name):
-                if name == "candidates":
-                    self.candidates = self._read_candidates(source)
+                if name in SITE_LAYERS:
+                    sites[name] = self._read_sites(name, source)
                 elif name == "flows":
                     ids = survey.groups[0].ids
                     self.flows = read_flows(source, ids, survey.skipped_ids, reading)
                     self.warnings += self.flows.warnings
                 else:
                     self._shapes[name] = self._read_shapes(name, source)
+        self.candidates, self.existing = sites.get("candidates"), sites.get("existing")
 
     def zoning(self, plane: Plane) -> Zoning | None:
         within, avoid = (self.polygons(name, plane) for name in ("within", "avoid"))
@@ -151,7 +153,7 @@ class FurtherLayers:
             )
         return crs or self._crs
 
-    def _read_candidates(self, source: Source) -> Places:
+    def _read_sites(self, name: str, source: Source) -> Places:
         given = self._reading
         own = Reading(
             src_crs="planar" if given.planar else None,
@@ -162,9 +164,9 @@ class FurtherLayers:
         if given.x_field and not source.has_geometry and match_field(given.x_field, source.fields):
             own = replace(own, x_field=given.x_field, y_field=given.y_field)
         survey = read_places(source, own, self.engine)
-        self.warnings += [f"In the --candidates layer: {text}" for text in survey.warnings]
+        self.warnings += [f"In the {flag(name)} layer: {text}" for text in survey.warnings]
         plots = survey.groups[0]
-        crs = self._layer_crs("candidates", plots.crs)
+        crs = self._layer_crs(name, plots.crs)
         _check_position(plots.points, crs)
         return replace(plots, crs=crs)
 

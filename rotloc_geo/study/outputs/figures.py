@@ -4,16 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...solver.problem import Optimum
+from ..inputs.flow_table import FlowTable
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.curve import per_cent_more
 from ..solving.result import Result
+from ..tasks.several_sites import Existing
 from .routed import network_figures, plan_figures
-from .sites import Figures, site_figures
+from .sites import UNKNOWN, Figures, service, services, site_figures
 
 
-def figures(result: Result) -> Figures:
-    best, curve, travel = result.best, result.curve, result.travel
+def figures(result: Result, reach: float | None) -> Figures:
+    best, curve, travel, trips = result.best, result.curve, result.travel, result.trips
+    overall = service(trips.weights, trips.lengths, reach)
+    own, flows = [overall], result.found(FlowTable)
+    if len(best.sites) > 1 or flows or not np.isfinite(trips.lengths).all():
+        rows, sites = travel.visits(trips)
+        own = services(sites, len(best.sites), trips.weights[rows], trips.lengths[rows], reach)
     worst = int(curve.totals[:-1].argmax())
     return {
         "group": result.places.group,
@@ -23,8 +32,10 @@ def figures(result: Result) -> Figures:
         "base_cost": result.base_cost,
         "saving_pct": 0 - per_cent_more(best.cost, result.base_cost),
         "mean_dist": travel.mean(best),
+        "max_dist": overall["max_dist"],
+        "reach_pct": overall["reach_pct"],
         "gap": best.gap,
-        "sites": _sites(result, best, travel.loads(best).tolist()),
+        "sites": _sites(result, best, own),
         "n_features": result.places.n_features,
         "work_crs": result.plane.work and result.plane.work.name,
         "near_best": curve.near_best(result.span),
@@ -32,8 +43,9 @@ def figures(result: Result) -> Figures:
         "worst_cost": float(curve.costs[worst]),
         **_limits(result),
         **_streets_grid(result),
+        **_gain(result),
         "plan": plan_figures(result),
-        "network": network_figures(result),
+        "network": network_figures(result, reach),
     }
 
 
@@ -55,9 +67,19 @@ def _streets_grid(result: Result) -> Figures:
         "street_bearing": on_grid and on_grid.bearing,
         "street_cost": on_grid and on_grid.cost,
         "street_mean_dist": on_grid and result.travel.mean(on_grid),
-        "street_sites": _sites(result, on_grid, [None] * len(on_grid.sites)) if on_grid else [],
+        "street_sites": _sites(result, on_grid, [UNKNOWN] * len(on_grid.sites)) if on_grid else [],
     }
 
 
-def _sites(result: Result, optimum: Optimum, loads: Sequence[float | None]) -> list[Figures]:
-    return site_figures(result.plane, optimum.sites, result.travel.names(optimum), loads)
+def _gain(result: Result) -> Figures:
+    alone = result.found(Existing)
+    return {
+        "existing_cost": alone and alone.cost,
+        "existing_mean_dist": alone and alone.cost / float(result.places.weights.sum()),
+        "gain_pct": alone and 0 - per_cent_more(result.best.cost, alone.cost),
+    }
+
+
+def _sites(result: Result, optimum: Optimum, own: Sequence[Figures]) -> list[Figures]:
+    names, existing = result.travel.names(optimum), result.found(Existing)
+    return site_figures(result.plane, optimum.sites, own, names, existing.count if existing else 0)

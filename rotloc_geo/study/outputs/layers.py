@@ -26,7 +26,7 @@ _MOST_VERTICES = 2_000_000  # added to one layer; past this, the pieces grow
 def draw_layers(study: Study) -> dict[str, Layer]:
     """The layers that have any features, in the order of `FIELDS`."""
     results, routed = study.results, study.options.display.routes
-    allocated = study.options.question.facilities > 1
+    allocated = study.options.question.facilities > 1 or study.layers.existing
     # A layer has one kind of geometry, so one rectangle makes polygons of all ties.
     as_areas = any(r.found(Zoning) or areas.tie_rectangles(r)[1].all(axis=1).any() for r in results)
     pieces: dict[str, list[Layer]] = {name: [] for name in FIELDS}

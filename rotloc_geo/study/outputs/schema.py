@@ -13,7 +13,8 @@ from ..frontend import Column
 FIELDS = {
     "optimal_point": (
         "group site name bearing angle cost base_cost saving_pct mean_dist gap load n_features "
-        "lon lat unit objective free_cost limit_pct worst_cost st_bearing st_cost"
+        "lon lat unit objective free_cost limit_pct worst_cost st_bearing st_cost "
+        "max_dist reach_pct gain_pct existing n_served site_mean site_max site_reach"
     ),
     "grid_lines": "group axis bearing offset spacing main",
     "locus_arcs": (
@@ -22,16 +23,26 @@ FIELDS = {
     ),
     "tie_area": "group site bearing cost length width",
     "cost_curve": "group angle bearing cost extra_pct",
-    "routes": "group id site to_id weight dist cost",
+    "routes": "group id site to_id weight dist cost existing",
     "cost_zones": "group extra_pct max_cost bearing",
-    "allocation": "group id site weight dist cost",
+    "allocation": "group id site weight dist cost existing",
     "ranked_candidates": "group id rank bearing angle cost extra_pct",
     "plan_streets": "group street kind length trips bearing",
     "plan_blocks": "group block kind area perimeter bearing",
     "network_sites": "group site load cost mean_dist gap lon lat ideal_dist",
 }
 _TEXT = {"group", "name", "unit", "objective", "axis", "x_ids", "y_ids", "id", "to_id", "kind"}
-_WHOLE = {"site", "n_features", "main", "sampled", "rank", "street", "block"}
+_WHOLE = {
+    "site",
+    "n_features",
+    "main",
+    "sampled",
+    "rank",
+    "street",
+    "block",
+    "existing",
+    "n_served",
+}
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def headline(study: Study) -> str:
     saving = _saving(study.overall())
     if len(results) > 1 and not study.options.question.shared_grid:
         return f"Each of {len(results):,} groups has its own site and grid, which {saving}."
-    count = sum(len(one["sites"]) for one in results)
+    count = sum(not site["existing"] for one in results for site in one["sites"])
     where = f"the facility at {position(first['sites'][0])}" if count == 1 else f"{count:,} sites"
     return f"Place {where} on a grid at bearing {first['bearing']:.1f}°, which {saving}."
 
@@ -67,26 +67,35 @@ def table(study: Study) -> list[list[str]]:
         for index, site in enumerate(figures["sites"]):
             row = {
                 "Group": figures["group"],
-                "Site": site["name"] or (index + 1 if len(figures["sites"]) > 1 else None),
+                "Site": index + 1 if len(figures["sites"]) > 1 and not study.layers.flows else None,
+                "Name": site["name"],
+                "State": ("new", "existing")[site["existing"]] if study.layers.existing else None,
                 "Position": position(site),
+                "Served": f"{site['n_served']:,}",
                 "Load": number(site["load"]),
+                "Mean trip": _length(study, site["mean_dist"]),
+                "Longest": _length(study, site["max_dist"]),
+                "In reach": None if figures["reach_pct"] is None else _share(site["reach_pct"]),
             }
             if len(study.results) > 1:
                 row["Bearing"] = f"{figures['bearing']:.2f}°"
-                row["Mean trip"] = _length(study, figures["mean_dist"])
                 row["Saving"] = f"{figures['saving_pct']:.2f} %"
                 if "streets" in study.sources:
                     bearing = figures["street_bearing"]
                     row["Streets"] = "no grid" if bearing is None else f"{bearing:.1f}°"
             rows.append(row)
-    keys = [key for key, value in rows[0].items() if value is not None]
+    keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     if len(rows) == 1:
         return []
-    return [keys, *([str(row[key]) for key in keys] for row in rows)]
+    return [keys, *(["" if row[key] is None else str(row[key]) for key in keys] for row in rows)]
 
 
-def _length(study: Study, value: float) -> str:
-    return length(value, study.summary["unit"])
+def _length(study: Study, value: float | None) -> str:
+    return "–" if value is None else length(value, study.summary["unit"])
+
+
+def _share(per_cent: float | None) -> str:
+    return "–" if per_cent is None else f"{per_cent:.1f} %"
 
 
 def _saving(overall: Figures) -> str:
@@ -99,11 +108,27 @@ def _saving(overall: Figures) -> str:
 def _cost(study: Study) -> list[tuple[str, str]]:
     overall = study.overall()
     what = "largest" if study.summary["objective"] == "minimax" else "total"
+    longest = _length(study, overall["max_dist"])
+    rows = [("Mean trip", _length(study, overall["mean_dist"])), ("Longest", longest)]
+    if reach := study.options.display.reach_length(planar=study.crs is None):
+        within = f"{number(reach)} {study.summary['unit'] or 'drawing units'}"
+        rows.append(("Reach", f"{_share(overall['reach_pct'])} of the weight is within {within}"))
+    if study.layers.existing:
+        rows.append(("Gain", _gain(study, overall)))
     return [
-        ("Mean trip", _length(study, overall["mean_dist"])),
+        *rows,
         ("Cost", f"{number(overall['cost'])} ({what} weight × distance), {proof(overall['gap'])}"),
         ("Saving", f"{_saving(overall)}, which costs {number(overall['base_cost'])}"),
     ]
+
+
+def _gain(study: Study, overall: Figures) -> str:
+    gain = 0 - per_cent_more(overall["cost"], overall["existing_cost"])
+    weight = sum(float(result.places.weights.sum()) for result in study.results)
+    before = _length(study, overall["existing_cost"] / weight)
+    return (
+        f"{gain:.2f} % less travel than with the existing sites alone, where the mean is {before}"
+    )
 
 
 def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
@@ -116,12 +141,7 @@ def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
     more = per_cent_more(totals.max(), totals.min())
     near = f"every{allowed} bearing is" if more <= 100 * NEAR_BEST else f"bearings {ranges} are"
     worst = f"the worst{allowed}, {bearings[totals.argmax()] % 90:.1f}°, costs {more:.2f} % more"
-    held = (
-        " (with the allocation held)"
-        if len(figures["sites"]) > 1 and not (result.found(FlowTable) or figures["plan"])
-        else ""
-    )
-    return "Leeway", f"{near} within 1 % of the best; {worst}{held}"
+    return "Leeway", f"{near} within 1 % of the best; {worst}"
 
 
 def _limits(cost: float, free_cost: float) -> str:
@@ -136,7 +156,7 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
         rows.append(("Group", str(figures["group"])))
     if flows := result.found(FlowTable):
         rows.append(("New", ", ".join(flows.new)))
-    if len(sites) == 1:
+    if sum(not site["existing"] for site in sites) == 1:
         rows.append(("Site", _site(study, sites[0])))
     if ranking := result.found(Ranking):
         rows.append(("Plot", f"{sites[0]['name']}, best of {len(ranking.costs):,} candidates"))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solver.grid import Floats, Points, distances
+from ...solver.grid import Ints, Points, distances
 from ...solver.problem import Optimum
 from ...solver.problems.flows import Flows
 from ..inputs.flow_table import FlowTable
@@ -40,9 +40,10 @@ class _ByFlows(Travel):
         sites = np.maximum(np.where(links[1] >= existing, links[1], links[0]) - existing, -1)
         return Trips(starts, ends, self.weights, distances(ends - starts, optimum.bearing), sites)
 
-    def loads(self, optimum: Optimum) -> Floats:
-        through = np.bincount(self._table.links.ravel(), np.tile(self.weights, 2))
-        return through[len(self.points) :]
+    def visits(self, trips: Trips) -> tuple[Ints, Ints]:
+        """A flow counts at both its ends."""
+        ends = np.maximum(self._table.links.ravel() - len(self.points), -1)
+        return np.tile(np.arange(len(self.weights)), 2), ends
 
     def names(self, optimum: Optimum) -> Sequence[str | None]:
         return self._table.new
