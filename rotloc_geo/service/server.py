@@ -7,6 +7,7 @@ import os
 import socket
 from collections.abc import Callable
 from contextlib import closing
+from types import FrameType
 
 import uvicorn
 
@@ -54,6 +55,10 @@ class _Server(uvicorn.Server):
         )
         super().__init__(config)
         self._queue = queue
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self._queue.start_no_more()  # at once, as a service manager signals the workers too
+        super().handle_exit(sig, frame)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         await self._queue.close()  # first, or uvicorn would wait for the requests that wait for it

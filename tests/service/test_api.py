@@ -122,8 +122,8 @@ def test_the_outputs_are_the_commands(server, finished, cli, tmp_path):
             ["--where", "district = 'Harbour'", "--bearing-range", "80:10", "--work-crs", "32631"],
         ),
         (
-            {"block": 300, "bearing": {"value": 20}, "barriers": town("lake"), "seed": None},
-            ["--block", "300", "--bearing", "20", "--barriers", f"{TOWN}:lake"],
+            {"reach": 900, "bearing": {"value": 20}, "candidates": town("plots"), "seed": None},
+            ["--reach", "900", "--bearing", "20", "--candidates", f"{TOWN}:plots"],
         ),
     ],
 )

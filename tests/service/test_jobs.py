@@ -14,8 +14,16 @@ from rotloc_geo.errors import RotlocError
 from rotloc_geo.service.jobs.store import VERSION, Store
 from tests.paths import PAPER
 from tests.service.serving import (
-    ASYNC, ENDLESS, EXECUTION, GREEDY, is_alive, on_linux, town, until, upload,
-)  # fmt: skip
+    ASYNC,
+    ENDLESS,
+    EXECUTION,
+    GREEDY,
+    is_alive,
+    on_linux,
+    town,
+    until,
+    upload,
+)
 
 
 def connect(server):

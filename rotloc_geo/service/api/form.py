@@ -12,7 +12,7 @@ from .documents import Document
 _TASKS: tuple[tuple[str, str, Document], ...] = (
     ("One site", "The least travel in total.", {}),
     ("The fairest site", "The worst-served place fares best.", {"objective": "minimax"}),
-    ("Several sites", "Each place uses its nearest.", {"facilities": 3}),
+    ("Several sites", "Each place uses its nearest.", {"facilities": 3, "prove": None}),
     ("A site for each group", "Such as each district.", {"group_by": None, "shared_grid": None}),
     ("A street plan", "Lay out streets and blocks.", {"block": "100", "street_width": None}),
     ("Linked facilities", "Place them by a table of flows.", {"flows": None, "id_field": None}),

@@ -47,9 +47,12 @@ class Queue:
             sweeper.cancel()
             await self.close()
 
-    async def close(self) -> None:
-        """End every worker. Their jobs wait for the next start."""
+    def start_no_more(self) -> None:
+        """From now on, a job that breaks off is kept for the next start."""
         self._closed = True
+
+    async def close(self) -> None:
+        self.start_no_more()
         for task in self.tasks.values():
             task.stop.set()
         await asyncio.gather(*self._jobs.values(), return_exceptions=True)

@@ -62,7 +62,7 @@ def check_file(path: Path) -> None:
     if path.suffix == ".prj":
         check_crs(path.read_text("latin-1"), "The .prj")
     elif path.suffix in (".geojson", ".json"):
-        _check_geojson(path.read_text("latin-1"))
+        _check_geojson(path.read_text("latin-1").replace("\0", ""))  # UTF-16 too
     elif path.suffix == ".gpkg":
         _check_geopackage(path)
     elif path.suffix in (".parquet", ".geoparquet"):
