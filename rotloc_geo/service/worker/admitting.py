@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import difflib
+import gc
 import json
 import re
 from pathlib import Path
@@ -25,6 +26,7 @@ _LAYER_FORM = (
 
 
 def admit(folder: Path) -> None:
+    gc.disable()  # it would walk a large GeoJSON's objects again and again, and find no cycle
     request = _parsed(folder / REQUEST)
     (folder / REQUEST).unlink()
     if request.get("subscriber"):

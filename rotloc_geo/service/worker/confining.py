@@ -42,7 +42,6 @@ def confine(folder: Path, limits: Limits) -> None:
     if sys.platform == "linux":
         import resource
 
-        os.nice(5)  # so that the server answers while every core is at work
         for kind, most in (resource.RLIMIT_DATA, limits.max_memory * MB), (resource.RLIMIT_CORE, 0):
             hard = resource.getrlimit(kind)[1]
             most = min(most, sys.maxsize if hard == resource.RLIM_INFINITY else hard)
