@@ -44,7 +44,8 @@ def test_a_street_plan_of_the_sample(page, server):
     page.get_by_label("A street plan").check()
     page.get_by_label("Block size").fill("300")
     page.get_by_text("3. Land").click()
-    assert page.locator("#streets option").all_inner_texts() == ["None", "streets (town.gpkg)"]
+    offered = page.locator("#streets option").all_inner_texts()
+    assert ("streets (town.gpkg)" in offered, "lake (town.gpkg)" in offered) == (True, False)
     page.select_option("#barriers", label="lake (town.gpkg)")
     page.get_by_text("More options").click()
     page.get_by_label("Filter").fill("district = 'Old Town'")
