@@ -19,7 +19,7 @@ from ...progress import stage
 from ..grid import Floats, Mask, Span, fold
 from .choices import Choices, Columns
 from .demand import trip_table
-from .descent import Descent, Plan, merit, within
+from .descent import Descent, Plan, apart, merit, within
 from .ground import Shores
 from .relaxation import Relaxed, first_prices, relax, rounded
 
@@ -78,7 +78,7 @@ class Proof:
         count = max(math.ceil((span.end - span.start) / _WIDEST), 1)
         stops = np.linspace(span.start, span.end, count + 1).tolist()
         for first, last in zip(stops, stops[1:]):
-            away = abs(((first + last) / 2 - plan.bearing + 45) % 90 - 45) + (last - first) / 2
+            away = apart((first + last) / 2, plan.bearing) + (last - first) / 2
             angle = math.radians(min(away, 45))
             # Turning the grid by an angle shortens no trip by more than this factor.
             floor = max(relaxed.bound, 0) / (math.cos(angle) + math.sin(angle))
@@ -131,7 +131,8 @@ class Proof:
 
     def _split(self, node: _Node, columns: Columns, relaxed: Relaxed, alive: Mask) -> list[_Node]:
         finer = self._finer(node, columns, relaxed)
-        if finer and self._blur(node, columns, relaxed) > 0.3 * (self._target - relaxed.bound):
+        bearable = min(0.3 * (self._target - relaxed.bound), self._gap * self.plan.cost)
+        if finer and self._blur(node, columns, relaxed) > bearable:
             return finer
         region = self._region(columns, relaxed, (node.first + node.last) / 2)[alive]
         if region.all() or not region.any() or (node.choices.regions <= region).all(axis=1).any():
