@@ -87,7 +87,7 @@ def test_a_dropped_file_and_errors_beside_their_fields(page, server, tmp_path):
     page.set_input_files("#avoid-file", tmp_path / "plots.geojson")
     expect(page.locator("#avoid-error")).to_contain_text("holds no polygons")
     page.set_input_files("#avoid-file", tmp_path / "lake.geojson")
-    assert run(page).startswith("Place the facility")
+    assert "2.25000° E" in run(page)
     expect(page.frame_locator("iframe").locator("body")).to_contain_text("lake.geojson")
     expect(page.locator("#warnings")).to_contain_text(MARKUP)
     assert page.locator("main img").count() == 0

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...errors import InputError, OutputError, RotlocError
 from ...progress import watch
-from ..problems import Problem
+from ..problems import Problem, in_our_names
 from ..settings import Limits
 from .confining import confine, keep_only_our_drivers
 from .wording import without_paths
@@ -63,7 +63,7 @@ def _explained(error: Exception, limits: Limits) -> Problem:
             "service's limit. Send fewer places, or use the rotloc-geo command.",
         )
     if isinstance(error, OutputError):
-        return Problem(500, str(error))
+        return Problem(500, in_our_names(str(error)))
     if isinstance(error, RotlocError):
         return Problem.of(error, "input" if isinstance(error, InputError) else None)
     traceback.print_exc()
