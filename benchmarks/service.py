@@ -69,7 +69,7 @@ def rows() -> Iterator[Row]:
 
     lost = JOBS - ends.count("successful")
     work = f"{JOBS} such jobs at once, {f'**{lost} lost**' if lost else 'none lost'}"
-    yield compared(work, f"{JOBS} such commands in turn", seconds, JOBS * written, 1)
+    yield compared(work, f"{JOBS} × that command's time", seconds, JOBS * written, 1)
     beside = "one to an idle service"
     yield compared("A status request meanwhile, median", beside, statistics.median(waits), idle, 5)
     yield compared("the same, the slowest", "one job alone", max(waits), whole, 1)

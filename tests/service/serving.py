@@ -30,7 +30,13 @@ class Server:
             self.process = subprocess.Popen(
                 [*command, "--data-dir", self.folder, *map(str, flags)],
                 cwd=ROOT,
-                env={**os.environ, **(env or {})},
+                # Without saved bytecode, each server would compile all its libraries again.
+                env={
+                    **os.environ,
+                    "PYTHONDONTWRITEBYTECODE": "",
+                    "ROTLOC_TOKEN": "",
+                    **(env or {}),
+                },
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
