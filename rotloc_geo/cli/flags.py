@@ -55,8 +55,8 @@ def _flag(one: Option) -> Flag:
 
 def opening_flags() -> list[click.Parameter]:
     """The input, and what only a file needs."""
-    layer = "The layer or sheet, if several could be meant."
-    encoding = "The encoding of a CSV or shapefile."
+    layer = "The layer or sheet, if several could be meant; '*' for all."
+    encoding = "The encoding of the input's text."
     return [
         click.Argument(["path"], metavar="INPUT"),
         Flag(Group.READING, "--layer", metavar="NAME", help=layer),
