@@ -33,10 +33,12 @@ MEDIA_TYPES = {
     ".zip": "application/zip",
     ".csv": "text/csv",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".xls": "application/vnd.ms-excel",
+    ".ods": "application/vnd.oasis.opendocument.spreadsheet",
     ".dxf": "image/vnd.dxf",
     ".parquet": "application/vnd.apache.parquet",
 }
-FORMATS = "GeoJSON, GeoPackage, a zipped shapefile, CSV, xlsx, DXF or Parquet"
+FORMATS = "GeoJSON, GeoPackage, a zipped shapefile, CSV, xlsx, xls, ods, DXF or Parquet"
 
 _WORDS = {
     "string": "text",

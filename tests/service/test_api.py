@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 import geopandas
 import jsonschema
+import pyogrio
 import pytest
 import referencing
 import yaml
@@ -140,7 +141,7 @@ def test_flows(server, cli):
     assert ours == cli.json(floor, "--flows", flows, "--id-field", "name", "--src-crs", "planar")
 
 
-@pytest.mark.parametrize("suffix", ["geojson", "zip", "csv", "xlsx", "parquet", "dxf"])
+@pytest.mark.parametrize("suffix", ["geojson", "zip", "csv", "xlsx", "ods", "parquet", "dxf"])
 def test_each_format_is_known_by_its_bytes(server, places, tmp_path, suffix):
     path, frame = tmp_path / f"places.{suffix}", places.to_crs(32631)
     table = frame.get_coordinates()
@@ -154,6 +155,8 @@ def test_each_format_is_known_by_its_bytes(server, places, tmp_path, suffix):
         table.to_csv(path, index=False, sep=";", encoding="utf-16")
     elif suffix == "xlsx":
         table.to_excel(path, index=False)
+    elif suffix == "ods":
+        pyogrio.write_dataframe(table, path)
     else:
         (frame.to_parquet if suffix == "parquet" else frame[["geometry"]].to_file)(path)
     (result,) = server.summary(input=upload(path, name="a.vrt"), src_crs="EPSG:32631")["results"]

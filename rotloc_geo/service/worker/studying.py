@@ -9,12 +9,13 @@ from typing import Any
 
 from ...errors import InputError, OutputError
 from ...gis.engine import GisEngine
-from ...gis.features.file_layer import Request
-from ...gis.reading.sources import _layers, opening
+from ...gis.features.file_layer import Request, Unreadable
+from ...gis.reading.containers import layers_in
+from ...gis.reading.sources import opening
 from ...gis.writing.layer_files import write_layer
 from ...gis.writing.outputs import Outputs
 from ...progress import stage, track
-from ...study.inputs.fields import coordinate_pairs
+from ...study.inputs.positions.choice import has_positions
 from ...study.outputs.layers import draw_layers
 from ...study.outputs.schema import is_ours
 from ...study.outputs.study import Study
@@ -54,19 +55,23 @@ def inspect(folder: Path) -> dict[str, Any]:
     """What the page needs to know of a file, to offer its layers and fields."""
     order = Order.load(folder)
     request = Request(encoding=order.values.get("encoding"))
+    found = layers_in(folder / order.files["input"], request, folder / SCRATCH)
     layers = [
         {
             "name": layer.layer,
             "geometry": layer.kind,
-            "located": layer.has_geometry or bool(coordinate_pairs(layer.fields)),
+            "located": layer.has_geometry or has_positions(layer.sample()),
             "fields": [{"name": str(n), "numeric": bool(v)} for n, v in layer.fields.items()],
         }
-        for layer in _layers(folder / order.files["input"], request, folder / SCRATCH)
-        if not (layer.is_empty or is_ours(layer.layer, layer.fields))
+        for layer in found
+        if not (
+            isinstance(layer, Unreadable) or layer.is_empty or is_ours(layer.layer, layer.fields)
+        )
         and layer.layer != "layer_styles"
     ]
     if not layers:
-        raise InputError("The file holds no places or shapes. Choose one that does.")
+        errors = (layer.error for layer in found if isinstance(layer, Unreadable))
+        raise next(errors, InputError("The file holds no places or shapes. Choose one that does."))
     return {"layers": layers}
 
 

@@ -19,6 +19,7 @@ _SIGNATURES = {
     b"SQLite format 3\0": ".gpkg",
     b"PAR1": ".parquet",
     b"PK\3\4": ".zip",
+    b"\xd0\xcf\x11\xe0": ".xls",
     b"\0\0\x27\x0a": ".shp",
     b"AutoCAD Binary DXF": ".dxf",
 }
@@ -29,10 +30,11 @@ _MEMBERS = {
     **dict.fromkeys((".csv", ".tsv", ".psv", ".txt"), ".csv"),
     **dict.fromkeys((".geojson", ".json"), ".geojson"),
     **dict.fromkeys((".parquet", ".geoparquet"), ".parquet"),
-    **{suffix: suffix for suffix in (".gpkg", ".shp", ".dxf")},
+    **{suffix: suffix for suffix in (".gpkg", ".shp", ".dxf", ".xls")},
     ".shx": ".shp",
-    ".xlsx": ".zip",
+    **dict.fromkeys((".xlsx", ".ods"), ".zip"),
 }
+_WORKBOOKS = {"xl/workbook.xml": ".xlsx", "content.xml": ".ods"}  # by a member that each has
 _SIDE_FILES = (".dbf", ".prj", ".cpg")
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError)
 
@@ -51,13 +53,14 @@ def store_upload(content: bytes, name: str, folder: Path) -> Path:
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 _check_size(archive)
-                if "xl/workbook.xml" not in archive.namelist():
+                marks = _WORKBOOKS.keys() & archive.namelist()
+                if not marks:
                     return _unpacked(archive, folder / stem)
         except _ZIP_ERRORS:
             raise InputError(
                 "The archive cannot be unpacked. Send a whole copy with no password."
             ) from None
-        suffix = ".xlsx"
+        suffix = _WORKBOOKS[min(marks)]
     path = folder / (stem + suffix)
     path.write_bytes(content)
     check_file(path)
