@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import command, rivals, several, solver, streets, studies
+from . import command, rivals, service, several, solver, streets, studies
 
 GROUPS = {
     "solver": solver.rows,
@@ -20,6 +20,7 @@ GROUPS = {
     "plugin": rivals.plugin_rows,
     "studies": studies.rows,
     "streets": streets.rows,
+    "service": service.rows,
     "trials": several.trial_rows,
 }
 ON_REQUEST = ("trials",)  # these take a quarter of an hour

@@ -39,7 +39,7 @@ def ranges(
     one 90° later.
     """
     with working(quiet=quiet):
-        from ..gis.engine import GisEngine
+        from ..gis.features.engine import GisEngine
         from ..gis.reading.sources import opening
         from ..gis.writing.text_tables import write_csv
         from ..study.outputs.ranges import range_table

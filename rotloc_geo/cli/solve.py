@@ -58,7 +58,7 @@ def solve(
       rotloc-geo solve floor.dxf --src-crs planar --facilities 3 --plot plan.png
     """
     with working(quiet=quiet):
-        from ..gis.engine import GisEngine
+        from ..gis.features.engine import GisEngine
         from ..gis.reading.sources import opening
         from ..gis.writing.outputs import Outputs
         from ..study.outputs.summary import as_text

@@ -19,7 +19,7 @@ from ..study.outputs.schema import Layer
 from ..study.outputs.study import Study
 from ..study.outputs.summary import as_text
 from ..study.run import run_study
-from .engine import GisEngine
+from .features.engine import GisEngine
 from .features.frames import FrameSource, as_frame
 from .writing.outputs import Outputs
 

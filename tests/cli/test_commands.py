@@ -30,11 +30,14 @@ def test_json_has_the_released_keys_in_every_mode(cli, tmp_path, flags):
     found = cli.json(TOWN, "-w", "trips", "-o", tmp_path / "plan.gpkg", *flags)
     assert " ".join(found) == "crs work_crs unit objective n_features n_skipped warnings results"
     assert " ".join(found["results"][0]) == (
-        "group angle bearing cost base_cost saving_pct mean_dist gap sites n_features work_crs "
-        "near_best worst_bearing worst_cost free_bearing free_cost limit_pct street_order "
-        "street_bearing street_cost street_mean_dist street_sites"
+        "group angle bearing cost base_cost saving_pct mean_dist max_dist reach_pct gap sites "
+        "n_features work_crs near_best worst_bearing worst_cost free_bearing free_cost limit_pct "
+        "street_order street_bearing street_cost street_mean_dist street_sites existing_cost "
+        "existing_mean_dist gain_pct plan network"
     )
-    assert list(found["results"][0]["sites"][0]) == ["x", "y", "lon", "lat", "name", "load"]
+    assert " ".join(found["results"][0]["sites"][0]) == (
+        "x y lon lat name load n_served mean_dist max_dist reach_pct existing"
+    )
     assert "gpkg" not in str(found)
 
 

@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...study.frontend import SAMPLE_ROWS, Column, Crs, Table, as_objects
 from ...study.inputs.screening import check_feature_count
 from ...study.outputs.schema import Layer
-from ..engine import read_crs
+from .engine import read_crs
 from .geometry import as_shapes, with_positions
 from .parsing import from_wkb
 

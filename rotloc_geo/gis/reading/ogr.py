@@ -20,7 +20,7 @@ from ...solver.grid import Mask
 from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.fields import listed
 from ...study.inputs.screening import check_feature_count
-from ..engine import read_crs
+from ..features.engine import read_crs
 from ..features.file_layer import FileLayer, Request, from_arrow
 from ..features.geometry import as_shapes, check_parsed, plain_points, with_positions
 from ..features.parsing import from_wkb

@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from ...errors import InputError
 from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.screening import check_feature_count
-from ..engine import read_crs
+from ..features.engine import read_crs
 from ..features.file_layer import FileLayer, Request, from_arrow, is_number
 from ..features.geometry import as_shapes, check_parsed, with_positions
 from ..features.parsing import from_wkb

@@ -14,7 +14,7 @@ from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.numerals import is_blank, is_numeral, name_rows
 from ...study.inputs.positions.notation import check_srid, first_srid, wkt_columns
 from ...study.inputs.screening import check_feature_count
-from ..engine import read_crs
+from ..features.engine import read_crs
 from ..features.file_layer import EVERY_LAYER, FileLayer, Request
 from ..features.geometry import as_shapes, check_parsed, with_positions
 from ..features.parsing import from_wkt

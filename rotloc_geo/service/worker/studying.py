@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, OutputError
-from ...gis.engine import GisEngine
+from ...gis.features.engine import GisEngine
 from ...gis.features.file_layer import Request, Unreadable
 from ...gis.reading.containers import layers_in
 from ...gis.reading.sources import opening

@@ -8,17 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...solver.grid import Floats
 from ..frontend import Column, Source, Table, as_objects
-from .numerals import is_blank, is_numeral
+from .numerals import is_blank, is_numeral, to_numbers
 from .screening import as_label
-from .totals import is_total_label
+from .totals import is_total_label, mentions_total
 
 _NO_FLOW = {"x", "×", "–", "—", "--", "---", ".", "·", "\\", "/"}  # as on the diagonal
 _CORNER = re.compile(r"\(column 1\)|Unnamed: 0|\w+ ?[/\\] ?\w+|from\W+to", re.IGNORECASE)
 
 
 def chart_as_list(
-    source: Source, existing: Collection[str], names: tuple[str, ...]
+    source: Source, existing: Collection[str], names: tuple[str, ...], decimal: str
 ) -> Table | None:
     """A row for each filled cell, in columns with the three `names`. None if it is no chart."""
     fields = list(source.fields)
@@ -29,12 +30,17 @@ def chart_as_list(
         return None
     after = fields[fields.index(label) + 1 :] if label else fields
     ends = [name for name in after if name in existing or not is_total_label(name)]
+    origins = [row for row, name in enumerate(starts) if name in existing or not is_total_label(name)]
+    if ends and origins:
+        values = np.array([to_numbers(table, end, decimal)[0][origins] for end in ends])
+        if _is_margin(starts[origins[-1]], values.T, existing):
+            origins, values = origins[:-1], values[:, :-1]
+        ends = ends[:-1] if _is_margin(ends[-1], values, existing) else ends
     filled = [
         (row, end, cell)
         for end in ends
-        for row, cell in enumerate(table.columns[end].tolist())
+        for row, cell in zip(origins, table.columns[end][origins].tolist())
         if not (is_blank(cell) or str(cell).strip().lower() in _NO_FLOW or cell in (0, "0"))
-        and (starts[row] in existing or not is_total_label(starts[row]))
     ]
     if 2 * sum(is_numeral(cell) for _, _, cell in filled) <= len(filled):
         return None
@@ -46,6 +52,15 @@ def chart_as_list(
         columns=dict(zip(names, (starts[rows], destinations, flows))),
         sheet_rows=None if table.sheet_rows is None else table.sheet_rows[rows],
     )
+
+
+def _is_margin(name: object, values: Floats, existing: Collection[str]) -> bool:
+    """Whether the last row of values sums the rest, under no name or one such as "Total out"."""
+    unnamed = is_blank(name) or bool(re.fullmatch(r"\(column \d+\)|Unnamed: \d+", str(name)))
+    if name in existing or not (unnamed or mentions_total(name)):
+        return False
+    given = np.isfinite(values[-1])
+    return bool(np.allclose(np.nansum(values[:-1], axis=0)[given], values[-1, given], rtol=1e-3))
 
 
 def _is_chart(table: Table, label: str | None, starts: Column, existing: Collection[str]) -> bool:

@@ -38,7 +38,7 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
     existing = id_texts(ids).tolist()
     columns, table = list(FLOW_COLUMNS), None
     if not all(match_field(name, source.fields) for name in columns):
-        table = chart_as_list(source, set(existing), FLOW_COLUMNS)
+        table = chart_as_list(source, set(existing), FLOW_COLUMNS, reading.decimal)
     if table is None:
         try:
             columns = [find_field(name, source.fields, "the flow table") for name in columns]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...solver.grid import Floats, Ints, Mask, Points
 from ..frontend import Column
-from .numerals import is_blank
+from .numerals import is_blank, is_numeral
 from .screening import Screen
 
 Block = Union[slice, Mask]
@@ -29,6 +29,8 @@ _EASTERN = "合計|合计|小計|小计|総計|总计|總計|합계|소계|平�
 _LABEL = re.compile(rf"\b(?:{_CERTAIN}|{_POSSIBLE})\b|{_EASTERN}|Σ|^all\b", re.IGNORECASE)
 _ONLY_LABEL = re.compile(rf"(?:{_CERTAIN}|{_POSSIBLE}|{_EASTERN}|Σ|all|[\W_])+", re.IGNORECASE)
 _CERTAIN_LABEL = re.compile(rf"\b(?:{_CERTAIN})\b|^(?:{_EASTERN})$", re.IGNORECASE)
+# No town or rating is called so.
+_PLAIN_TOTAL = re.compile(r"\b(?:totals?|totale|totaal|sum|summe|gesamt|итого)\b", re.IGNORECASE)
 _STATISTIC = re.compile(r"(?:min|max)(?:imum)?|median|count|std|st\.? ?dev", re.IGNORECASE)
 
 _SHOWN = 1e-3  # by which a total may differ, as a sheet rounds what it shows
@@ -41,6 +43,10 @@ def is_total_label(cell: object) -> bool:
     return len(text) < 40 and bool(_LABEL.search(text) and _ONLY_LABEL.fullmatch(text))
 
 
+def mentions_total(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_LABEL.search(cell))
+
+
 def screen_totals(
     screen: Screen,
     points: Points,
@@ -50,16 +56,16 @@ def screen_totals(
     is_table: bool,
 ) -> None:
     """A total that a label or a missing name marks is left out. One with no mark is suspect."""
-    if len(points) < 3:
+    if len(points) < 2:
         return
     sums, labels = _Sums(points, weights, screen.usable), cache(read_labels)
-    adding_up = sums.adding_up()
+    adding_up = sums.adding_up() & (len(points) > 2)
     is_worth_reading = len(points) <= _SMALL or not screen.usable[[0, -1]].all()
     if not (adding_up.any() or (is_table and is_worth_reading)):
         return
     found = np.zeros(len(points), bool)
-    for cells in labels().values():
-        found |= _labelled(cells, sums)
+    for name, cells in labels().items():
+        found |= _labelled(cells, [other for key, other in labels().items() if key != name], sums)
     if found.any():
         adding_up = _Sums(points, weights, screen.usable & ~found).adding_up(found)
     names = [cells for cells in labels().values() if adding_up.any()]
@@ -77,12 +83,14 @@ def screen_totals(
         screen.dismiss(notes & (weights is None or np.isnan(weights)), "the notes under the totals")
 
     rest = adding_up & screen.usable
+    for row in np.flatnonzero(rest)[:5] if names else ():
+        rest[row] = not sums.is_hub(row)
     if rest[-1] and weights is not None and len(points) > 5 and sums.is_plain_sum(len(points) - 1):
         screen.reject(rest, _FAULT)
     screen.suspect(rest, "the values are the totals of other rows")
     for cells in labels().values():
         ends = [row for row in (0, len(cells) - 1) if is_total_label(cells[row])]
-        for row in ends:
+        for row in dict.fromkeys([*ends, *_heavy_totals(cells, sums)]):
             if screen.usable[row] and (cells == cells[row]).sum() == 1:
                 screen.suspicions.append(
                     f"{cells[row]!r} in {screen.named(np.arange(len(cells)) == row)} counts as a "
@@ -90,23 +98,43 @@ def screen_totals(
                 )
 
 
-def _labelled(cells: Column, sums: _Sums) -> Mask:
-    """The rows that are called totals, where their values or their wording bear that out."""
-    called = np.array([isinstance(c, str) and bool(_LABEL.search(c)) for c in cells], bool)
+def _heavy_totals(cells: Column, sums: _Sums) -> list[int]:
+    """A few rows that say total and outweigh those above, as subtotals do after a filter."""
+    rows = [row for row, cell in enumerate(cells) if isinstance(cell, str) and "otal" in cell]
+    rows = [row for row in rows if _PLAIN_TOTAL.search(cells[row])][:20]
+    runs = (sums.of(slice(before + 1, row)) for before, row in zip([-1, *rows], rows))
+    heavy = [row for row, run in zip(rows, runs) if not run.count or sums.outweighs(row, run)]
+    return heavy if len(rows) == len(heavy) > 1 else []
+
+
+def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
+    """The rows that are called totals, where their values or their wording bear that out.
+
+    A row with other words `beside` that one may be a place, of which it is a brand or a rating.
+    """
+
+    def is_bare(row: int) -> bool:
+        words = (other[row] for other in beside if isinstance(other[row], str))
+        return all(is_blank(word) or is_numeral(word) or mentions_total(word) for word in words)
+
+    called = np.array(list(map(mentions_total, cells)), bool)
     for end in (0, -1):  # as telling is the one row that has no name
         if len(cells) > 3 and is_blank(cells[end]) and sum(map(is_blank, cells)) == 1:
-            called[end] = True
+            called[end] = is_bare(end)
     rows, found = np.flatnonzero(called), np.zeros(len(cells), bool)
     if not 0 < len(rows) <= min(len(cells) / 2 + 1, _SMALL) or len(rows) == len(cells):
         return found
     edges, others = [-1, *rows.tolist(), len(cells)], sums.of(~called)
     for before, row, after in zip(edges, edges[1:], edges[2:]):
         blocks = (sums.of(slice(before + 1, row)), sums.of(slice(row + 1, after)), others)
+        is_label = is_blank(cells[row]) or is_total_label(cells[row])
+        is_label = (is_label and is_bare(row)) or bool(_CERTAIN_LABEL.search(str(cells[row])))
         for block in blocks:
-            weight, *position = sums.evidence(row, block)
-            # A few small weights add up by chance.
-            is_telling = block is others or block.count == 1 or not sums.is_placed(row)
-            found[row] |= any(position) or (weight and is_telling)
+            weight, summed, mean = sums.evidence(row, block)
+            # A few small weights add up by chance, and a place may lie between two others.
+            is_telling = block.count == 1 or not sums.is_placed(row) or (is_label and block is others)
+            found[row] |= summed or (weight and (mean or is_telling))
+            found[row] |= mean and is_label and block.count > 2
     # Among many that are only called so, a few add up by chance.
     if 2 * found.sum() < len(rows):
         found[:] = False
@@ -114,7 +142,8 @@ def _labelled(cells: Column, sums: _Sums) -> Mask:
     for row in rows[~found[rows]]:
         if is_total_label(cells[row]):
             is_plain = not sums.usable[row] or bool(_CERTAIN_LABEL.search(cells[row].strip()))
-            found[row] = is_borne_out or sums.outweighs(row, others) or (len(rows) < 4 and is_plain)
+            is_heavy = is_bare(row) and _PLAIN_TOTAL.search(cells[row]) and sums.outweighs(row, others)
+            found[row] = is_borne_out or bool(is_heavy) or (len(rows) < 4 and is_plain)
     last = len(cells)
     while last and (found[last - 1] or _STATISTIC.fullmatch(str(cells[last - 1]).strip())):
         last -= 1
@@ -164,9 +193,15 @@ class _Sums:
 
     def outweighs(self, row: int, block: _Summary) -> bool:
         """As a total does where a filter has taken some of its rows."""
-        if self._weights is None or block.count < 2:
+        if self._weights is None or (block.count < 2 and self._weights[row] == block.weight):
             return False
         return bool(self._weights[row] >= block.weight > 0)
+
+    def is_hub(self, row: int) -> bool:
+        """Whether the row lies at the others' middle only by their symmetry."""
+        block = self.of(np.arange(len(self._points)) != row)
+        is_even = len(block.means) == 2 and not abs(block.means[0] - block.means[1]) > 0
+        return is_even and bool(self._points[row] == block.means[0])
 
     def ends_in_its_centre(self) -> bool:
         """Whether the last row is the centre of gravity of the rest, and not by their symmetry."""

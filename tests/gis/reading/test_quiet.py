@@ -2,7 +2,7 @@
 
 import pytest
 
-from rotloc_geo.gis.engine import GisEngine
+from rotloc_geo.gis.features.engine import GisEngine
 from rotloc_geo.gis.reading.sources import opening
 from rotloc_geo.options.reading import Reading
 from rotloc_geo.study.inputs.places import read_places

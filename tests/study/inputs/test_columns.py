@@ -231,3 +231,8 @@ def test_any_table_gives_an_answer_or_a_message(names, data):
     rows = data.draw(st.lists(st.tuples(*[cell] * (len(names) + 1)), max_size=6))
     with suppress(InputError):
         study(pd.DataFrame(rows, columns=[*names, "trips"], dtype=object), skip_invalid=True)
+
+
+def test_one_column_called_min_holds_no_minutes_of_arc():
+    table = pd.DataFrame({"lon": [2, 4, 7], "lat": [48, 50, 47], "min": [10, 45, 30]})
+    assert study(table, None)["results"] == study(table.drop(columns="min"), None)["results"]

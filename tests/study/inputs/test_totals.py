@@ -140,3 +140,50 @@ def test_a_frame_read_from_a_sheet_with_units_and_a_second_table():
     below = [["Depots", None, None, None], ["name", "lon", "lat", "rent"], ["P", -3.5, 40.3, 900]]
     found = study(town([[None, "deg", "deg", "per day"], *ROWS, *below]))
     assert answer(found) == TOWN_ANSWER and "second table" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("names", "notes", "weights"),
+    [
+        ("A,B,C,D", ["good", "poor", "average", "good"], [10, 10, 50, 10]),
+        ("A,B,C,D", ["Total", "Esso", "BP", "Total"], [10, 12, 9, 400]),
+        ("A,B,C,D", ["old", "new", "old", None], [5, 3, 2, 10]),
+        ("Oak,Elm,Ash,All Saints School", None, [200, 150, 100, 450]),
+        ("A,B,Soma,D", None, [20, 15, 100, 4]),
+    ],
+)
+def test_a_word_or_a_weight_alone_makes_no_total(names, notes, weights):
+    table = pd.DataFrame({"name": names.split(","), "x": [1, 8, 4, 30], "y": [7, 2, 9, 14]})
+    table = table.assign(trips=weights, **({"note": notes} if notes else {}))
+    assert study(table, src_crs="planar")["n_features"] == 4
+
+
+@pytest.mark.parametrize(("name", "weight"), [("Cog press", 3), ("Hub", 8)])
+def test_a_place_in_the_middle_is_no_total(name, weight):
+    corners = [[f"M{x}{y}", x, y, 2] for x in (0, 10) for y in (0, 10)]
+    found = study(floor([[name, 5, 5, weight], *corners]), src_crs="planar", skip_invalid=True)
+    assert (found["n_features"], found["warnings"]) == (5, [])
+
+
+def test_a_plot_called_total_may_lie_between_two_others():
+    row = floor([["Shell", 20, 20, 1], ["Total", 50, 50, 1], ["Esso", 80, 80, 1]])
+    assert study(row, None, src_crs="planar")["n_features"] == 3
+
+
+def test_totals_that_a_filter_has_parted_from_their_rows_are_left_out_or_named():
+    assert study(floor([FLOOR[0], total(FLOOR, "Total")]), src_crs="planar")["n_features"] == 1
+    parts = [FLOOR[0], total(FLOOR[:2], "Total N"), FLOOR[3], total(FLOOR[2:], "Total S")]
+    assert "'Total N'" in said(study(floor(parts), src_crs="planar"))
+
+
+@pytest.mark.parametrize(("column", "row"), [("Total out", "Total in"), ("Row total", None)])
+def test_a_charts_margins_are_no_flows(column, row):
+    machines = pd.DataFrame({"name": ["A", "B", "C"], "x": [0, 9, 4], "y": [0, 2, 8]})
+    chart = pd.DataFrame({"From/To": ["A", "B", "C"], "N1": [5, 3, 0], "N2": [0, 1, 6]})
+    summed = pd.concat([chart, pd.DataFrame({"From/To": [row], "N1": [8], "N2": [7]})])
+    summed[column] = summed.N1 + summed.N2
+    plain, found = (
+        study(machines, None, src_crs="planar", id_field="name", flows=one.reset_index(drop=True))
+        for one in (chart, summed)
+    )
+    assert found["results"] == plain["results"]

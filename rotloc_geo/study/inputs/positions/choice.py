@@ -156,6 +156,8 @@ def _two_columns(pair: Pair, sample: Sample) -> Candidate:
     degrees = pair.degrees or lettered
     if degrees:
         axes = _angle_axis(pair.x, False, sample), _angle_axis(pair.y, True, sample)
+        if bool(axes[0].sixtieths) != bool(axes[1].sixtieths):  # a lone "min" is a time or a least
+            axes = replace(axes[0], sixtieths=()), replace(axes[1], sixtieths=())
     else:
         axes = Axis(pair.x, None), Axis(pair.y, None)
     filled = [[not is_blank(cell) for cell in sample[name]] for name in pair[:2]]

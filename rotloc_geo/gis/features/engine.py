@@ -10,12 +10,12 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError
-from ..progress import pulse
-from ..solver.grid import Points
-from ..study.frontend import UNSHIFTED, Column, Table
-from .features.geometry import with_positions
-from .features.parsing import from_wkt
+from ...errors import InputError
+from ...progress import pulse
+from ...solver.grid import Points
+from ...study.frontend import UNSHIFTED, Column, Table
+from .geometry import with_positions
+from .parsing import from_wkt
 
 _BLOCK = 1 << 18  # points transformed between two reports of progress
 
