@@ -110,6 +110,7 @@ def locate(
     prove: bool = False,
     time_limit: float | None = None,
     reach: str | float | None = None,
+    title: str | None = None,
 ) -> Plan:
     """Find the best site and grid for the features of a GeoDataFrame.
 

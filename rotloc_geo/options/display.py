@@ -51,9 +51,19 @@ class Display(Settings):
         "Reach",
         "Report the share of the weight whose trip is no longer than this.",
     )
+    title: str | None = option(
+        Kind.TEXT,
+        Group.RESULTS,
+        "Title",
+        "A name for the study, to head the report and the plot.",
+        metavar="TEXT",
+        basic=True,
+    )
 
     def check(self) -> None:
         super().check()
+        if not isinstance(self.title, (str, type(None))):
+            raise OptionError("--title must be text.")
         self.zone_levels()
         self.check_lengths(planar=False)
 

@@ -85,7 +85,7 @@ def plan_facts(figures: Figures, unit: str | None) -> Rows:
             "Ideal",
             f"{ideal}, if trips could turn anywhere and cross anything",
         ),
-        ("", "only the locus is of that model; the other figures follow the plan's streets"),
+        ("", "only the site's path assumes that; the figures follow the plan's streets"),
     ]
 
 

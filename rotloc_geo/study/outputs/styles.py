@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from html import escape
 
 import numpy as np
 
@@ -12,6 +13,8 @@ SITE, MAIN_AXIS, GRID, TIE, ZONE = "#d7191c", "#37474f", "#90a4ae", "#f57c00", "
 NEW_STREET, KEPT_STREET, ON_STREETS = "#37474f", "#8c510a", "#1b7837"
 EXISTING = "#263238"
 WATER, WALL = "#b7d7ea", "#4a90b8"
+FORBIDDEN, FORBIDDEN_EDGE, OLD_STREET = "#dcd6d0", "#8d8078", "#d9bf9a"
+_ZONE_ENDS = ("#4fb39a", "#dff2e9")  # the cheapest and the dearest
 BLOCKS = {"whole": "#f0e6d2", "cut": "#e2d3b3"}
 COST_RAMP = ("#fdc527", "#f2844b", "#cb4679", "#8405a7", "#2a0593")  # best to worst
 SITE_COLOURS = (
@@ -36,6 +39,9 @@ TITLES = {
 # QGIS drops comments when it saves a style, so this marks one that the user has not changed.
 UNCHANGED = "<!-- as made by rotloc-geo -->"
 
+# The site is a dot in an open ring, so that its path shows through.
+_RING = {"name": "circle", "color": "0,0,0,0", "size": 6.5, "outline_width": 0.6}
+
 _Rule = tuple[str, str, str]  # a label for the legend, a filter and a symbol
 
 
@@ -57,9 +63,40 @@ def qml(layer: Layer) -> str | None:
         if len(rules) > 1
         else '<renderer-v2 type="singleSymbol">'
     )
+    labels = _labels(layer)
     return (
-        '<!DOCTYPE qgis><qgis version="3.22.0" styleCategories="Symbology">'
-        f"{UNCHANGED}{renderer}<symbols>{symbols}</symbols></renderer-v2></qgis>"
+        '<!DOCTYPE qgis><qgis version="3.22.0" styleCategories="Symbology|Labeling" '
+        f'labelsEnabled="{int(bool(labels))}">'
+        f"{UNCHANGED}{renderer}<symbols>{symbols}</symbols></renderer-v2>{labels}</qgis>"
+    )
+
+
+def _labels(layer: Layer) -> str:
+    """Sites are named above and to the right and plots below, as a site may stand on a plot."""
+    if layer.name == "optimal_point":
+        many = layer.columns["site"].max() > 1
+        site = "if(existing, 'Existing ', 'Site ') || site" if many else "'Site'"
+        text = f"""concat("group" || ': ', coalesce(name, {site}))"""
+        if layer.columns["group"][0] is not None and not many:
+            text = """concat("group", ': ' || name)"""
+        elif not many:
+            text = "concat('Site', ': ' || name)"
+        look = 'fontSize="10" fontWeight="75" namedStyle="Bold"'
+    elif layer.name == "ranked_candidates":
+        text, look = "concat(id, ' (no. ', rank, ')')", 'fontSize="8"'
+    elif layer.name == "network_sites":
+        text, look = "'On the streets'", 'fontSize="8"'
+    else:
+        return ""
+    quadrant, x, y = (2, 2.6, -2.2) if layer.name == "optimal_point" else (7, 0, 3.4)
+    return (
+        f'<labeling type="simple"><settings><text-style isExpression="1" fieldName="{escape(text)}"'
+        f' {look} fontSizeUnit="Point" textColor="{_rgba(EXISTING)}" textOpacity="1">'
+        '<text-buffer bufferDraw="1" bufferSize="0.9" bufferSizeUnits="MM" bufferOpacity="1" '
+        f'bufferColor="{_rgba("#ffffff")}"/></text-style><placement placement="1" '
+        f'quadOffset="{quadrant}" xOffset="{x}" yOffset="{y}" offsetUnits="MM" '
+        f'priority="{10 if quadrant == 2 else 5}"/><rendering drawLabels="1" obstacle="0"/>'
+        "</settings></labeling>"
     )
 
 
@@ -67,11 +104,11 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
     name = layer.name
     if name == "optimal_point" and layer.columns["existing"].any():
         return [
-            ("New site", "existing = 0", _marker("star", SITE, 7)),
+            ("New site", "existing = 0", _site()),
             ("Existing site", "existing = 1", _marker("square", EXISTING, 3.6)),
         ]
     if name == "optimal_point":
-        return [("", "", _marker("star", SITE, 7))]
+        return [("", "", _site())]
     if name == "grid_lines" and layer.is_guide:
         return [("", "", _line(GRID, 0.05, opacity=0.25))]
     if name == "grid_lines":
@@ -81,7 +118,7 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
         ]
     if name == "locus_arcs":
         classes = zip(_cost_classes(layer), COST_RAMP)
-        return [(label, test, _line(colour, 0.9)) for (label, test), colour in classes]
+        return [(label, test, _line(colour, 0.7)) for (label, test), colour in classes]
     if name == "ranked_candidates":
         classes = zip(_cost_classes(layer), COST_RAMP)
         return [(label, test, _marker("square", colour, 3)) for (label, test), colour in classes]
@@ -104,7 +141,24 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
         return [("", "", _line(SITE_COLOURS[0], 0.2, opacity=0.5))]
     if layer.kind == "LineString":
         return [("", "", _line(TIE, 1.6))]
-    return [("", "", _fill(ZONE if name == "cost_zones" else TIE))]
+    if name == "cost_zones":
+        levels = np.unique(layer.columns["extra_pct"]).tolist()
+        return [
+            (zone_label(level), f"extra_pct = {level!r}", _fill(colour, alpha=170, edge=ZONE))
+            for level, colour in zip(levels, zone_colours(len(levels)))
+        ]
+    return [("", "", _fill(TIE))]
+
+
+def zone_label(level: float) -> str:
+    return f"Site costs up to {level:g} % more"
+
+
+def zone_colours(count: int) -> list[str]:
+    """From the cheapest zone outward."""
+    first, last = (np.array(list(bytes.fromhex(colour[1:]))) for colour in _ZONE_ENDS)
+    mixes = np.linspace(first, last, count).round().astype(int).tolist()
+    return ["#" + bytes(mix).hex() for mix in mixes]
 
 
 def site_colour(index: int) -> str:
@@ -149,27 +203,40 @@ def _rgba(colour: str, alpha: int = 255) -> str:
     return ",".join(map(str, [*bytes.fromhex(colour[1:]), alpha]))
 
 
-def _symbol(kind: str, opacity: float, **properties: object) -> str:
-    options = "".join(
-        f'<Option type="QString" name="{name}" value="{value}"/>'
-        for name, value in properties.items()
+def _symbol(kind: str, opacity: float, *layers: Mapping[str, object]) -> str:
+    def options(properties: Mapping[str, object]) -> str:
+        return "".join(
+            f'<Option type="QString" name="{name}" value="{value}"/>'
+            for name, value in properties.items()
+        )
+
+    return f'type="{kind}" alpha="{opacity}">' + "".join(
+        f'<layer class="Simple{kind.title()}" enabled="1">'
+        f'<Option type="Map">{options(properties)}</Option></layer>'
+        for properties in layers
     )
-    return (
-        f'type="{kind}" alpha="{opacity}"><layer class="Simple{kind.title()}" enabled="1">'
-        f'<Option type="Map">{options}</Option></layer>'
-    )
+
+
+def _dot(shape: str, colour: str, size: float) -> dict[str, object]:
+    # A cross is all outline.
+    edge = colour if shape == "cross2" else "#ffffff"
+    outline = {"outline_color": _rgba(edge), "outline_width": size / 12}
+    return {"name": shape, "color": _rgba(colour), "size": size, **outline}
 
 
 def _marker(shape: str, colour: str, size: float) -> str:
-    outline = {"outline_color": _rgba("#ffffff"), "outline_width": size / 16}
-    return _symbol("marker", 1, name=shape, color=_rgba(colour), size=size, **outline)
+    return _symbol("marker", 1, _dot(shape, colour, size))
+
+
+def _site() -> str:
+    return _symbol("marker", 1, _dot("circle", SITE, 2.2), {**_RING, "outline_color": _rgba(SITE)})
 
 
 def _line(colour: str, width: float, opacity: float = 1) -> str:
-    return _symbol("line", opacity, line_color=_rgba(colour), line_width=width, capstyle="round")
+    look = {"line_color": _rgba(colour), "line_width": width, "capstyle": "round"}
+    return _symbol("line", opacity, look)
 
 
-def _fill(colour: str, alpha: int = 45) -> str:
-    return _symbol(
-        "fill", 1, color=_rgba(colour, alpha), outline_color=_rgba(colour), outline_width=0.3
-    )
+def _fill(colour: str, alpha: int = 45, edge: str | None = None) -> str:
+    outline = {"outline_color": _rgba(edge or colour), "outline_width": 0.3}
+    return _symbol("fill", 1, {"color": _rgba(colour, alpha), **outline})

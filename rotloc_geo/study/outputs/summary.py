@@ -13,15 +13,23 @@ from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.curve import NEAR_BEST, per_cent_more
 from ..solving.result import Result
 from ..tasks.one_site import Ranking
+from . import method
 from .routed import network_facts, plan_facts
 from .sites import Figures
 from .study import Study
+from .verdict import gain, headline, indifference, minimax_advice, savings
 from .words import length, number, position, proof
+
+__all__ = ["aligned", "as_text", "facts", "headline", "table"]
 
 
 def as_text(study: Study, more: Sequence[tuple[str, str]] = ()) -> str:
     """The facts, then any table, in columns. `more` adds facts of the front end's own."""
-    lines = aligned([*facts(study), *more])
+    title, angle = study.options.display.title, method.angle(study)
+    plane = method.plane(study) + (f"; the grid's angle is {angle}" if angle else "")
+    lines = aligned(
+        [*[("Title", title or "")] * bool(title), *facts(study), ("Plane", plane), *more]
+    )
     if rows := table(study):
         lines += ["", *aligned(rows)]
     return "\n".join(lines)
@@ -34,18 +42,6 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
 
-def headline(study: Study) -> str:
-    """The answer in a sentence."""
-    results = study.summary["results"]
-    first = results[0]
-    saving = _saving(study.overall())
-    if len(results) > 1 and not study.options.question.shared_grid:
-        return f"Each of {len(results):,} groups has its own site and grid, which {saving}."
-    count = sum(not site["existing"] for one in results for site in one["sites"])
-    where = f"the facility at {position(first['sites'][0])}" if count == 1 else f"{count:,} sites"
-    return f"Place {where} on a grid at bearing {first['bearing']:.1f}°, which {saving}."
-
-
 def facts(study: Study) -> list[tuple[str, str]]:
     summary = study.summary
     rows = _several_groups(study) if len(study.results) > 1 else _one_result(study)
@@ -53,11 +49,8 @@ def facts(study: Study) -> list[tuple[str, str]]:
     rows += network_facts(summary["results"], summary["unit"])
     skipped = f", {summary['n_skipped']:,} left out" if summary["n_skipped"] else ""
     count = f"{summary['n_features']:,} feature{'s' * (summary['n_features'] != 1)}"
-    rows.append(("Input", f"{count} of {study.sources['input']}{skipped}; {study.description}"))
-    planes = sorted({result.plane.title for result in study.results})
-    error = max(result.plane.error for result in study.results)
-    accuracy = f", true to {max(100 * error, 0.001):.2g} %" if study.crs else ""
-    return [*rows, ("Plane", " or ".join(planes) + accuracy)]
+    read = f"{count} of {study.sources['input']}{skipped}; {study.description}"
+    return [*rows, ("Input", read)]
 
 
 def table(study: Study) -> list[list[str]]:
@@ -98,37 +91,22 @@ def _share(per_cent: float | None) -> str:
     return "–" if per_cent is None else f"{per_cent:.1f} %"
 
 
-def _saving(overall: Figures) -> str:
-    more = -overall["saving_pct"]
-    if more > 0.005:
-        return f"costs {more:.2f} % more than the best north-aligned grid"
-    return f"saves {abs(more):.2f} % against the best north-aligned grid"
-
-
 def _cost(study: Study) -> list[tuple[str, str]]:
     overall = study.overall()
     what = "largest" if study.summary["objective"] == "minimax" else "total"
     longest = _length(study, overall["max_dist"])
     rows = [("Mean trip", _length(study, overall["mean_dist"])), ("Longest", longest)]
+    if advice := minimax_advice(study):
+        rows.append(("", advice))
     if reach := study.options.display.reach_length(planar=study.crs is None):
         within = f"{number(reach)} {study.summary['unit'] or 'drawing units'}"
         rows.append(("Reach", f"{_share(overall['reach_pct'])} of the weight is within {within}"))
     if study.layers.existing:
-        rows.append(("Gain", _gain(study, overall)))
-    return [
-        *rows,
-        ("Cost", f"{number(overall['cost'])} ({what} weight × distance), {proof(overall['gap'])}"),
-        ("Saving", f"{_saving(overall)}, which costs {number(overall['base_cost'])}"),
-    ]
-
-
-def _gain(study: Study, overall: Figures) -> str:
-    gain = 0 - per_cent_more(overall["cost"], overall["existing_cost"])
-    weight = sum(float(result.places.weights.sum()) for result in study.results)
-    before = _length(study, overall["existing_cost"] / weight)
-    return (
-        f"{gain:.2f} % less travel than with the existing sites alone, where the mean is {before}"
-    )
+        rows.append(("Gain", gain(study)))
+    cost = f"{number(overall['cost'])} ({what} weight × distance), {proof(overall['gap'])}"
+    first, *others = (f"{one.phrase()}, which costs {number(one.cost)}" for one in savings(study))
+    notes = filter(None, [indifference(study), *others])
+    return [*rows, ("Cost", cost), ("Saving", first), *(("", text) for text in notes)]
 
 
 def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
@@ -146,7 +124,7 @@ def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
 
 def _limits(cost: float, free_cost: float) -> str:
     more = f"{per_cent_more(cost, free_cost):.2f} %" if free_cost else number(cost)
-    return f"cost {more} more than the free optimum"
+    return f"cost {more} more than the best with no limits"
 
 
 def _one_result(study: Study) -> list[tuple[str, str]]:
@@ -164,9 +142,8 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
         reach = _length(study, longest)
         rows.append(("Ties", f"the site is in a stretch of equally good ones, {reach} long"))
     north = "true north" if study.crs else "+y"
-    turned = f"angle {figures['angle']:.4f}° from the plane's x axis"
     rows += [
-        ("Bearing", f"{figures['bearing']:.2f}° clockwise from {north} ({turned})"),
+        ("Bearing", f"{figures['bearing']:.2f}° clockwise from {north}"),
         *_cost(study),
         _leeway(result, figures),
     ]

@@ -17,6 +17,12 @@ def number(value: float) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def rounded_length(value: float, unit: str | None) -> str:
+    """For a map or a heading, where centimetres are noise."""
+    text = f"{value:,.0f}" if value >= 100 else number(float(f"{value:.3g}"))
+    return f"{text} {unit or 'units'}"
+
+
 def position(site: Figures) -> str:
     lon, lat = site["lon"], site["lat"]
     if lon is None:

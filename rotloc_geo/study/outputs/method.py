@@ -1,0 +1,59 @@
+"""How the answer was reached, in the terms of the method and not of the plan."""
+
+from __future__ import annotations
+
+from .study import Study
+from .words import Rows, proof
+
+_IDEAL = (
+    "Every trip follows the grid's two directions, and may turn anywhere. Nothing blocks a trip, "
+    "not even land that the site must avoid."
+)
+_ROUTED = (
+    "Along streets, a place walks straight to the nearest one and takes the shortest way from "
+    "there. Streets are two-way, every crossing is a junction, and no trip crosses a barrier but "
+    "on an existing street."
+)
+
+
+def plane(study: Study) -> str:
+    planes = sorted({result.plane.title for result in study.results})
+    error = max(result.plane.error for result in study.results)
+    accuracy = f", true to {max(100 * error, 0.001):.2g} %" if study.crs else ""
+    return " or ".join(planes) + accuracy
+
+
+def angle(study: Study) -> str | None:
+    """None where the groups have grids of their own."""
+    degrees = study.overall()["angle"]
+    return None if degrees is None else f"{degrees:.4f}° anticlockwise from the plane's x axis"
+
+
+def method(study: Study) -> Rows:
+    first, gap = study.summary["results"][0], study.overall()["gap"]
+    travel = [_IDEAL] * (not first["plan"]) + [_ROUTED] * bool(first["plan"] or first["network"])
+    north = "true north at the data's centre" if study.crs else "the drawing's +y axis"
+    rows = [
+        ("Trips", " ".join(travel)),
+        ("Places", "A line or a polygon counts as its centroid."),
+        ("Bearing", f"It is measured clockwise from {north}. A grid repeats every 90°."),
+        ("Plane", f"Lengths are measured in {plane(study)}."),
+    ]
+    if turned := angle(study):
+        rows.append(("Angle", f"The grid is turned {turned}."))
+    size = "Unknown" if gap is None else f"{100 * gap:.2g} %"
+    rows.append(("Gap", f"{size}: the answer is {'the ' * (gap is None)}{proof(gap)}."))
+    if any(sheet.locus for sheet in study.sheets[:1]):
+        rows.append(("Locus", _locus(study)))
+    return rows
+
+
+def _locus(study: Study) -> str:
+    text = "The site's path on the map is its locus: where the best site stands at each bearing."
+    if study.sheets[0].plan:
+        return f"{text} It is that of trips that may turn anywhere, and not of the street plan."
+    if study.sources.keys() & {"within", "avoid", "candidates"}:
+        text += " It ignores the limits on land and plots, which the costs keep to."
+    if study.options.question.facilities > 1 or study.layers.existing:
+        text += " Along it, each place keeps the site that serves it at the chosen bearing."
+    return text
