@@ -1,100 +1,70 @@
-"""The map beside the cost by bearing."""
+"""The map and the cost by bearing as one picture: wide for a screen, or tall for a page."""
 
 from __future__ import annotations
 
 import io
+import textwrap
 import warnings
-from typing import Any
 
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..study.outputs import styles
 from ..study.outputs.study import Study
-from ..study.solving.compare import StreetsGrid
-from ..study.solving.curve import NEAR_BEST, per_cent_more
-from .plan_map import caption, draw_map
+from .atlas.stack import themes
+from .atlas.theme import Theme
+from .atlas.view import View
+from .static.costs import draw_costs
+from .static.fonts import Lettering, literal
+from .static.plan_map import draw_legend, draw_map
 
+NO_FONT = "No installed font has all the letters of"
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
-_NAMED_CURVES = 8
+_ROW = 0.185  # inches, of the legend
 
 
 def render(study: Study, suffix: str) -> bytes:
+    """The plot. If a name cannot be written, the study gains a warning."""
+    view = View(study)
+    return picture(view, themes(view), suffix, tall=False)
+
+
+def picture(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes:
+    study, lettering = view.study, Lettering()
+    stack = [theme for theme in stack if len(theme.features)]
+    legend = 0.15 + _ROW * ((len(stack) + 1) // 2)
+    # Left, bottom, width and height, in inches.
+    if tall:
+        size = (7.1, 7.6)
+        boxes = [(0.02, 2.45 + legend, 7.06, 4.9 - legend), (0.6, 0.8, 6.35, 1.35)]
+    else:
+        size = (12, 6.1 + legend)
+        boxes = [(0.15, legend, 7.1, 5.7), (8.05, legend + 0.5, 3.75, 5.2)]
     # A bare Figure keeps clear of pyplot's global state, so it is safe in a QGIS worker thread.
-    figure = Figure(figsize=(12, 6.6), constrained_layout=True)
-    left, right = figure.subplots(1, 2, gridspec_kw={"width_ratios": (1.25, 1)})
-    draw_map(left, study)
-    _draw_costs(right, study)
-    picture = io.BytesIO()
+    figure = Figure(figsize=size)
+    on_map, chart = (
+        figure.add_axes((x / size[0], y / size[1], w / size[0], h / size[1])) for x, y, w, h in boxes
+    )
+    content = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(picture, format=suffix[1:], dpi=130, metadata=_UNDATED[suffix])
-    return picture.getvalue()
+        draw_map(on_map, view, stack, lettering)
+        draw_legend(on_map, stack, 2)
+        draw_costs(chart, study, lettering, columns=5 if tall else 2)
+        title = _title(view, tall)
+        font = lettering.font(title, 12 if len(title) < 70 else 8.5)
+        on_map.set_title(literal(title), loc="left", fontproperties=font)
+        dpi = 200 if tall else 130
+        figure.savefig(content, format=suffix[1:], dpi=dpi, metadata=_UNDATED[suffix])
+    if lettering.unwritten and not any(text.startswith(NO_FONT) for text in study.warnings):
+        study.warnings.append(
+            f"{NO_FONT} some names, such as {lettering.unwritten[0]!r}, so the static map shows "
+            "boxes for them. Install a font for that script, such as Noto Sans CJK for Chinese, "
+            "Japanese and Korean, and run it again."
+        )
+    return content.getvalue()
 
 
-def _draw_costs(axes: Axes, study: Study) -> None:
-    results = study.results[:1] if study.options.question.shared_grid else study.results
-    for index, result in enumerate(results):
-        bearings, totals = result.curve.bearings, result.curve.totals
-        extra = per_cent_more(totals, totals.min())
-        named = 1 < len(results) <= _NAMED_CURVES
-        axes.plot(
-            bearings,
-            extra,
-            color=styles.site_colour(index) if len(results) > 1 else styles.MAIN_AXIS,
-            linewidth=1.6 if len(results) <= _NAMED_CURVES else 0.4,
-            label=f" {caption(result.places.group)}" if named else None,
-        )
-        chosen = result.best.bearing
-        axes.plot(
-            chosen,
-            np.interp(chosen, bearings, extra),
-            "*",
-            color=styles.SITE,
-            markersize=15 if len(results) <= _NAMED_CURVES else 4,
-            clip_on=False,
-            zorder=5,
-            label=f"Chosen, {chosen:.1f}°" if len(results) == 1 else None,
-        )
-    if len(results) == 1:
-        (result,) = results
-        for number, (first, last) in enumerate(result.curve.near_best(result.span)):
-            label = None if number else f"Within {NEAR_BEST:.0%} of the best"
-            _shade(axes, first, last, label, color=styles.ZONE, alpha=0.13)
-        if (streets := result.found(StreetsGrid)) and streets.optimum:
-            bearing = streets.optimum.bearing
-            axes.axvline(
-                bearing, color=styles.TIE, linestyle="--", label=f"Existing streets, {bearing:.1f}°"
-            )
-    span = results[0].span
-    if 0 < span.end - span.start < 90:
-        _shade(
-            axes,
-            span.end % 90,
-            span.start,
-            "Not allowed",
-            fill=False,
-            hatch="//",
-            edgecolor="#cfd8dc",
-        )
-    axes.set_xlim(0, 90)
-    axes.set_ylim(bottom=0)
-    axes.set_xticks(range(0, 91, 15))
-    axes.set_xlabel(f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}")
-    axes.set_ylabel("Cost above the best bearing's, %")
-    routed = ", along the plan's streets" if study.sheets[0].plan else ""
-    axes.set_title(f"Cost by bearing{routed}", loc="left")
-    for side in ("top", "right"):
-        axes.spines[side].set_visible(False)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.1), ncol=3, frameon=False, fontsize=9
-        )
-
-
-def _shade(axes: Axes, first: float, last: float, label: str | None, **style: Any) -> None:
-    """Shade bearings clockwise from the first to the last, which may wrap."""
-    axes.axvspan(first, last if last >= first else 90, label=label, linewidth=0, **style)
-    if last < first:
-        axes.axvspan(0, last, linewidth=0, **style)
+def _title(view: View, tall: bool) -> str:
+    """The page has the study's title as its own heading."""
+    own = None if tall else view.study.options.display.title
+    title = own or "Site and " + ("street plan" if view.plan else "grid")
+    return textwrap.shorten(title + (f". {view.note}" if view.note else ""), 120, placeholder="…")

@@ -3,134 +3,84 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
+from pathlib import Path
+from string import Template
 
-from ..errors import flag, reword
-from ..study.inputs.places import id_texts
-from ..study.outputs import summary
+from ..errors import reword
+from ..study.outputs import summary, verdict
+from ..study.outputs.method import method
 from ..study.outputs.study import Study
-from ..study.outputs.words import number
-from ..study.solving.curve import per_cent_more
-from ..study.tasks.one_site import Ranking
-from ..version import VERSION
+from .atlas.stack import themes
+from .atlas.theme import Theme
+from .atlas.view import View
+from .web import leaflet, sections
+from .web.payload import payload
 
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1f2a30; max-width: 68rem; margin: 2rem auto;
-       padding: 0 1rem }
-h1 { font-size: 1rem; color: #546e7a; margin: 0 }
-h2 { font-size: 1.1rem; margin: 2rem 0 .5rem }
-.answer { font-size: 1.5rem; line-height: 1.3; margin: .3rem 0 1.2rem }
-.warning { background: #fff4e0; border-left: 4px solid #f57c00; padding: .5rem .8rem }
-img { width: 100% }
-table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
-th, td { text-align: left; vertical-align: top; padding: .3rem 1rem .3rem 0;
-         border-bottom: 1px solid #e0e6e9; overflow-wrap: anywhere }
-th[scope=row] { width: 11rem }
-"""
-_IDEAL = (
-    "Every trip follows the grid's two directions, and may turn anywhere. Nothing blocks a trip, "
-    "not even land that the site must avoid."
-)
-_ROUTED = (
-    "Along streets, a place walks straight to the nearest one and takes the shortest way from "
-    "there. Streets are two-way, every crossing is a junction, and no trip crosses a barrier but "
-    "on an existing street."
-)
-_ASSUMPTIONS = (
-    "A bearing is measured clockwise from true north at the data's centre, or from +y in a "
-    "drawing. A grid repeats every 90°.",
-    "A line or a polygon counts as its centroid. Lengths are in metres wherever there is a CRS.",
-)
-_BEST_PLOTS = 10
+_ASSETS = Path(__file__).parent / "web" / "assets"
+_SCRIPTS = ("elements", "canvas", "themes", "controls", "grid", "chart", "slider", "main")
+_LARGEST = 4_500_000  # bytes
+_LARGEST_PICTURE = 1_500_000
+_MOST_WARNINGS = 20
 
 
-def page(study: Study, names: Mapping[str, str]) -> str:
-    """`names` are the front end's own names for the options; without them, the flags."""
-    answer = escape(summary.headline(study)).replace(" %", "&nbsp;%")
-    body = [
-        "<h1>Site and grid study</h1>",
-        f'<p class="answer">{answer}</p>',
-        *(f'<p class="warning">{escape(reword(text, names))}</p>' for text in study.warnings),
-        _figure(study),
-        "<h2>The numbers</h2>",
-        _pairs(summary.facts(study)),
-        _table("Sites", summary.table(study)),
-        _table("The best candidates", _best_plots(study)),
-        "<h2>To repeat this run</h2>",
-        _pairs(_settings(study, names)),
-        "<h2>Assumptions</h2>",
-        "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in _assumptions(study)) + "</ul>",
-    ]
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>Site and grid study</title><style>{_STYLE}</style></head><body>\n"
-        + "\n".join(body)
-        + "\n</body></html>\n"
-    )
+def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]] = ()) -> str:
+    """`names` are the front end's own names for the options; without them, the flags.
+
+    `more` is whatever else only the front end knows to be needed to repeat the run.
+    """
+    view = View(study)
+    stack = themes(view)
+    picture, warnings = _picture(view, stack)
+    if len(warnings) > _MOST_WARNINGS:
+        warnings[_MOST_WARNINGS:] = [f"There are {len(warnings) - _MOST_WARNINGS:,} more warnings."]
+    parts = {
+        "title": escape(study.options.display.title or "Site and grid study"),
+        "answer": sections.paragraphs([verdict.answer(study)], "answer"),
+        "caveats": sections.paragraphs(verdict.caveats(study), "caveat"),
+        "warnings": sections.paragraphs([reword(text, names) for text in warnings], "warning"),
+        "key_figures": sections.key_figures(study),
+        "map_note": sections.paragraphs([view.note] * bool(view.note), "note"),
+        "slider_note": sections.paragraphs([sections.slider_note(view)], "note"),
+        "north": "north" if study.crs else "+y",
+        "picture": picture,
+        "tables": sections.tables(study),
+        "facts": sections.pairs(summary.facts(study)),
+        "method": sections.pairs(method(study)),
+        "settings": sections.pairs(sections.settings(study, names, list(more))),
+        "style": leaflet.style() + _asset("page.css"),
+        "leaflet": leaflet.script(),
+        "script": _script(),
+    }
+    # A name from a command line may hold bytes that are no text.
+    encoded = {key: text.encode(errors="replace") for key, text in parts.items()}
+    data = payload(view, stack, _LARGEST - sum(map(len, encoded.values())))
+    parts = {key: content.decode() for key, content in encoded.items()}
+    return Template(_asset("page.html")).substitute(parts, data=data)
 
 
-def _assumptions(study: Study) -> list[str]:
-    first = study.summary["results"][0]
-    travel = [_IDEAL] * (not first["plan"]) + [_ROUTED] * bool(first["plan"] or first["network"])
-    return [*travel, *_ASSUMPTIONS]
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text("utf-8")
 
 
-def _figure(study: Study) -> str:
+def _script() -> str:
+    """The modules as one. They are listed so that each follows those that it imports."""
+    code = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    return re.sub(r"^(import .*;\n|export )", "", code, flags=re.MULTILINE)
+
+
+def _picture(view: View, stack: list[Theme]) -> tuple[str, list[str]]:
+    """The figure for paper, if matplotlib is here; and the warnings that concern a reader."""
     try:
-        from .figure import render
+        from .figure import NO_FONT, picture
     except ImportError:
-        return '<p class="warning">Install matplotlib to get the map and the chart here.</p>'
-    data = base64.b64encode(render(study, ".svg")).decode()
-    description = "A map of the facilities, site and grid, beside a chart of the cost by bearing"
-    return f'<img alt="{description}" src="data:image/svg+xml;base64,{data}">'
-
-
-def _settings(study: Study, names: Mapping[str, str]) -> list[tuple[str, str]]:
-    given = {**study.sources, **study.options.changed()}
-    rows = [("Input", str(given.pop("input")))]
-    rows += [
-        (reword(flag(name), names), "yes" if value is True else str(value))
-        for name, value in given.items()
-    ]
-    if study.crs:
-        rows.append(("Input CRS", study.crs.name))
-        rows.append(("Working CRS", study.summary["work_crs"] or "one for each group"))
-    return [*rows, ("Made with", f"rotloc-geo {VERSION}; other options at their defaults")]
-
-
-def _best_plots(study: Study) -> list[list[str]]:
-    ranking = study.results[0].found(Ranking)
-    if ranking is None or len(study.results) > 1:
-        return []
-    rows = zip(id_texts(ranking.plots.ids[:_BEST_PLOTS]), ranking.bearings, ranking.costs)
-    return [
-        ["Plot", "Its best bearing", "Cost", "Above the best"],
-        *(
-            [
-                str(name),
-                f"{bearing:.2f}°",
-                number(cost),
-                f"{per_cent_more(cost, ranking.costs[0]):.2f} %",
-            ]
-            for name, bearing, cost in rows
-        ),
-    ]
-
-
-def _pairs(rows: Sequence[tuple[str, str]]) -> str:
-    cells = (
-        f'<tr><th scope="row">{escape(key)}</th><td>{escape(text)}</td></tr>' for key, text in rows
-    )
-    return "<table>" + "\n".join(cells) + "</table>"
-
-
-def _table(title: str, rows: Sequence[Sequence[str]]) -> str:
-    if not rows:
-        return ""
-    lines = (
-        "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
-        for row, tag in zip(rows, ["th", *["td"] * len(rows)])
-    )
-    return f"<h2>{title}</h2><table>" + "\n".join(lines) + "</table>"
+        return "", list(view.study.warnings)
+    kind, content = "svg+xml", picture(view, stack, ".svg", tall=True)
+    if len(content) > _LARGEST_PICTURE:
+        kind, content = "png", picture(view, stack, ".png", tall=True)
+    description = "A map of the places, site and grid, above a chart of the cost by bearing"
+    source = f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+    warnings = [text for text in view.study.warnings if not text.startswith(NO_FONT)]
+    return f'<img id="picture" alt="{description}" src="{source}">', warnings

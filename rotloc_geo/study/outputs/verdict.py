@@ -16,6 +16,7 @@ _SAME = 0.005  # per cent that prints as none
 
 class Saving(NamedTuple):
     against: str
+    briefly: str
     per_cent: float  # below 0 where limits make the answer the dearer one
     cost: float  # of the other grid
 
@@ -35,7 +36,8 @@ def savings(study: Study) -> list[Saving]:
     """Against the real streets first, where they follow a grid, and then against north."""
     overall, results = study.overall(), study.summary["results"]
     north = "north-aligned grid" if study.crs else "grid along the drawing's axes"
-    found = [Saving(f"the best {north}", overall["saving_pct"], overall["base_cost"])]
+    briefly = "a north-aligned grid" if study.crs else "the drawing's axes"
+    found = [Saving(f"the best {north}", briefly, overall["saving_pct"], overall["base_cost"])]
     gridded = [one for one in results if one["street_cost"] is not None]
     if not gridded:
         return found
@@ -45,7 +47,7 @@ def savings(study: Study) -> list[Saving]:
         against += f" ({gridded[0]['street_bearing']:.1f}°)"
     elif len(gridded) < len(results):
         against += f" in the {len(gridded):,} of {len(results):,} groups that have one"
-    return [Saving(against, 0 - per_cent_more(cost, theirs), theirs), *found]
+    return [Saving(against, "the existing streets", 0 - per_cent_more(cost, theirs), theirs), *found]
 
 
 def headline(study: Study) -> str:

@@ -1,0 +1,1 @@
+"""The parts of the HTML page: its words, its data, and the files in assets/."""

@@ -1,0 +1,113 @@
+// Each theme as a Leaflet layer, with its names, its figures on click and its key.
+/* global L */
+import { draw, make } from "./elements.js";
+
+const PIXELS = 4 / 3; // in a point
+const MOST_ICONS = 400; // past this, marks of any shape are dots on the canvas
+
+const pick = (values, row) => values[row] ?? values[0];
+
+function symbol(theme, size, colour) {
+  const r = size / 2;
+  const look = { fill: colour, stroke: theme.edge ?? "none", opacity: theme.opacity };
+  if (theme.shape === "site") {
+    const ring = draw("circle", { r, fill: "none", stroke: colour, "stroke-width": 2.2 });
+    return [ring, draw("circle", { ...look, r: 0.32 * r })];
+  }
+  if (theme.shape === "cross") {
+    return [draw("path", { d: `M${-r} ${-r}L${r} ${r}M${-r} ${r}L${r} ${-r}`, stroke: colour })];
+  }
+  if (theme.shape === "dot") return [draw("circle", { ...look, r })];
+  const transform = theme.shape === "diamond" ? "rotate(45)" : "rotate(0)";
+  return [draw("rect", { ...look, x: -r, y: -r, width: size, height: size, transform })];
+}
+
+function picture(width, height, shapes) {
+  const viewBox = `${-width / 2} ${-height / 2} ${width} ${height}`;
+  return draw("svg", { width, height, viewBox, "aria-hidden": "true" }, ...shapes);
+}
+
+export function key(theme) {
+  const [colour] = theme.key;
+  const size = PIXELS * Math.max(...theme.sizes);
+  if (theme.shape === "area") {
+    const look = { fill: colour, "fill-opacity": theme.opacity, stroke: theme.edge ?? "none" };
+    return picture(26, 18, [draw("rect", { ...look, x: -12, y: -6, width: 24, height: 12 })]);
+  }
+  if (theme.shape !== "line") {
+    return picture(26, 18, symbol(theme, Math.min(Math.max(size, 7), 14), colour));
+  }
+  const step = 24 / theme.key.length;
+  const look = { "stroke-width": Math.min(Math.max(size, 1), 3), opacity: theme.opacity };
+  const part = (stroke, n) => draw("path", { ...look, stroke, d: `M${n * step - 12} 0h${step}` });
+  return picture(26, 18, theme.key.map(part));
+}
+
+function popup(theme, row) {
+  const [name, ...values] = theme.facts[row];
+  const [kind, ...headings] = theme.headings;
+  const line = (text, n) => make("tr", {}, make("th", {}, headings[n]), make("td", {}, text));
+  const title = name.startsWith(kind) ? name : `${kind} ${name}`;
+  return make("div", {}, make("strong", {}, title), make("table", {}, ...values.map(line)));
+}
+
+function feature(theme, row, canvas, height) {
+  const given = theme.features[row];
+  const [colour, size] = [pick(theme.colours, row), PIXELS * pick(theme.sizes, row)];
+  const interactive = theme.facts.length > 0;
+  if (theme.shape === "line") return line(theme, given.map(canvas.path), row);
+  const edge = { stroke: Boolean(theme.edge), color: theme.edge };
+  const fill = { ...edge, fillColor: colour, fillOpacity: theme.opacity, interactive };
+  if (theme.shape === "area") return L.polygon(given.map(canvas.path), { ...fill, weight: size });
+  if (theme.shape === "dot" || theme.features.length > MOST_ICONS) {
+    const radius = Math.max(size / 2, 1.3);
+    return L.circleMarker(canvas.place(given), { ...fill, radius, weight: 1 });
+  }
+  const side = interactive ? Math.max(size, 20) : size; // large enough for a finger
+  const html = picture(side, side, symbol(theme, size, colour));
+  return L.marker(canvas.place(given), {
+    icon: L.divIcon({ html, className: `mark ${theme.shape}`, iconSize: [side, side] }),
+    interactive,
+    keyboard: interactive,
+    title: theme.facts[row]?.[0] ?? "",
+    zIndexOffset: 10000 * height,
+  });
+}
+
+export function line(theme, points, row = 0) {
+  return L.polyline(points, {
+    color: pick(theme.colours, row),
+    weight: PIXELS * pick(theme.sizes, row),
+    opacity: theme.opacity,
+    interactive: theme.facts.length > 0,
+  });
+}
+
+function writeName(theme, row, layer) {
+  const gap = (PIXELS * pick(theme.sizes, row)) / 2;
+  const isSite = theme.turning === "sites";
+  layer.bindTooltip(make("span", {}, theme.names[row]), {
+    permanent: true,
+    opacity: 1,
+    className: isSite ? "name site" : "name",
+    direction: isSite ? "top" : "bottom",
+    offset: [0, isSite ? 5 - gap : gap - 5],
+  });
+}
+
+/** `layer` is what the reader switches. It holds `chosen`, the theme at the chosen bearing. */
+export function makeTheme(theme, canvas, height) {
+  const features = theme.features.map((_, row) => {
+    const one = feature(theme, row, canvas, height);
+    if (theme.facts[row]) one.bindPopup(() => popup(theme, row), { minWidth: 190 });
+    if (theme.names[row]) writeName(theme, row, one);
+    return one;
+  });
+  const chosen = L.featureGroup(features);
+  return { theme, features, chosen, layer: L.featureGroup([chosen]).addTo(canvas.map) };
+}
+
+/** One canvas draws them all in the order in which they were last added. */
+export function restack(themes) {
+  for (const { layer } of themes) layer.bringToFront();
+}

@@ -1,0 +1,133 @@
+"""The page's words and tables, as HTML. Every text goes through `_text`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from html import escape
+
+from ...errors import flag, reword
+from ...study.inputs.places import id_texts
+from ...study.outputs import summary, verdict
+from ...study.outputs.study import Study
+from ...study.outputs.words import Rows, number, rounded_length
+from ...study.solving.curve import per_cent_more
+from ...study.tasks.one_site import Ranking
+from ...version import VERSION
+from ..atlas.view import View
+
+_MOST_ROWS = 300
+_LONGEST_CELL = 120
+_UNIT = re.compile(r"(?<=[\d°]) (?=(%|m|km|km/km²|[NSEW])(?![\w/]))")
+_NAMES = ("Group", "Name", "Plot", "State", "Position")  # the columns that are not numbers
+
+
+def _text(text: str) -> str:
+    """A number keeps its unit on its own line."""
+    return _UNIT.sub("\u00a0", escape(text))
+
+
+def paragraphs(texts: Sequence[str], kind: str) -> str:
+    return "\n".join(f'<p class="{kind}">{_text(text)}</p>' for text in texts)
+
+
+def key_figures(study: Study) -> str:
+    overall, unit, saving = study.overall(), study.summary["unit"], verdict.savings(study)[0]
+    figures = [
+        ("Mean trip", rounded_length(overall["mean_dist"], unit)),
+        ("Longest trip", rounded_length(overall["max_dist"], unit)),
+    ]
+    if overall["bearing"] is not None:
+        figures.insert(0, ("Bearing", f"{overall['bearing']:.1f}°"))
+    if reach := study.options.display.reach_length(planar=study.crs is None):
+        figures.append((f"Within {rounded_length(reach, unit)}", f"{overall['reach_pct']:.0f} %"))
+    label = "Extra cost" if round(saving.per_cent, 2) < 0 else "Saving"
+    figures.append((f"{label} against {saving.briefly}", f"{abs(saving.per_cent):.1f} %"))
+    return "".join(f"<div><dt>{_text(a)}</dt><dd>{_text(b)}</dd></div>" for a, b in figures)
+
+
+def slider_note(view: View) -> str:
+    study = view.study
+    if view.plan:
+        return (
+            "The figures are those of a street plan laid out and routed at each bearing. Only the "
+            "chosen plan's streets are drawn."
+        )
+    if len(view.results) > 1 and not study.options.question.shared_grid:
+        return "Each group has its own best bearing. The slider gives them all the same one."
+    if study.summary["objective"] == "minimax":
+        return "The site moves to its best place at each bearing. The cost is that of the worst trip."
+    if sum(map(len, view.sites)) > 1:
+        return "The new sites move to the best places found at each bearing."
+    return "The site moves to its best place at each bearing."
+
+
+def pairs(rows: Rows) -> str:
+    cells = (f'<tr><th scope="row">{_text(key)}</th><td>{_text(text)}</td></tr>' for key, text in rows)
+    return '<table class="pairs">' + "\n".join(cells) + "</table>"
+
+
+def tables(study: Study) -> str:
+    sites = _table("Groups and their sites" if study.results[1:] else "Sites", summary.table(study))
+    return sites + _table("Plots, from best to worst", _plots(study))
+
+
+def settings(study: Study, names: Mapping[str, str], more: Rows) -> Rows:
+    """All that is needed to run the study again."""
+    given = {**study.sources, **study.options.changed()}
+    rows = [("Places", str(given.pop("input")))]
+    rows += [
+        (reword(flag(name), names).strip("“”"), "yes" if value is True else str(value))
+        for name, value in given.items()
+    ]
+    rows += more
+    if study.crs:
+        rows.append(("Input CRS", study.crs.name))
+        rows.append(("Working CRS", study.summary["work_crs"] or "one for each group"))
+    return [*rows, ("Made with", f"rotloc-geo {VERSION}; other options at their defaults")]
+
+
+def _plots(study: Study) -> list[list[str]]:
+    ranking = study.results[0].found(Ranking)
+    if ranking is None or len(study.results) > 1:
+        return []
+    weight = float(study.results[0].places.weights.sum())
+    is_total, unit = study.summary["objective"] == "minisum", study.summary["unit"]
+    rows = zip(id_texts(ranking.plots.ids), ranking.bearings, ranking.costs)
+    return [
+        ["Rank", "Plot", "Its best bearing", "Mean trip" if is_total else "Cost", "Above the best"],
+        *(
+            [
+                str(rank),
+                str(name),
+                f"{bearing:.2f}°",
+                rounded_length(cost / weight, unit) if is_total else number(cost),
+                f"{per_cent_more(cost, ranking.costs[0]):.2f} %",
+            ]
+            for rank, (name, bearing, cost) in enumerate(rows, 1)
+        ),
+    ]
+
+
+def _table(title: str, rows: Sequence[Sequence[str]]) -> str:
+    if not rows:
+        return ""
+    header, *body = rows
+    kinds = ["position" if key == "Position" else "name" if key in _NAMES else "" for key in header]
+
+    def line(row: Sequence[str], tag: str) -> str:
+        cells = (
+            f'<{tag} class="{kind}">{_text(cell[:_LONGEST_CELL])}</{tag}>'
+            for cell, kind in zip(row, kinds)
+        )
+        return f"<tr>{''.join(cells)}</tr>\n"
+
+    rest = f"These are the first {_MOST_ROWS} of {len(body):,}. The result's layers hold them all."
+    return (
+        f'<section><h2>{title}</h2><div class="wide" tabindex="0"><table class="list">'
+        f"<thead>{line(header, 'th')}</thead><tbody>"
+        + "".join(line(row, "td") for row in body[:_MOST_ROWS])
+        + "</tbody></table></div>"
+        + paragraphs([rest] * (len(body) > _MOST_ROWS), "note")
+        + "</section>"
+    )

@@ -1,0 +1,117 @@
+"""What the slider shows at each bearing: the cost, the mean trip, the sites and the grids."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...solver.grid import Floats, Points, turn
+from ...study.drawing.sheet import Sheet
+from ...study.inputs.flow_table import FlowTable
+from ...study.outputs.words import rounded_length
+from ...study.solving.compare import StreetsGrid
+from ...study.solving.curve import per_cent_more
+from ...study.solving.result import Result
+from ...study.solving.task import CURVE_BEARINGS
+from ...study.tasks.several_sites import Existing
+from ..atlas.view import View
+from .canvas import Canvas
+
+_MOST_MOVING = 200  # sites
+_OUTLINE = turn(np.arange(32) * 360 / 32)
+
+
+def turning(view: View, canvas: Canvas) -> dict[str, Any]:
+    """Groups with grids of their own are all turned to one bearing, and have no `chosen` one."""
+    results, first, unit = view.results, view.results[0], view.study.summary["unit"]
+    one_grid = len(results) == 1 or view.study.options.question.shared_grid
+    bearings = first.curve.bearings if one_grid else np.append(CURVE_BEARINGS, 90)
+    rows = [_nearest(result.curve.bearings, bearings) for result in results]
+    loads = [float(r.trips.weights[np.isfinite(r.trips.lengths)].sum()) for r in results]
+    costs = np.sum([result.curve.costs[own] for result, own in zip(results, rows)], axis=0)
+    travel = costs
+    if view.study.summary["objective"] == "minimax":
+        travel = np.sum([load * _means(r)[own] for r, own, load in zip(results, rows, loads)], 0)
+    means = travel / sum(loads)
+    mean = float(np.average([figures["mean_dist"] for figures in view.figures], weights=loads))
+    chosen = int(abs(bearings - first.best.bearing).argmin()) if one_grid else None
+    extra = per_cent_more(costs, sum(result.best.cost for result in results))
+    if chosen is not None:
+        extra[chosen] = 0
+    streets = first.found(StreetsGrid) if one_grid else None
+    return {
+        "bearings": np.round(bearings, 4).tolist(),
+        "extra": np.round(extra, 3).tolist(),
+        "means": [rounded_length(value, unit) for value in means.tolist()],
+        "allowed": first.span.holds(bearings[:, None] + [-1e-9, 0, 1e-9]).any(axis=1).tolist(),
+        "chosen": chosen,
+        "mean": rounded_length(mean, unit),
+        "streets": streets.optimum.bearing if streets and streets.optimum else None,
+        "near": first.curve.near_best(first.span) if one_grid else [],
+        "groups": _groups(view, canvas, rows),
+    }
+
+
+def _nearest(known: Floats, wanted: Floats) -> Any:
+    return np.round(np.interp(wanted, known, np.arange(len(known)))).astype(int)
+
+
+def _means(result: Result) -> Floats:
+    """Where the cost is no total, each mean has to be measured."""
+    curve = result.curve
+    return np.array(
+        [
+            result.travel.mean(replace(result.best, bearing=bearing, sites=sites))
+            for bearing, sites in zip(curve.bearings.tolist(), curve.sites)
+        ]
+    )
+
+
+def _groups(view: View, canvas: Canvas, rows: list[Any]) -> list[dict[str, Any]]:
+    counts = [sum(not site["existing"] for site in figures["sites"]) for figures in view.figures]
+    if sum(counts) > _MOST_MOVING:
+        return []
+    found = []
+    for sheet, own, count in zip(view.sheets, rows, counts):
+        result, existing = sheet.result, sheet.result.found(Existing)
+        moving = _in_step(result.curve.sites[own, :count], result, count)
+        old = result.best.sites[count:] if existing else np.empty(0, complex)
+        found.append(
+            {
+                "sites": np.reshape(
+                    canvas.flat(view.here(result, moving.ravel())), (len(own), count, 2)
+                ).tolist(),
+                "existing": np.reshape(canvas.flat(view.here(result, old)), (-1, 2)).tolist(),
+                "grid": _grid(view, canvas, sheet) if view.detailed else None,
+            }
+        )
+    return found
+
+
+def _in_step(sites: Points, result: Result, count: int) -> Points:
+    """Each bearing's sites in the order of the nearest chosen ones, so that names stay put."""
+    if count == 1 or result.found(FlowTable):
+        return sites
+    ordered = np.empty_like(sites)
+    for row, own in enumerate(sites):
+        apart = abs(result.best.sites[:count, None] - own)
+        for _ in range(count):
+            chosen, other = divmod(int(apart.argmin()), count)
+            ordered[row, chosen] = own[other]
+            apart[chosen], apart[:, other] = np.inf, np.inf
+    return ordered
+
+
+def _grid(view: View, canvas: Canvas, sheet: Sheet) -> dict[str, Any]:
+    result, site = sheet.result, sheet.result.best.sites[0]
+    extent = np.concatenate(view.plan.terrain.ground.boundary) if view.plan else result.extent
+    outline = extent[[(extent * direction).real.argmax() for direction in _OUTLINE]]
+    # A group's own north is not quite the map's.
+    north = np.diff(view.here(result, site + np.array([0, 1j * view.reach / 100])))[0]
+    return {
+        "outline": np.reshape(canvas.flat(view.here(result, outline)), (-1, 2)).tolist(),
+        "spacing": float(sheet.grid_lines.fields["spacing"].min()) / canvas.step,
+        "north": 90 - float(np.angle(north, deg=True)),
+    }
