@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,6 +37,13 @@ class Router:
         self.far = 1e6 * float(graph.edges.lengths.sum())
         self._ends = graph.links[:, edges]
         self._offsets = np.array([shares, 1 - shares]) * graph.edges.lengths[edges]
+
+    def only(self, places: Ints, weights: Floats) -> Router:
+        """For some of the places, with other weights."""
+        some = copy(self)
+        some.weights, some.positions = weights, self.positions[places]
+        some._ends, some._offsets = self._ends[:, places], self._offsets[:, places]
+        return some
 
     def reach(self, sources: Ints) -> Floats:
         """From each of these nodes to every node."""
@@ -99,9 +107,11 @@ class Routes:
         return 100 * float(weights[~self.served].sum() / weights.sum())
 
     def traffic(self, weights: Floats) -> tuple[Floats, Floats]:
-        """For each edge: the weight that joins it, and the weight that passes right through."""
+        """For each edge: the weight that sets out along it, and the weight that passes right through."""
         (reach, onward, _), served = self._tree, self.served
-        joining = np.bincount(self.joins.edges[served], weights[served], len(self.graph.sources))
+        feet = self.graph.edges[self.joins.edges].at(self.joins.shares)
+        rides = served & (abs(feet - self.graph.nodes[self._entries]) > 1e-6 * self.graph.snap)
+        joining = np.bincount(self.joins.edges[rides], weights[rides], len(self.graph.sources))
         passing = np.bincount(self._entries[served], weights[served], len(reach)).tolist()
         order = (-reach).argsort()
         order = order[onward[order] >= 0]

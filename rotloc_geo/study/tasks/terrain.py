@@ -42,11 +42,11 @@ class Terrain:
         outline = np.concatenate(self.ground.boundary)
         return float(np.ptp(outline.real) + np.ptp(outline.imag))
 
-    def anchors(self, ideal_site: complex) -> Points:
-        """Points to run the first grids through."""
+    def anchors(self, middle: complex) -> Points:
+        """Points on the parcels nearest this one, to run the first grids through."""
         parcels = self.parcels if self.is_tight else []
-        nearest = sorted(parcels, key=lambda rings: float(abs(rings[0] - ideal_site).min()))
-        return np.array([ideal_site, *map(_inner_point, nearest[:_PARCELS])])
+        nearest = sorted(parcels, key=lambda rings: float(abs(rings[0] - middle).min()))
+        return np.array([_inner_point(parcel) for parcel in nearest[:_PARCELS]], complex)
 
 
 def read_terrain(scene: Scene) -> Terrain:
@@ -59,7 +59,9 @@ def read_terrain(scene: Scene) -> Terrain:
         given if given is not None else [wkb.multipolygon([[_hull(_near(scene), max(sides))]])]
     )
     outline = overlaid(engine, [boundary], [])
-    inside = Land(wkb.rings(outline)).holds(places) if outline else np.zeros(1, bool)
+    snap, inside = min(1.0, width / 4), np.zeros(1, bool)
+    if outline:
+        inside = np.logical_or(*Land(wkb.rings(outline)).locate(places, snap))
     if not inside.any():
         raise InputError("No place lies inside the --boundary. Check that layer and its CRS.")
 
@@ -95,7 +97,6 @@ def read_terrain(scene: Scene) -> Terrain:
     barriers = read_barriers(scene)
     if barriers.holds(places).all() and not planar:
         raise InputError("The --barriers cover every place. Check that layer and its CRS.")
-    snap = min(1.0, width / 4)
     ground = Ground(wkb.rings(outline), barriers, kept, max(sides), min(sides), width, snap)
     is_tight = bool(zoning) or n_blocks < _FEW_BLOCKS
     warnings = _warnings(int((~inside).sum()), int(barriers.holds(places).sum()))
