@@ -38,8 +38,8 @@ lint: .venv/has-lint node_modules/ready
 	$(BIN)/mypy
 	node_modules/.bin/eslint --max-warnings 0 --no-error-on-unmatched-pattern "rotloc_geo/**/*.js"
 
-plugin:
-	$(PYTHON) scripts/build_plugin.py
+plugin: .venv/has-app
+	$(BIN)/python scripts/build_plugin.py
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
@@ -62,7 +62,8 @@ node_modules/ready: package.json
 
 # shapely and pyproj stand in for QGIS.
 .oldest/%/ready: Makefile .ci/oldest .ci/python | .venv/has-oldest
-	.ci/oldest $(@D) 3.9 $($*) -- --only-binary :all: hypothesis pyproj pytest pytest-xdist shapely
+	.ci/oldest $(@D) 3.9 $($*) -- --only-binary :all: hypothesis pyproj pytest pytest-xdist shapely \
+		XStatic-Leaflet
 	touch $@
 
 .oldest/lowest/ready: pyproject.toml .ci/oldest .ci/python | .venv/has-oldest

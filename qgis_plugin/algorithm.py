@@ -1,4 +1,4 @@
-"""`rotloc:solve`: QGIS sources in, a study, QGIS sinks out."""
+"""Each algorithm: QGIS sources in, a study, and layers and documents out."""
 
 from __future__ import annotations
 
@@ -9,23 +9,25 @@ from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
 from rotloc_geo.errors import OptionError, OutputError, RotlocError, reword
-from rotloc_geo.options.layers import FURTHER_LAYERS
 from rotloc_geo.progress import stage, watch
 from rotloc_geo.report.page import page
 from rotloc_geo.report.suffixes import FIGURE_SUFFIXES
 from rotloc_geo.study.outputs.layers import draw_layers
+from rotloc_geo.study.outputs.schema import Layer
 from rotloc_geo.study.outputs.study import Study
+from rotloc_geo.study.outputs.styles import TITLES
 from rotloc_geo.study.outputs.summary import as_text
+from rotloc_geo.study.outputs.verdict import headline
+from rotloc_geo.study.outputs.words import Rows
 from rotloc_geo.study.run import run_study
 
-from . import parameters, sinks
+from . import loading, package, parameters, sinks
 from .destinations import check_destinations
 from .engine import QgisCrs, QgisEngine
-from .origins import origins
+from .forms import Form
+from .inputs import Inputs
 from .parameters import LABELS, Values, is_set
-from .source import QgisSource
 from .storage import Store
-from .where import Filter
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 _NUMBERS = {
@@ -38,37 +40,33 @@ _NUMBERS = {
     "max_dist": "Longest trip",
     "reach_pct": "Weight within the reach, per cent",
 }
-_HELP = """\
-Finds where a new facility should go, and which way a street or aisle grid should run, so that \
-travel along that grid to all your places is least.
-
-Choose the <b>places</b> (homes, depots, machines) and a <b>weight</b> such as people or trips. \
-Lines and polygons count as their centroids. Any CRS works, degrees too; lengths come out in metres.
-
-You get the <b>optimal point</b>, the <b>grid lines</b> through it, and the <b>locus arcs</b>: \
-the path the best site takes as the grid turns, lighter where travel is cheaper. The log gives the \
-bearing, the mean trip and the saving against a north-aligned grid.
-
-<b>Grid spacing</b> changes only the drawing. In a layer with no CRS it is in drawing units.
-
-Under <b>Advanced</b> you can limit the bearing or the land, rank plots, compare with existing \
-streets, solve by district, or place several facilities. Outputs with nothing in them are not \
-loaded."""
+_DOCUMENTS = ("OUTPUT_REPORT", "OUTPUT_PLOT")
 
 
 class _Cancelled(Exception):
     pass
 
 
-class SolveAlgorithm(core.QgsProcessingAlgorithm):
+class _Unprinted(str):
+    """The dialog logs the `repr` of each result, and the summary is already there in words."""
+
+    def __repr__(self) -> str:
+        return "<the figures above, as JSON>"
+
+
+class StudyAlgorithm(core.QgsProcessingAlgorithm):
+    def __init__(self, form: Form) -> None:
+        super().__init__()
+        self._form = form
+
     def name(self) -> str:
-        return "solve"
+        return self._form.name
 
     def displayName(self) -> str:
-        return "Optimal site and grid"
+        return self._form.title
 
     def shortHelpString(self) -> str:
-        return _HELP
+        return self._form.help
 
     def tags(self) -> list[str]:
         return ["facility", "location", "median", "street", "aisle", "bearing", "manhattan"]
@@ -79,20 +77,22 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
     def svgIconPath(self) -> str:
         return ICON
 
-    def createInstance(self) -> SolveAlgorithm:
-        return SolveAlgorithm()
+    def createInstance(self) -> StudyAlgorithm:
+        return StudyAlgorithm(self._form)
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
+        is_short, destination = not self._form.is_full, core.QgsProcessingParameterFileDestination
         figures = ";;".join(f"{s[1:].upper()} files (*{s})" for s in FIGURE_SUFFIXES)
-        documents = [
-            core.QgsProcessingParameterFileDestination(key, label, types, None, True, False)
-            for key, label, types in (
-                ("OUTPUT_REPORT", "Report", "HTML files (*.html)"),
-                ("OUTPUT_PLOT", "Plot", figures),
-            )
-        ]
-        for definition in (*parameters.definitions(), *sinks.definitions(), *documents):
+        for definition in (
+            *parameters.definitions(self._form),
+            *package.definitions(required=is_short),
+            *([] if is_short else sinks.definitions()),
+            destination("OUTPUT_REPORT", "Report", "HTML files (*.html)", None, True, is_short),
+            destination("OUTPUT_PLOT", "Plot", figures, None, True, False),
+        ):
             self.addParameter(definition)
+        for name in self._form.layers:
+            self.addOutput(core.QgsProcessingOutputVectorLayer(sinks.SINKS[name][0], TITLES[name]))
         for key, label in _NUMBERS.items():
             self.addOutput(core.QgsProcessingOutputNumber(key.upper(), label))
         self.addOutput(core.QgsProcessingOutputString("SUMMARY", "All figures, as JSON"))
@@ -106,10 +106,7 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
         """All that touches a layer or the project, as the rest runs in a worker thread."""
         self._failure: Exception | None = None
         try:
-            keys = ["INPUT", *(k for k in map(str.upper, FURTHER_LAYERS) if is_set(values, k))]
-            self._sources = {key: self._source(values, key, context) for key in keys}
-            self._inputs = [store for key in keys for store in self._origins(values, key, context)]
-            self._where = self._filter(values, context)
+            self._inputs = Inputs(self, values, context)
         except (RotlocError, core.QgsProcessingException) as error:
             self._failure = error  # raised from here, its message would not reach a script
         return True
@@ -144,36 +141,34 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
     ) -> Values:
         if self._failure:
             raise self._failure
-        options = parameters.read_options(self, values, context)
+        options = parameters.read_options(self, self._form, values, context)
         documents = {
             key: Path(self.parameterAsFileOutput(values, key, context))
-            for key in ("OUTPUT_REPORT", "OUTPUT_PLOT")
+            for key in _DOCUMENTS
             if is_set(values, key)
         }
-        check_destinations(self, values, context, self._inputs, documents)
+        own = {key: [Store(path)] for key, path in documents.items()}
+        if packaged := package.destination(self, values, context):
+            own[package.KEY] = package.stores(packaged)
+        check_destinations(self, values, context, self._inputs.stores, own)
+        if packaged:
+            package.check(packaged)
         engine = QgisEngine(context.transformContext())
-        source = QgisSource(self._sources["INPUT"], engine, self._where)
-        further = {
-            role: QgisSource(self._sources[role.upper()], engine)
-            for role in FURTHER_LAYERS
-            if role.upper() in self._sources
-        }
         with stage(0.7):
-            study = run_study(source, further, options, engine)
+            study = run_study(*self._inputs.opened(options, engine), engine)
         with stage(0.15):
             layers = draw_layers(study)
-            contents = {key: _document(study, key, path) for key, path in documents.items()}
+            notes = [*self._inputs.notes, ("QGIS algorithm", f"{self.displayName()} ({self.id()})")]
+            contents = {key: _document(study, key, path, notes) for key, path in documents.items()}
 
         warnings = [reword(text, LABELS) for text in study.warnings]
         for text in warnings:
             feedback.pushWarning(text)
+        feedback.pushInfo(headline(study))
         # The log is HTML, where plain spaces would collapse and spoil the columns.
         feedback.pushConsoleInfo(as_text(study).replace("  ", "\u00a0\u00a0"))
-        crs = study.crs.native if isinstance(study.crs, QgisCrs) else None
         with stage(0.15):
-            written, doubts = sinks.write(
-                self, values, context, layers, crs or core.QgsCoordinateReferenceSystem()
-            )
+            written, doubts = self._save(study, layers, packaged, values, context)
         for text in doubts:
             feedback.pushWarning(text)
         for key, path in documents.items():
@@ -183,48 +178,41 @@ class SolveAlgorithm(core.QgsProcessingAlgorithm):
                 raise OutputError(
                     f"{path} cannot be written: {error.strerror}. Choose another place."
                 ) from None
-        overall = study.overall()
+        overall, summary = study.overall(), {**study.summary, "warnings": warnings + doubts}
+        in_dialog = "Dialog" in feedback.metaObject().className()
         return {
             **written,
             **{key: str(path) for key, path in documents.items()},
             **{key.upper(): overall[key] for key in _NUMBERS},
-            "SUMMARY": json.dumps({**study.summary, "warnings": warnings + doubts}),
+            "SUMMARY": (_Unprinted if in_dialog else str)(json.dumps(summary)),
         }
 
-    def _source(
-        self, values: Values, key: str, context: core.QgsProcessingContext
-    ) -> core.QgsProcessingFeatureSource:
-        source = self.parameterAsSource(values, key, context)
-        if source is None:
-            raise core.QgsProcessingException(self.invalidSourceError(values, key))
-        return source
-
-    def _origins(self, values: Values, key: str, context: core.QgsProcessingContext) -> list[Store]:
-        given = values.get(key)
-        if isinstance(given, core.QgsProcessingFeatureSourceDefinition):
-            given = given.source
-        layer = self.parameterAsVectorLayer({key: given}, key, context)
-        if layer is None:
-            return []
-        return origins(layer, context.project() or core.QgsProject.instance())
-
-    def _filter(self, values: Values, context: core.QgsProcessingContext) -> Filter | None:
-        text, source = self.parameterAsExpression(values, "WHERE", context), self._sources["INPUT"]
-        if not text:
-            return None
-        scope = self.createExpressionContext(values, context)
-        # $area and $length take their ellipsoid and units from the project's variables.
-        if not scope.hasVariable("project_area_units"):
-            project = context.project() or core.QgsProject.instance()
-            scope.appendScope(core.QgsExpressionContextUtils.projectScope(project))
-        if layer_scope := source.createExpressionContextScope():
-            scope.appendScope(layer_scope)
-        return Filter(text, source, scope)
+    def _save(
+        self,
+        study: Study,
+        layers: dict[str, Layer],
+        packaged: Path | None,
+        values: Values,
+        context: core.QgsProcessingContext,
+    ) -> tuple[dict[str, str], list[str]]:
+        """Gives where each output went, and warnings about them."""
+        native = study.crs.native if isinstance(study.crs, QgisCrs) else None
+        crs = native or core.QgsCoordinateReferenceSystem()
+        stored = package.write(packaged, layers, crs, context) if packaged else {}
+        sunk, doubts = (
+            sinks.write(self, values, context, layers, crs) if self._form.is_full else ({}, [])
+        )
+        title = study.options.display.title or f"{self._form.result}: {self._inputs.name}"
+        opens = self.parameterAsBoolean(values, package.OPEN, context)
+        loading.arrange(context, title, layers, sunk, stored if opens else {})
+        offered = {**{name: stored[name] for name in self._form.layers if name in stored}, **sunk}
+        written = {sinks.SINKS[name][0]: source for name, source in offered.items()}
+        return {**written, **({package.KEY: str(packaged)} if packaged else {})}, doubts
 
 
-def _document(study: Study, key: str, path: Path) -> bytes:
+def _document(study: Study, key: str, path: Path, notes: Rows) -> bytes:
     if key == "OUTPUT_REPORT":
-        return page(study, LABELS).encode()
+        return page(study, LABELS, notes).encode()
     if path.suffix.lower() not in FIGURE_SUFFIXES:
         raise OptionError(f"“Plot” must end in one of {', '.join(FIGURE_SUFFIXES)}.")
     try:

@@ -20,6 +20,7 @@ if _VERSION >= 33600:
     _source_types = [getattr(Qgis.ProcessingSourceType, name) for name in _SOURCES]
     NumberType = Qgis.ProcessingNumberParameterType
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    OPTIONAL = Qgis.ProcessingParameterFlag.Optional
     ALLOW_INVALID = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
     NO_GEOMETRY = Qgis.FeatureRequestFlag.NoGeometry
     WKT2 = Qgis.CrsWktVariant.Wkt2_2019
@@ -27,6 +28,7 @@ else:
     _source_types = [getattr(core.QgsProcessing.SourceType, f"Type{name}") for name in _SOURCES]
     NumberType = core.QgsProcessingParameterNumber.Type
     ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    OPTIONAL = core.QgsProcessingParameterDefinition.Flag.FlagOptional
     ALLOW_INVALID = core.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     NO_GEOMETRY = core.QgsFeatureRequest.Flag.NoGeometry
     WKT2 = core.QgsCoordinateReferenceSystem.WktVariant.WKT2_2019
@@ -47,9 +49,3 @@ def plain_value(value: object) -> object:
     if isinstance(value, (QtCore.QDate, QtCore.QTime, QtCore.QDateTime)):
         return value.toString(QtCore.Qt.DateFormat.ISODate)
     return value
-
-
-def set_stacking(details: object, height: int) -> None:
-    """Before 3.32, QGIS stacks results by name, which also puts the site over grid and locus."""
-    if _VERSION >= 33200:
-        details.layerSortKey = height  # type: ignore[attr-defined]

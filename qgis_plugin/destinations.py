@@ -28,13 +28,13 @@ def check_destinations(
     values: Values,
     context: core.QgsProcessingContext,
     inputs: Iterable[Store],
-    documents: Mapping[str, Path],
+    own: Mapping[str, list[Store]],
 ) -> None:
-    """`documents` are the outputs that we write ourselves, at exactly those paths."""
+    """`own` has what is replaced by each output that we write ourselves."""
     taken = list(inputs)
     for definition in algorithm.destinationParameterDefinitions():
         key = definition.name()
-        stores = [Store(documents[key])] if key in documents else _sink(values.get(key), context)
+        stores = own[key] if key in own else _sink(values.get(key), context)
         for other in taken:
             if any(store.overlaps(other) for store in stores):
                 raise OutputError(

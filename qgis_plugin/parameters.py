@@ -10,6 +10,7 @@ from rotloc_geo.options.catalogue import CATALOGUE, Options
 from rotloc_geo.options.option import Kind, Option
 
 from . import compat
+from .forms import Form
 
 Values = dict[str, Any]
 
@@ -21,24 +22,35 @@ _SOURCES = {
 }
 _LARGEST = 2**31 - 1  # that QGIS reads as a whole number
 _READERS = {Kind.FIELD: "String", Kind.TEXT: "String", Kind.SWITCH: "Boolean", Kind.WHOLE: "Int"}
-# Routes are asked for by giving their output a destination.
-_OPTIONS = [one for one in CATALOGUE.values() if one.name != "routes"]
+# The layers whose features are named by a field of their own, which the dialog lists.
+NAME_FIELDS = {
+    "candidates": ("CANDIDATES_ID_FIELD", "Field that names the plots"),
+    "existing": ("EXISTING_ID_FIELD", "Field that names the existing sites"),
+}
 
 # How a message names each option.
 LABELS = {name: f"“{entry.label}”" for name, entry in CATALOGUE.items()}
 
 
-def definitions() -> list[core.QgsProcessingParameterDefinition]:
-    places = core.QgsProcessingParameterFeatureSource("INPUT", "Places", [compat.ANY_TABLE])
+def definitions(form: Form) -> list[core.QgsProcessingParameterDefinition]:
+    places = core.QgsProcessingParameterFeatureSource("INPUT", form.places, [compat.ANY_TABLE])
     places.setHelp("Points, lines or polygons; or a table with coordinate columns.")
     found = [places]
-    for one in _OPTIONS:
+    for one in form.options():
         made = [_definition(one)]
         made[0].setHelp(one.help)
+        if one.name in form.required:
+            made[0].setFlags(made[0].flags() & ~compat.OPTIONAL)
+        if one.name in form.defaults:
+            made[0].setDefaultValue(form.defaults[one.name])
         if one.name == "src_crs":
             label = "Input CRS is planar (a drawing, taken as it stands)"
             made.append(core.QgsProcessingParameterBoolean("PLANAR", label, False))
-        for definition in () if one.basic else made:
+        if one.name in NAME_FIELDS:
+            key, label = NAME_FIELDS[one.name]
+            parent = one.name.upper()
+            made.append(core.QgsProcessingParameterField(key, label, None, parent, optional=True))
+        for definition in () if one.name in form.basic else made:
             definition.setFlags(definition.flags() | compat.ADVANCED)
         found += made
     return found
@@ -74,7 +86,10 @@ def _definition(one: Option) -> core.QgsProcessingParameterDefinition:
 
 
 def read_options(
-    algorithm: core.QgsProcessingAlgorithm, values: Values, context: core.QgsProcessingContext
+    algorithm: core.QgsProcessingAlgorithm,
+    form: Form,
+    values: Values,
+    context: core.QgsProcessingContext,
 ) -> Options:
     def read(one: Option) -> Any:
         def get(reader: str) -> Any:
@@ -93,10 +108,24 @@ def read_options(
         # What QGIS cannot read is passed on as text: it is "planar", or else an error.
         return (values[key] or None) if isinstance(values.get(key), str) else None
 
-    found = {o.name: read(o) for o in _OPTIONS if not o.is_layer and o.kind is not Kind.FILTER}
+    settings = (one for one in form.options() if not one.is_layer and one.kind is not Kind.FILTER)
+    found = {"routes": is_set(values, "OUTPUT_ROUTES"), **{one.name: read(one) for one in settings}}
     if algorithm.parameterAsBoolean(values, "PLANAR", context):
         found["src_crs"] = "planar"
-    return Options.named(**found, routes=is_set(values, "OUTPUT_ROUTES"))
+    return Options.named(**found)
+
+
+def read_name_fields(
+    algorithm: core.QgsProcessingAlgorithm, values: Values, context: core.QgsProcessingContext
+) -> dict[str, str]:
+    """By the options of their layers."""
+    return {
+        role: algorithm.parameterAsString(values, key, context)
+        for role, (key, _) in NAME_FIELDS.items()
+        if algorithm.parameterDefinition(key)
+        and is_set(values, key)
+        and is_set(values, role.upper())
+    }
 
 
 def is_set(values: Values, key: str) -> bool:

@@ -1,11 +1,12 @@
-"""Putting the algorithm in the Processing toolbox."""
+"""Putting the algorithms in the Processing toolbox."""
 
 from __future__ import annotations
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithm import ICON, SolveAlgorithm
+from .algorithm import ICON, StudyAlgorithm
+from .forms import FORMS
 
 
 class Provider(QgsProcessingProvider):
@@ -22,7 +23,8 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        self.addAlgorithm(SolveAlgorithm())
+        for form in FORMS:
+            self.addAlgorithm(StudyAlgorithm(form))
 
 
 class Plugin:

@@ -1,16 +1,14 @@
-"""The algorithm's output layers, and their styles once QGIS has loaded them."""
+"""The algorithm's output layers."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import ClassVar
 
 from qgis import core
-from qgis.PyQt.QtXml import QDomDocument
 
 from rotloc_geo.progress import track
 from rotloc_geo.study.outputs.schema import FIELDS, Layer, field_type
-from rotloc_geo.study.outputs.styles import TITLES, qml
+from rotloc_geo.study.outputs.styles import TITLES
 
 from . import compat
 from .engine import from_wkb
@@ -61,46 +59,39 @@ def write(
     layers: Mapping[str, Layer],
     crs: core.QgsCoordinateReferenceSystem,
 ) -> tuple[dict[str, str], list[str]]:
-    """Fill each sink that has a destination. An empty one exists for models, but is not loaded.
+    """Fill each sink that has a destination. An empty one exists for models.
 
-    Gives the destinations, and warnings about them.
+    Gives the destinations by their layers' names, and warnings about them.
     """
     written, filled = {}, []
-    for height, name in enumerate(track(list(reversed(SINKS)))):
+    for name in track(list(reversed(SINKS))):
         (key, kind), layer = SINKS[name], layers.get(name)
-        fields = core.QgsFields()
-        for field in FIELDS[name].split():
-            fields.append(core.QgsField(field, compat.FIELD_TYPES[field_type(field)]))
-        wkb_type = getattr(compat.WkbType, (layer.kind if layer else kind) or "NoGeometry")
+        fields, wkb_type = shape_of(name, layer.kind if layer else kind)
         sink, destination = algorithm.parameterAsSink(values, key, context, fields, wkb_type, crs)
         if sink is None:
             continue
-        if layer and not _fill(sink, fields, layer):
+        if layer and not fill(sink, fields, layer):
             raise core.QgsProcessingException(
                 f"“{TITLES[name]}” cannot be written: {sink.lastError()}"
             )
         del sink  # closes the file, which the next sink may share
-        written[key] = destination
+        written[name] = destination
         if layer and layer.kind and len(layer.geometry):
             filled.append((TITLES[name], destination, layer.geometry[0]))
-        if not context.willLoadLayerOnCompletion(destination):
-            continue
-        if layer:
-            details = context.layerToLoadOnCompletionDetails(destination)
-            details.forceName = True
-            details.setPostProcessor(_Styler(qml(layer)))
-            compat.set_stacking(details, height)
-        else:
-            pending = context.layersToLoadOnCompletion()
-            context.setLayersToLoadOnCompletion(
-                {k: v for k, v in pending.items() if k != destination}
-            )
     return written, [
         f"The format of “{title}” cannot hold its CRS, {crs.toProj()}, so the layer will open in "
         "the wrong place. Save it to a GeoPackage, or assign it that CRS."
         for title, destination, sample in filled
         if _loses_crs(destination, crs, sample, context)
     ]
+
+
+def shape_of(name: str, kind: str | None) -> tuple[core.QgsFields, object]:
+    """A layer's fields and its type of geometry."""
+    fields = core.QgsFields()
+    for field in FIELDS[name].split():
+        fields.append(core.QgsField(field, compat.FIELD_TYPES[field_type(field)]))
+    return fields, getattr(compat.WkbType, kind or "NoGeometry")
 
 
 def _loses_crs(
@@ -128,7 +119,7 @@ def _loses_crs(
         return True
 
 
-def _fill(sink: core.QgsFeatureSink, fields: core.QgsFields, layer: Layer) -> bool:
+def fill(sink: core.QgsFeatureSink, fields: core.QgsFields, layer: Layer) -> bool:
     # NaN, the one value that differs from itself, is stored as null.
     columns = [[v if v == v else None for v in c.tolist()] for c in layer.columns.values()]
     for start in track(range(0, len(columns[0]), _BATCH)):
@@ -141,28 +132,3 @@ def _fill(sink: core.QgsFeatureSink, fields: core.QgsFields, layer: Layer) -> bo
         if not sink.addFeatures(features, core.QgsFeatureSink.Flag.FastInsert):
             return False
     return bool(sink.flushBuffer())
-
-
-class _Styler(core.QgsProcessingLayerPostProcessorInterface):
-    """QGIS calls this in the main thread, after the algorithm's own objects may be gone."""
-
-    _waiting: ClassVar[list[_Styler]] = []  # keeps the Python half of each alive until then
-
-    def __init__(self, style: str | None) -> None:
-        super().__init__()
-        self._style = style
-        self._waiting.append(self)
-
-    def postProcessLayer(
-        self,
-        layer: core.QgsMapLayer,
-        context: core.QgsProcessingContext,
-        feedback: core.QgsProcessingFeedback,
-    ) -> None:
-        if self._style:
-            document = QDomDocument()
-            document.setContent(self._style)
-            layer.importNamedStyle(document)
-            layer.triggerRepaint()
-        if self in self._waiting:
-            self._waiting.remove(self)

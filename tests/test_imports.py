@@ -11,7 +11,7 @@ from tests.paths import ROOT
 ORDER = """
     version errors progress options solver
     study.frontend study.geography study.inputs study.solving study.tasks study.drawing
-    study.outputs study.run report
+    study.outputs study.run storage report
     gis.engine gis.features gis.filtering gis.reading gis.writing gis.locate cli
 """.split()  # noqa: SIM905
 BUNDLED = ORDER[: ORDER.index("report") + 1]

@@ -33,15 +33,16 @@ def picture(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes
     legend = 0.15 + _ROW * ((len(stack) + 1) // 2)
     # Left, bottom, width and height, in inches.
     if tall:
-        size = (7.1, 7.6)
-        boxes = [(0.02, 2.45 + legend, 7.06, 4.9 - legend), (0.6, 0.8, 6.35, 1.35)]
+        size = (7.1, 8.0)
+        boxes = [(0.02, 2.45 + legend, 7.06, 5.3 - legend), (0.6, 0.8, 6.35, 1.35)]
     else:
         size = (12, 6.1 + legend)
         boxes = [(0.15, legend, 7.1, 5.7), (8.05, legend + 0.5, 3.75, 5.2)]
     # A bare Figure keeps clear of pyplot's global state, so it is safe in a QGIS worker thread.
     figure = Figure(figsize=size)
     on_map, chart = (
-        figure.add_axes((x / size[0], y / size[1], w / size[0], h / size[1])) for x, y, w, h in boxes
+        figure.add_axes((x / size[0], y / size[1], w / size[0], h / size[1]))
+        for x, y, w, h in boxes
     )
     content = io.BytesIO()
     with warnings.catch_warnings():

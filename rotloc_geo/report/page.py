@@ -10,6 +10,7 @@ from pathlib import Path
 from string import Template
 
 from ..errors import reword
+from ..options.catalogue import CATALOGUE
 from ..study.outputs import summary, verdict
 from ..study.outputs.method import method
 from ..study.outputs.study import Study
@@ -20,7 +21,7 @@ from .web import leaflet, sections
 from .web.payload import payload
 
 _ASSETS = Path(__file__).parent / "web" / "assets"
-_SCRIPTS = ("elements", "canvas", "themes", "controls", "grid", "chart", "slider", "main")
+_SCRIPTS = ("elements", "canvas", "labels", "themes", "controls", "grid", "chart", "slider", "main")
 _LARGEST = 4_500_000  # bytes
 _LARGEST_PICTURE = 1_500_000
 _MOST_WARNINGS = 20
@@ -31,7 +32,7 @@ def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]]
 
     `more` is whatever else only the front end knows to be needed to repeat the run.
     """
-    view = View(study)
+    view, labels = View(study), {name: f"“{one.label}”" for name, one in CATALOGUE.items()}
     stack = themes(view)
     picture, warnings = _picture(view, stack)
     if len(warnings) > _MOST_WARNINGS:
@@ -40,7 +41,7 @@ def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]]
         "title": escape(study.options.display.title or "Site and grid study"),
         "answer": sections.paragraphs([verdict.answer(study)], "answer"),
         "caveats": sections.paragraphs(verdict.caveats(study), "caveat"),
-        "warnings": sections.paragraphs([reword(text, names) for text in warnings], "warning"),
+        "warnings": sections.paragraphs([reword(text, labels) for text in warnings], "warning"),
         "key_figures": sections.key_figures(study),
         "map_note": sections.paragraphs([view.note] * bool(view.note), "note"),
         "slider_note": sections.paragraphs([sections.slider_note(view)], "note"),

@@ -11,6 +11,7 @@ from qgis import core
 from qgis.PyQt.QtCore import QEventLoop
 
 TEMPORARY = "TEMPORARY_OUTPUT"
+_OF_THE_DESKTOP = ("mapCanvas", "browserModel", "activeLayer")
 
 
 def run(values, feedback=None):
@@ -187,6 +188,78 @@ def in_background(values, outputs):
     return {"layers": layers, "progress": progress}
 
 
+def tree(node):
+    """A group as its name and its children, and a layer as its name."""
+    if isinstance(node, core.QgsLayerTreeGroup):
+        return [node.name(), [tree(child) for child in node.children()]]
+    return node.name()
+
+
+def legend(layer):
+    """Its entries, and the labels of its features."""
+    if not layer.isSpatial():
+        return {"entries": [], "labels": []}
+    labels = []
+    if layer.labelsEnabled():
+        expression = core.QgsExpression(layer.labeling().settings().fieldName)
+        for feature in layer.getFeatures():
+            scope = core.QgsExpressionContextUtils.createFeatureBasedContext(feature, layer.fields())
+            labels.append(expression.evaluate(scope))
+    entries = [item.label() for item in layer.renderer().legendSymbolItems()]
+    return {"entries": entries, "labels": labels, "colours": look(layer)}
+
+
+def loaded(runs):
+    """Run each algorithm and load its results. Gives the layer tree and the last run's legends."""
+    import processing
+
+    results = [processing.runAndLoadResults(f"rotloc:{name}", values) for name, values in runs]
+    root = core.QgsProject.instance().layerTreeRoot()
+    layers = [node.layer() for node in root.children()[0].findLayers()]
+    return {
+        "tree": tree(root)[1],
+        "legends": {layer.name(): legend(layer) for layer in layers},
+        "files": {layer.name(): layer.source() for layer in layers},
+        "results": results,
+    }
+
+
+def forms():
+    provider = core.QgsApplication.processingRegistry().providerById("rotloc")
+    return {
+        algorithm.name(): {
+            "help": algorithm.shortHelpString(),
+            "parameters": [one.name() for one in algorithm.parameterDefinitions()],
+        }
+        for algorithm in provider.algorithms()
+    }
+
+
+def in_dialog(values):
+    """The log of the real dialog, and the results that it hands to a script."""
+    from unittest.mock import Mock
+
+    from processing.gui import AlgorithmDialog, ParametersPanel
+    from qgis.PyQt.QtWidgets import QTextEdit
+
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("rotloc:solve")
+    ParametersPanel.iface = Mock(**{f"{name}.return_value": None for name in _OF_THE_DESKTOP})
+    dialog, loop = AlgorithmDialog.AlgorithmDialog(algorithm), QEventLoop()
+    dialog.setParameters(values)
+    dialog.algorithmFinished.connect(loop.quit)
+    dialog.runAlgorithm()
+    loop.exec()
+    return {"log": dialog.findChild(QTextEdit, "txtLog").toPlainText(), **dialog.results()}
+
+
+def report_of_a_part(path, selected, subset, values):
+    layer = core.QgsVectorLayer(path)
+    core.QgsProject.instance().addMapLayer(layer)
+    layer.setSubsetString(subset)
+    layer.selectByIds(selected)
+    return solve({"INPUT": core.QgsProcessingFeatureSourceDefinition(layer.id(), True), **values})
+
+
 def stored_looks(path, names):
     return [look(core.QgsVectorLayer(f"{path}|layername={name}")) for name in names]
 
@@ -231,14 +304,14 @@ def in_model(path):
 
 if __name__ == "__main__":
     scenario, arguments, without = json.loads(sys.argv[1])
-    application = core.QgsApplication([], False)
+    application = core.QgsApplication([], scenario == "in_dialog")
     application.initQgis()
     sys.path += [str(Path(application.pkgDataPath()) / "python/plugins"), os.environ["PLUGINS"]]
     from processing.core.Processing import Processing
 
     Processing.initialize()
     # A stock QGIS may have none of these.
-    for package in ("shapely", "geopandas", "pyproj", "pandas", "rotloc_geo", *without):
+    for package in ("shapely", "geopandas", "pyproj", "pandas", "rotloc_geo", "xstatic", *without):
         loaded = [name for name in sys.modules if name.startswith(f"{package}.")]
         sys.modules.update(dict.fromkeys([package, *loaded]))
     qgis.utils.plugin_paths = [os.environ["PLUGINS"]]

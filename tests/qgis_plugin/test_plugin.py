@@ -14,7 +14,7 @@ from pytest import approx
 
 from rotloc_geo.cli import solve
 from rotloc_geo.study.outputs import styles
-from tests.paths import SAMPLES, TOWN
+from tests.paths import ROOT, SAMPLES, TOWN
 
 PLACES = "town.gpkg|layername=places"
 NEAR_TOWN_IN_FEET = "+proj=tmerc +lat_0=54 +lon_0=2 +datum=WGS84 +units=us-ft"
@@ -216,7 +216,10 @@ def test_the_zip_meets_the_packaging_rules(plugin_zip, tmp_path):
     names = archive.namelist()
     assert all(name.startswith("rotloc_qgis/") for name in names)
     others = {name.split("/", 1)[1] for name in names if not name.endswith(".py")}
-    assert others == {"LICENSE", "icon.svg", "metadata.txt"}
+    web = "rotloc_geo/report/web"
+    assets = {path.relative_to(ROOT).as_posix() for path in (ROOT / web / "assets").iterdir()}
+    leaflet = {f"{web}/bundled/leaflet.js", f"{web}/bundled/leaflet.css"}
+    assert others == {"LICENSE", "icon.svg", "metadata.txt", *assets, *leaflet}
     metadata = configparser.ConfigParser()
     metadata.read_string(archive.read("rotloc_qgis/metadata.txt").decode())
     assert metadata["general"]["qgisMaximumVersion"] == "4.99"

@@ -14,15 +14,16 @@ from tempfile import TemporaryDirectory
 from ...errors import OptionError, OutputError
 from ...progress import stage, track
 from ...report.suffixes import FIGURE_SUFFIXES, PAGE_SUFFIXES
+from ...storage import geopackage
+from ...storage.recovery import check_logs, has_bytes
+from ...storage.side_files import SHAPEFILE, logs, parts, same_file
 from ...study.inputs.fields import listed
 from ...study.outputs.layers import draw_layers
 from ...study.outputs.schema import FIELDS, Layer, is_ours
 from ...study.outputs.study import Study
 from ...study.outputs.styles import qml
-from . import cad, geopackage
+from . import cad
 from .layer_files import GDAL_ERRORS, SUFFIXES, stored_fields, write_layer
-from .recovery import check_logs, has_bytes
-from .side_files import SHAPEFILE, logs, parts, same_file
 from .swap import probe, swapped
 
 Files = dict[Path, "Path | None"]
@@ -171,22 +172,14 @@ class Outputs:
 
     def _doomed_tables(self, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
         """Our own from an earlier run. Any other that a new layer would replace is refused."""
-        names = [
-            name
-            for name, columns in tables.items()
-            if name.lower() in new or is_ours(name, columns)
-        ]
+        names = geopackage.in_the_way(tables, new)
         for path, layer in self.inputs:
             # In a folder of files, a layer may go by "file/layer".
             if layer.rpartition("/")[2] in names and self.layers and same_file(path, self.layers):
                 raise OutputError(
                     f"The results would replace the input layer {layer!r}. Write to another file."
                 )
-        if foreign := [name for name in names if not is_ours(name, tables[name])]:
-            raise OutputError(
-                f"{self.layers} has a layer of your own with a result's name: {listed(foreign)}. "
-                "Rename it, or write to another file."
-            )
+        geopackage.check_ours(self.layers or Path(), tables, names)
         if names and not self.overwrite:
             raise OutputError(
                 f"{self.layers} already has the layers {listed(names)}. Replace them with "

@@ -18,11 +18,15 @@ _AROUND = 4  # times the map's reach, as the reader may pan
 def land(view: View) -> Iterator[Theme]:
     layers, centre = view.study.layers, view.box[0]
     if zoning := layers.zoning(view.plane):
-        frame = [centre + _AROUND * view.reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])]
+        frame = [
+            centre + _AROUND * view.reach * np.array([1 + 1j, 1j - 1, -1 - 1j, 1 - 1j, 1 + 1j])
+        ]
         allowed = [wkb.multipolygon([polygon]) for polygon in zoning.clip(frame)]
         rest = wkb.decode([zoning.engine.overlay([[wkb.multipolygon([frame])]], allowed)]).polygons
         rest.sort(key=wkb.area, reverse=True)
-        yield Theme("Not allowed", Shape.AREA, rest, styles.FORBIDDEN, 0.6, 0.8, styles.FORBIDDEN_EDGE)
+        yield Theme(
+            "Not allowed", Shape.AREA, rest, styles.FORBIDDEN, 0.6, 0.8, styles.FORBIDDEN_EDGE
+        )
     water = wkb.decode(layers.polygons("barriers", view.plane) or []).polygons
     yield Theme("Barriers", Shape.AREA, sorted(water, key=wkb.area, reverse=True), styles.WATER)
 

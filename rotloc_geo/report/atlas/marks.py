@@ -155,7 +155,9 @@ def _service(view: View, site: Figures) -> Rows:
 
 
 def _on_streets(view: View) -> Iterator[Theme]:
-    found = [(result, routed.routes) for result in view.results if (routed := result.found(OnStreets))]
+    found = [
+        (result, routed.routes) for result in view.results if (routed := result.found(OnStreets))
+    ]
     if not found:
         return
     figures = [site for one in view.figures if one["network"] for site in one["network"]["sites"]]

@@ -137,7 +137,9 @@ def ties(view: View) -> Iterator[Theme]:
         for polygon in view.area(result, area)
     ]
     label = "Equally good sites"
-    yield Theme(label, Shape.AREA, polygons, styles.TIE, 2.5, 0.4, styles.TIE, turning=Turning.HIDES)
+    yield Theme(
+        label, Shape.AREA, polygons, styles.TIE, 2.5, 0.4, styles.TIE, turning=Turning.HIDES
+    )
 
 
 def path(view: View) -> Iterator[Theme]:

@@ -67,7 +67,9 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
     axes.set_xlim(0, 90)
     axes.set_ylim(bottom=0)
     axes.set_xticks(range(0, 91, 15))
-    axes.set_xlabel(f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}", size=9)
+    axes.set_xlabel(
+        f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}", size=9
+    )
     axes.set_ylabel("Extra cost, %", size=9)
     axes.tick_params(labelsize=8.5)
     routed = ", along the plan's streets" if study.sheets[0].plan else ""

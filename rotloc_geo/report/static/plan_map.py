@@ -19,7 +19,7 @@ from .fonts import Lettering
 from .labels import write_names
 
 _FRAME = "#78909c"
-_INSET = 0.3  # of the map's shorter side
+_INSET = 0.34  # of the map's shorter side
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 
 
@@ -86,10 +86,17 @@ def _close_up(axes: Axes, view: View, themes: Sequence[Theme]) -> None:
     width, height = _INSET * min(paper.real, paper.imag) / np.array([paper.real, paper.imag])
     marks = np.concatenate([theme.features for theme in themes if theme.is_points])
     x, y = (axes.transData + axes.transAxes.inverted()).transform(np.c_[marks.real, marks.imag]).T
-    corners = [(0.01, 0.99 - height), (0.99 - width, 0.01), (0.01, 0.09), (0.92 - width, 0.99 - height)]
+    corners = [
+        (0.01, 0.99 - height),
+        (0.99 - width, 0.01),
+        (0.01, 0.09),
+        (0.92 - width, 0.99 - height),
+    ]
     left, bottom = min(
         corners,
-        key=lambda at: ((at[0] < x) & (x < at[0] + width) & (at[1] < y) & (y < at[1] + height)).sum(),
+        key=lambda at: (
+            (at[0] < x) & (x < at[0] + width) & (at[1] < y) & (y < at[1] + height)
+        ).sum(),
     )
     inset = axes.inset_axes((left, bottom, width, height), zorder=50)
     near = [theme for theme in themes if theme.shape is not Shape.DOT]
@@ -99,7 +106,9 @@ def _close_up(axes: Axes, view: View, themes: Sequence[Theme]) -> None:
     )
     _scale_bar(inset, view, 7)
     corner = (centre.real - reach, centre.imag - reach)
-    axes.add_artist(Rectangle(corner, 2 * reach, 2 * reach, fill=False, ec=_FRAME, lw=0.6, zorder=1.8))
+    axes.add_artist(
+        Rectangle(corner, 2 * reach, 2 * reach, fill=False, ec=_FRAME, lw=0.6, zorder=1.8)
+    )
 
 
 def _scale_bar(axes: Axes, view: View, size: float) -> None:

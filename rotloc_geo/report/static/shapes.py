@@ -54,7 +54,9 @@ def key(theme: Theme) -> tuple[Any, ...]:
         )
     size = float(np.clip(np.max(theme.size), 5, 11))
     return tuple(
-        Line2D([], [], ls="", marker=marker, ms=ms, mfc=face, mec=edge, mew=mew, alpha=theme.opacity)
+        Line2D(
+            [], [], ls="", marker=marker, ms=ms, mfc=face, mec=edge, mew=mew, alpha=theme.opacity
+        )
         for marker, ms, face, edge, mew in _layers(theme, size, theme.key_colours[0])
     )
 

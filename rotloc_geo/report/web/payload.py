@@ -47,7 +47,9 @@ def _theme(theme: Theme, canvas: Canvas, most: int) -> dict[str, Any]:
     else:
         shapes = theme.features[:most]
         paths = shapes if theme.shape is Shape.AREA else [[line] for line in shapes]
-        features = _simplified([[canvas.snap(one) for one in own] for own in paths], _VERTICES * most)
+        features = _simplified(
+            [[canvas.snap(one) for one in own] for own in paths], _VERTICES * most
+        )
     count = len(features)
     colours = [theme.colour] if isinstance(theme.colour, str) else list(theme.colour[:count])
     facts = [theme.facts(row) for row in range(count)] if theme.facts else []

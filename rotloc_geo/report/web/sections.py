@@ -17,8 +17,9 @@ from ...version import VERSION
 from ..atlas.view import View
 
 _MOST_ROWS = 300
-_LONGEST_CELL = 120
-_UNIT = re.compile(r"(?<=[\d°]) (?=(%|m|km|km/km²|[NSEW])(?![\w/]))")
+_LONGEST_CELL = 80
+_PHONE_COLUMNS = 5
+_UNIT = re.compile(r"(?<=[\d°]) (?=(%|m|km|km/km²|[NSEW])(?![\w/]))|(?<=\b[xy]) (?=-?\d)")
 _NAMES = ("Group", "Name", "Plot", "State", "Position")  # the columns that are not numbers
 
 
@@ -56,14 +57,18 @@ def slider_note(view: View) -> str:
     if len(view.results) > 1 and not study.options.question.shared_grid:
         return "Each group has its own best bearing. The slider gives them all the same one."
     if study.summary["objective"] == "minimax":
-        return "The site moves to its best place at each bearing. The cost is that of the worst trip."
+        return (
+            "The site moves to its best place at each bearing. The cost is that of the worst trip."
+        )
     if sum(map(len, view.sites)) > 1:
         return "The new sites move to the best places found at each bearing."
     return "The site moves to its best place at each bearing."
 
 
 def pairs(rows: Rows) -> str:
-    cells = (f'<tr><th scope="row">{_text(key)}</th><td>{_text(text)}</td></tr>' for key, text in rows)
+    cells = (
+        f'<tr><th scope="row">{_text(key)}</th><td>{_text(text)}</td></tr>' for key, text in rows
+    )
     return '<table class="pairs">' + "\n".join(cells) + "</table>"
 
 
@@ -117,14 +122,15 @@ def _table(title: str, rows: Sequence[Sequence[str]]) -> str:
 
     def line(row: Sequence[str], tag: str) -> str:
         cells = (
-            f'<{tag} class="{kind}">{_text(cell[:_LONGEST_CELL])}</{tag}>'
-            for cell, kind in zip(row, kinds)
+            f'<{tag} class="{kind}" data-heading="{key}">{_text(cell[:_LONGEST_CELL])}</{tag}>'
+            for cell, kind, key in zip(row, kinds, header)
         )
         return f"<tr>{''.join(cells)}</tr>\n"
 
     rest = f"These are the first {_MOST_ROWS} of {len(body):,}. The result's layers hold them all."
     return (
-        f'<section><h2>{title}</h2><div class="wide" tabindex="0"><table class="list">'
+        f'<section><h2>{title}</h2><div class="wide" tabindex="0">'
+        f'<table class="list{" many" * (len(header) > _PHONE_COLUMNS)}">'
         f"<thead>{line(header, 'th')}</thead><tbody>"
         + "".join(line(row, "td") for row in body[:_MOST_ROWS])
         + "</tbody></table></div>"

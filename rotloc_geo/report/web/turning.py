@@ -92,7 +92,7 @@ def _groups(view: View, canvas: Canvas, rows: list[Any]) -> list[dict[str, Any]]
 
 def _in_step(sites: Points, result: Result, count: int) -> Points:
     """Each bearing's sites in the order of the nearest chosen ones, so that names stay put."""
-    if count == 1 or result.found(FlowTable):
+    if count == 1 or result.found(FlowTable) is not None:
         return sites
     ordered = np.empty_like(sites)
     for row, own in enumerate(sites):

@@ -41,8 +41,7 @@ def method(study: Study) -> Rows:
     ]
     if turned := angle(study):
         rows.append(("Angle", f"The grid is turned {turned}."))
-    size = "Unknown" if gap is None else f"{100 * gap:.2g} %"
-    rows.append(("Gap", f"{size}: the answer is {'the ' * (gap is None)}{proof(gap)}."))
+    rows.append(("Gap", f"The answer is {'the ' * (gap is None)}{proof(gap)}."))
     if any(sheet.locus for sheet in study.sheets[:1]):
         rows.append(("Locus", _locus(study)))
     return rows

@@ -47,7 +47,10 @@ def savings(study: Study) -> list[Saving]:
         against += f" ({gridded[0]['street_bearing']:.1f}°)"
     elif len(gridded) < len(results):
         against += f" in the {len(gridded):,} of {len(results):,} groups that have one"
-    return [Saving(against, "the existing streets", 0 - per_cent_more(cost, theirs), theirs), *found]
+    return [
+        Saving(against, "the existing streets", 0 - per_cent_more(cost, theirs), theirs),
+        *found,
+    ]
 
 
 def headline(study: Study) -> str:

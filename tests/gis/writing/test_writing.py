@@ -157,7 +157,7 @@ def test_a_geopackage_open_in_wal_mode_takes_the_results(package):
 def test_a_kill_in_the_middle_leaves_the_old_results(cli, package):
     cli.text(package, "-o", package)
     before = package.read_bytes()
-    trap = "from rotloc_geo.gis.writing import geopackage as g\n"
+    trap = "from rotloc_geo.storage import geopackage as g\n"
     trap += "g._store_styles = lambda *_: os.kill(os.getpid(), 9)"
     done = in_process(trap, package, "-w", "trips", "-o", package, "--overwrite")
     assert done.returncode == -signal.SIGKILL

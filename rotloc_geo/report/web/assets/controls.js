@@ -1,6 +1,7 @@
 // The map's furniture: legend, scale bar, north arrow, views and the background map.
 /* global L */
 import { byId, draw, make, roundDown } from "./elements.js";
+import { placeNames } from "./labels.js";
 import { key, restack } from "./themes.js";
 
 const CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
@@ -25,7 +26,9 @@ export function addLegend(map, themes) {
     legend.addOverlay(layer, name.outerHTML);
   }
   byId("layers").append(legend.addTo(map).getContainer());
-  map.on("overlayadd", () => restack(themes));
+  map.on("overlayadd overlayremove", () => restack(themes));
+  map.on("zoomend", () => placeNames(themes));
+  placeNames(themes);
 }
 
 export function addScale({ map, distance }, unit) {

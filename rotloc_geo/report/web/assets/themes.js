@@ -1,6 +1,7 @@
 // Each theme as a Leaflet layer, with its names, its figures on click and its key.
 /* global L */
 import { draw, make } from "./elements.js";
+import { addName, placeNames } from "./labels.js";
 
 const PIXELS = 4 / 3; // in a point
 const MOST_ICONS = 400; // past this, marks of any shape are dots on the canvas
@@ -83,31 +84,21 @@ export function line(theme, points, row = 0) {
   });
 }
 
-function writeName(theme, row, layer) {
-  const gap = (PIXELS * pick(theme.sizes, row)) / 2;
-  const isSite = theme.turning === "sites";
-  layer.bindTooltip(make("span", {}, theme.names[row]), {
-    permanent: true,
-    opacity: 1,
-    className: isSite ? "name site" : "name",
-    direction: isSite ? "top" : "bottom",
-    offset: [0, isSite ? 5 - gap : gap - 5],
-  });
-}
-
 /** `layer` is what the reader switches. It holds `chosen`, the theme at the chosen bearing. */
 export function makeTheme(theme, canvas, height) {
   const features = theme.features.map((_, row) => {
     const one = feature(theme, row, canvas, height);
     if (theme.facts[row]) one.bindPopup(() => popup(theme, row), { minWidth: 190 });
-    if (theme.names[row]) writeName(theme, row, one);
+    const radius = (PIXELS * pick(theme.sizes, row)) / 2;
+    if (row in theme.names) addName(one, theme.names[row], radius, theme.turning === "sites");
     return one;
   });
   const chosen = L.featureGroup(features);
   return { theme, features, chosen, layer: L.featureGroup([chosen]).addTo(canvas.map) };
 }
 
-/** One canvas draws them all in the order in which they were last added. */
+/** One canvas draws them all in the order in which they were last added. Names follow. */
 export function restack(themes) {
   for (const { layer } of themes) layer.bringToFront();
+  placeNames(themes);
 }

@@ -12,7 +12,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ...errors import OutputError
+from ..errors import OutputError
 from .side_files import logs
 
 

@@ -12,9 +12,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from ...errors import OutputError
-from ...study.outputs.styles import UNCHANGED
-from ..filtering.clause import quoted
+from ..errors import OutputError
+from ..study.inputs.fields import listed
+from ..study.outputs.schema import is_ours
+from ..study.outputs.styles import UNCHANGED
 from .recovery import has_bytes
 from .side_files import logs
 
@@ -46,6 +47,21 @@ def has_content(path: Path) -> bool:
 def contents(path: Path) -> Contents:
     with _connected(path) as database:
         return _contents(database, path)
+
+
+def in_the_way(tables: Contents, new: Collection[str]) -> list[str]:
+    """Our own layers from an earlier run, and any other that has a new layer's name."""
+    return [
+        name for name, columns in tables.items() if name.lower() in new or is_ours(name, columns)
+    ]
+
+
+def check_ours(path: Path, tables: Contents, names: Collection[str]) -> None:
+    if foreign := [name for name in names if not is_ours(name, tables[name])]:
+        raise OutputError(
+            f"{path} has a layer of your own with a result's name: {listed(foreign)}. "
+            "Rename it, or write to another file."
+        )
 
 
 def merge(
@@ -90,6 +106,11 @@ def _connected(path: Path) -> Iterator[sqlite3.Connection]:
         ) from None
 
 
+def _quoted(name: str) -> str:
+    """SQL takes no parameter for a name. Those in this file are our own, or pass through here."""
+    return '"' + name.replace('"', '""') + '"'
+
+
 def _columns(database: sqlite3.Connection, table: str, schema: str = "main") -> list[str]:
     rows = database.execute("SELECT name FROM pragma_table_info(?, ?)", [table, schema])
     return [name for (name,) in rows]
@@ -111,12 +132,12 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
     if _columns(database, "gpkg_geometry_columns"):
         query = "SELECT column_name FROM main.gpkg_geometry_columns WHERE table_name = ?"
         for (column,) in database.execute(query, [name]).fetchall():
-            database.execute(f"DROP TABLE IF EXISTS main.{quoted(f'rtree_{name}_{column}')}")
-    database.execute(f"DROP TABLE main.{quoted(name)}")
+            database.execute(f"DROP TABLE IF EXISTS main.{_quoted(f'rtree_{name}_{column}')}")
+    database.execute(f"DROP TABLE main.{_quoted(name)}")
     for register in _REGISTERS:
         if _columns(database, register):
             database.execute(
-                f"DELETE FROM main.{register} WHERE lower(table_name) = lower(?)", [name]
+                f"DELETE FROM main.{register} WHERE lower(table_name) = lower(?)", [name]  # nosec B608
             )
     if _columns(database, "layer_styles"):
         database.execute(
@@ -133,14 +154,15 @@ def _create_like_staged(database: sqlite3.Connection, name: str) -> None:
 def _staged_row(
     database: sqlite3.Connection, table: str, key: str, value: object
 ) -> dict[str, object]:
-    row = database.execute(f"SELECT * FROM staged.{table} WHERE {key} = ?", [value]).fetchone()
+    query = f"SELECT * FROM staged.{table} WHERE {key} = ?"  # nosec B608
+    row = database.execute(query, [value]).fetchone()
     return dict(zip(_columns(database, table, "staged"), row or ()))
 
 
 def _insert(database: sqlite3.Connection, table: str, row: Mapping[str, object]) -> None:
     columns = [column for column in _columns(database, table) if column in row]
     database.execute(
-        f"INSERT INTO main.{table} ({', '.join(map(quoted, columns))}) "
+        f"INSERT INTO main.{table} ({', '.join(map(_quoted, columns))}) "  # nosec B608
         f"VALUES ({', '.join('?' * len(columns))})",
         [row[column] for column in columns],
     )
@@ -148,7 +170,7 @@ def _insert(database: sqlite3.Connection, table: str, row: Mapping[str, object])
 
 def _copy(database: sqlite3.Connection, name: str) -> None:
     _create_like_staged(database, name)
-    database.execute(f"INSERT INTO main.{name} SELECT * FROM staged.{name}")
+    database.execute(f"INSERT INTO main.{name} SELECT * FROM staged.{name}")  # nosec B608
     entry = _staged_row(database, "gpkg_contents", "table_name", name)
     geometry = _staged_row(database, "gpkg_geometry_columns", "table_name", name)
     srs_id = _register_crs(database, geometry["srs_id"]) if geometry else None
@@ -162,7 +184,7 @@ def _copy(database: sqlite3.Connection, name: str) -> None:
         # Bytes 4 to 7 of each geometry repeat the id; GDAL writes them little-endian.
         code = srs_id.to_bytes(4, "little", signed=True)
         database.create_function("relabel", 1, lambda blob: blob[:4] + code + blob[8:])
-        database.execute(f"UPDATE main.{name} SET geom = relabel(geom)")
+        database.execute(f"UPDATE main.{name} SET geom = relabel(geom)")  # nosec B608
 
 
 def _register_crs(database: sqlite3.Connection, staged_id: object) -> int:

@@ -1,0 +1,118 @@
+"""Loading the results into the project: named, styled, and in order in a group of their own."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import count
+from typing import ClassVar
+
+from qgis import core
+from qgis.PyQt.QtXml import QDomDocument
+
+from rotloc_geo.study.outputs.schema import Layer
+from rotloc_geo.study.outputs.styles import TITLES, qml
+
+from .sinks import SINKS
+
+_DEPTH = "rotloc/depth"  # the property of a node that holds its place in the group
+_LONG_LEGEND = ("locus_arcs", "plan_streets", "plan_blocks", "ranked_candidates", "allocation")
+
+
+def arrange(
+    context: core.QgsProcessingContext,
+    title: str,
+    layers: Mapping[str, Layer],
+    sunk: Mapping[str, str],
+    stored: Mapping[str, str],
+) -> None:
+    """`sunk` and `stored` say where the sinks and the GeoPackage hold each layer.
+
+    Each is loaded once, from the GeoPackage before a temporary sink, and not if it is empty.
+    """
+    group, unwanted = _Group(title), set()
+    for name in SINKS:
+        source = sunk.get(name, "")
+        is_due = bool(source) and context.willLoadLayerOnCompletion(source)
+        if name not in layers or (name in stored and context.getMapLayer(source)):
+            unwanted.add(source)
+            is_due = False
+        if not is_due and name in stored and context.project():
+            source, is_due = stored[name], True
+            details = core.QgsProcessingContext.LayerDetails("", context.project(), SINKS[name][0])
+            context.addLayerToLoadOnCompletion(source, details)
+        if is_due:
+            details = context.layerToLoadOnCompletionDetails(source)
+            is_packaged = source == stored.get(name)
+            details.name = TITLES[name] if is_packaged else details.name
+            details.forceName = True
+            # A layer of the GeoPackage brings its style, which may be the user's own.
+            style = None if is_packaged else qml(layers[name])
+            details.setPostProcessor(_Finisher(name, style, group, details.project))
+    # QGIS has no way to drop one entry. Setting them all anew keeps the others' post-processors.
+    pending = context.layersToLoadOnCompletion()
+    context.setLayersToLoadOnCompletion({k: v for k, v in pending.items() if k not in unwanted})
+
+
+class _Group:
+    """Made when the first layer arrives. Two runs never share one."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._name: str | None = None
+
+    def take(self, layer: core.QgsMapLayer, name: str, root: core.QgsLayerTree) -> None:
+        node = root.findLayer(layer.id())
+        if node is None:
+            return
+        if self._name is None:
+            names = (self._title if n == 1 else f"{self._title} ({n})" for n in count(1))
+            self._name = next(one for one in names if root.findGroup(one) is None)
+        group = root.findGroup(self._name)
+        if group is None:
+            group = root.insertGroup(0, self._name)
+        depth, moved, parent = list(SINKS).index(name), node.clone(), node.parent()
+        was_ours = node.customProperty(_DEPTH) is not None
+        moved.setCustomProperty(_DEPTH, depth)
+        above = sum(int(other.customProperty(_DEPTH, 0)) < depth for other in group.children())
+        # In this order, as QGIS drops a layer that has no node.
+        group.insertChildNode(above, moved)
+        moved.setExpanded(name not in _LONG_LEGEND)
+        parent.removeChildNode(node)
+        if was_ours and not parent.children() and parent.parent() is not None:
+            parent.parent().removeChildNode(parent)  # an earlier run's, saved to the same file
+            if root.findGroup(self._title) is None:
+                group.setName(self._title)
+                self._name = self._title
+
+
+class _Finisher(core.QgsProcessingLayerPostProcessorInterface):
+    """QGIS calls this in the main thread, after the algorithm's own objects may be gone."""
+
+    _waiting: ClassVar[list[_Finisher]] = []  # keeps the Python half of each alive until then
+
+    def __init__(
+        self, name: str, style: str | None, group: _Group, project: core.QgsProject | None
+    ) -> None:
+        super().__init__()
+        self._name, self._style, self._group, self._project = name, style, group, project
+        self._waiting.append(self)
+
+    def postProcessLayer(
+        self,
+        layer: core.QgsMapLayer,
+        context: core.QgsProcessingContext,
+        feedback: core.QgsProcessingFeedback,
+    ) -> None:
+        if self._style:
+            document = QDomDocument()
+            document.setContent(self._style)
+            layer.importNamedStyle(document)
+        elif layer.providerType() == "ogr":
+            layer.reload()  # it may be open from an earlier run
+            layer.updateExtents()
+            layer.loadDefaultStyle()
+        layer.triggerRepaint()
+        if self._project is not None:
+            self._group.take(layer, self._name, self._project.layerTreeRoot())
+        if self in self._waiting:
+            self._waiting.remove(self)

@@ -1,0 +1,131 @@
+"""All the layers, styled, in one GeoPackage, by the rules that the command line's -o follows."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from qgis import core
+
+from rotloc_geo.errors import OptionError, OutputError
+from rotloc_geo.progress import stage, track
+from rotloc_geo.storage import geopackage
+from rotloc_geo.storage.recovery import check_logs
+from rotloc_geo.storage.side_files import logs
+from rotloc_geo.study.outputs.schema import FIELDS, Layer
+from rotloc_geo.study.outputs.styles import qml
+
+from . import sinks
+from .parameters import Values, is_set
+from .storage import Store
+
+KEY, OPEN = "OUTPUT_PACKAGE", "OPEN_PACKAGE"
+_LABEL = "All layers, styled, in one GeoPackage"
+
+
+def definitions(*, required: bool) -> list[core.QgsProcessingParameterDefinition]:
+    types, default = (
+        "GeoPackage (*.gpkg)",
+        core.QgsProcessing.TEMPORARY_OUTPUT if required else None,
+    )
+    file = core.QgsProcessingParameterFileDestination(
+        KEY, _LABEL, types, default, not required, required
+    )
+    file.setHelp("Earlier results in it are replaced. Your own layers and styles stay.")
+    return [core.QgsProcessingParameterBoolean(OPEN, "Open the GeoPackage's layers", True), file]
+
+
+def destination(
+    algorithm: core.QgsProcessingAlgorithm, values: Values, context: core.QgsProcessingContext
+) -> Path | None:
+    given = (
+        values.get(KEY)
+        if is_set(values, KEY)
+        else algorithm.parameterDefinition(KEY).defaultValue()
+    )
+    if not is_set({KEY: given}, KEY):
+        return None
+    path = Path(algorithm.parameterAsFileOutput({KEY: given}, KEY, context)).absolute()
+    if path.suffix.lower() != ".gpkg":
+        raise OptionError(f"“{_LABEL}” must end in .gpkg, not {path.name!r}.")
+    return path
+
+
+def stores(path: Path) -> list[Store]:
+    return [Store(path, name) for name in FIELDS]
+
+
+def check(path: Path) -> None:
+    """Refuse now what would be refused after the work."""
+    if not path.parent.is_dir():
+        raise OutputError(f"There is no folder {path.parent}. Create it, or save elsewhere.")
+    check_logs(path)
+    if geopackage.has_content(path):
+        _doomed(path, geopackage.contents(path), ["optimal_point"])
+
+
+def write(
+    path: Path,
+    layers: Mapping[str, Layer],
+    crs: core.QgsCoordinateReferenceSystem,
+    context: core.QgsProcessingContext,
+) -> dict[str, str]:
+    """Gives the source of each layer."""
+    styles = {name: qml(layer) for name, layer in layers.items()}
+    try:
+        with TemporaryDirectory(prefix="rotloc-") as folder, stage(0.5):
+            staged = Path(folder, "results.gpkg")
+            for layer in track(list(layers.values())):
+                _stage(layer, staged, crs, context)
+            check(path)
+            if geopackage.has_content(path):
+                geopackage.merge(staged, path, styles, lambda found: _doomed(path, found, styles))
+            else:
+                geopackage.add_styles(staged, styles)
+                _create(staged, path)
+    except OSError as error:
+        raise OutputError(
+            f"{path} cannot be written: {error.strerror or error}. Choose another place."
+        ) from None
+    return {name: f"{path.as_posix()}|layername={name}" for name in layers}
+
+
+def _doomed(path: Path, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
+    names = geopackage.in_the_way(tables, new)
+    geopackage.check_ours(path, tables, names)
+    return names
+
+
+def _stage(
+    layer: Layer,
+    path: Path,
+    crs: core.QgsCoordinateReferenceSystem,
+    context: core.QgsProcessingContext,
+) -> None:
+    writers = core.QgsVectorFileWriter
+    options = writers.SaveVectorOptions()
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", layer.name, "UTF-8"
+    options.layerOptions = ["SPATIAL_INDEX=NO", "GEOMETRY_NAME=geom"]
+    if path.exists():
+        options.actionOnExistingFile = writers.ActionOnExistingFile.CreateOrOverwriteLayer
+    fields, wkb_type = sinks.shape_of(layer.name, layer.kind)
+    writer = writers.create(str(path), fields, wkb_type, crs, context.transformContext(), options)
+    try:
+        if writer.hasError() != writers.WriterError.NoError or not sinks.fill(
+            writer, fields, layer
+        ):
+            raise OSError(writer.errorMessage())
+    finally:
+        del writer  # closes the file, even while an error holds this frame
+
+
+def _create(staged: Path, path: Path) -> None:
+    for log in logs(path):
+        log.unlink(missing_ok=True)
+    try:
+        shutil.copyfile(staged, path)
+    except OSError:
+        path.unlink(missing_ok=True)
+        raise
