@@ -11,7 +11,6 @@ from qgis import core
 from qgis.PyQt.QtCore import QEventLoop
 
 TEMPORARY = "TEMPORARY_OUTPUT"
-_OF_THE_DESKTOP = ("mapCanvas", "browserModel", "activeLayer")
 
 
 def run(values, feedback=None):
@@ -209,7 +208,7 @@ def legend(layer):
     return {"entries": entries, "labels": labels, "colours": look(layer)}
 
 
-def loaded(runs):
+def run_and_load(runs):
     """Run each algorithm and load its results. Gives the layer tree and the last run's legends."""
     import processing
 
@@ -237,14 +236,11 @@ def forms():
 
 def in_dialog(values):
     """The log of the real dialog, and the results that it hands to a script."""
-    from unittest.mock import Mock
-
-    from processing.gui import AlgorithmDialog, ParametersPanel
+    from processing.gui.AlgorithmDialog import AlgorithmDialog
     from qgis.PyQt.QtWidgets import QTextEdit
 
     algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("rotloc:solve")
-    ParametersPanel.iface = Mock(**{f"{name}.return_value": None for name in _OF_THE_DESKTOP})
-    dialog, loop = AlgorithmDialog.AlgorithmDialog(algorithm), QEventLoop()
+    dialog, loop = AlgorithmDialog(algorithm), QEventLoop()
     dialog.setParameters(values)
     dialog.algorithmFinished.connect(loop.quit)
     dialog.runAlgorithm()

@@ -46,7 +46,7 @@ def test_the_short_algorithms_agree_with_the_command_line(qgis, cli):
             [floor, "--flows", flows, "--id-field", "name"],
         ),
     ]  # fmt: skip
-    found = qgis("loaded", [study[:2] for study in studies])
+    found = qgis("run_and_load", [study[:2] for study in studies])
     for results, (*_, flags) in zip(found["results"], studies, strict=True):
         assert_agree(results, cli.json(*flags))
         assert results["OUTPUT_POINT"] == f"{results['OUTPUT_PACKAGE']}|layername=optimal_point"
@@ -59,7 +59,7 @@ def test_each_run_loads_as_its_own_group_with_the_site_on_top(qgis):
     sinks = ["OUTPUT_POINT", "OUTPUT_GRID", "OUTPUT_LOCUS", "OUTPUT_ZONES", "OUTPUT_RANKING"]
     values = {**WEIGHTED, **dict.fromkeys(sinks, TEMPORARY), "TITLE": "Clinic", "ZONES": "1,2.5"}
     values.update(CANDIDATES=layer("plots"), CANDIDATES_ID_FIELD="name")
-    found = qgis("loaded", [("solve", values)] * 2)
+    found = qgis("run_and_load", [("solve", values)] * 2)
     order = ["Optimal point", "Locus arcs", "Ranked candidates", "Grid lines", "Cost zones"]
     assert found["tree"] == [["Clinic (2)", order], ["Clinic", order]]
     legends = found["legends"]
@@ -79,7 +79,7 @@ def test_the_plots_and_the_places_are_named_by_different_fields(qgis):
 def test_one_geopackage_takes_what_the_command_line_writes(qgis, cli, tmp_path):
     cli.text(TOWN, "-w", "trips", "--zones", 5, "-o", theirs := tmp_path / "theirs.gpkg")
     values = {**WEIGHTED, "ZONES": "5", "OUTPUT_PACKAGE": tmp_path / "ours.gpkg"}
-    found = qgis("loaded", [("solve", {**values, "OUTPUT_POINT": TEMPORARY})])
+    found = qgis("run_and_load", [("solve", {**values, "OUTPUT_POINT": TEMPORARY})])
     assert stored(tmp_path / "ours.gpkg") == stored(theirs)
     assert len(found["tree"][0][1]) == len(stored(theirs))
     assert all("ours.gpkg|" in source for source in found["files"].values())
@@ -96,7 +96,7 @@ def test_one_geopackage_takes_what_the_command_line_writes(qgis, cli, tmp_path):
 
 def test_a_second_run_replaces_only_our_layers_in_the_inputs_own_file(qgis, tmp_path):
     before, values = stored(TOWN), {**WEIGHTED, "OUTPUT_PACKAGE": "town.gpkg", "TITLE": "Clinic"}
-    found = qgis("loaded", [("site", values), ("site", {**values, "BEARING_RANGE": "10:20"})])
+    found = qgis("run_and_load", [("site", values), ("site", {**values, "BEARING_RANGE": "10:20"})])
     assert found["tree"] == [["Clinic", ["Optimal point", "Locus arcs", "Grid lines", "Cost curve"]]]
     path = tmp_path / "town.gpkg"
     assert stored(path) - before == {"optimal_point", "grid_lines", "locus_arcs", "cost_curve"}
