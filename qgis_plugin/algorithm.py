@@ -85,7 +85,7 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         figures = ";;".join(f"{s[1:].upper()} files (*{s})" for s in FIGURE_SUFFIXES)
         for definition in (
             *parameters.definitions(self._form),
-            *package.definitions(required=is_short),
+            *package.definitions(by_default=is_short),
             *([] if is_short else sinks.definitions()),
             destination("OUTPUT_REPORT", "Report", "HTML files (*.html)", None, True, is_short),
             destination("OUTPUT_PLOT", "Plot", figures, None, True, False),

@@ -76,6 +76,7 @@ class _Group:
         above = sum(int(other.customProperty(_DEPTH, 0)) < depth for other in group.children())
         # In this order, as QGIS drops a layer that has no node.
         group.insertChildNode(above, moved)
+        moved.setExpanded(False)  # the panel heeds only a change
         moved.setExpanded(name not in _LONG_LEGEND)
         parent.removeChildNode(node)
         if was_ours and not parent.children() and parent.parent() is not None:

@@ -25,14 +25,12 @@ KEY, OPEN = "OUTPUT_PACKAGE", "OPEN_PACKAGE"
 _LABEL = "All layers, styled, in one GeoPackage"
 
 
-def definitions(*, required: bool) -> list[core.QgsProcessingParameterDefinition]:
+def definitions(*, by_default: bool) -> list[core.QgsProcessingParameterDefinition]:
     types, default = (
         "GeoPackage (*.gpkg)",
-        core.QgsProcessing.TEMPORARY_OUTPUT if required else None,
+        core.QgsProcessing.TEMPORARY_OUTPUT if by_default else None,
     )
-    file = core.QgsProcessingParameterFileDestination(
-        KEY, _LABEL, types, default, not required, required
-    )
+    file = core.QgsProcessingParameterFileDestination(KEY, _LABEL, types, default, True, by_default)
     file.setHelp("Earlier results in it are replaced. Your own layers and styles stay.")
     return [core.QgsProcessingParameterBoolean(OPEN, "Open the GeoPackage's layers", True), file]
 

@@ -56,7 +56,7 @@ def delivered(study, *labels):
     site = shapely.from_wkb(layers["optimal_point"].geometry[0])
     assert (site.x, site.y) == approx((first["sites"][0]["x"], first["sites"][0]["y"]))
     assert "Cost" in stand_in.as_text(study)
-    (data,) = re.findall(r'base64,([^"]*)"', stand_in.page(study, {}))
+    (data,) = re.findall(r'svg\+xml;base64,([^"]*)"', stand_in.page(study, {}))
     picture = base64.b64decode(data).decode()
     assert [label for label in ("Cost by bearing", *labels) if label not in picture] == []
     return first, layers
@@ -64,7 +64,7 @@ def delivered(study, *labels):
 
 def test_one_site_with_zones_and_routes():
     study = run(places(), weight="trips", zones="1,5", routes=True)
-    found, layers = delivered(study, "Sites within 1, 5 %", "Routes", "Locus")
+    found, layers = delivered(study, "up to 1 % more", "up to 5 % more", "Routes", "grid turns")
     assert found["cost"] == approx(brute.least_cost(POINTS, TRIPS))
     assert layers["routes"].columns["cost"].sum() == approx(found["cost"])
     assert list(layers["cost_zones"].columns["extra_pct"]) == [5, 1]
@@ -98,7 +98,7 @@ def test_plots_on_allowed_land_beside_streets():
         candidates=Source(list(shapely.points(PLOTS))),
         streets=Source(STREETS),
     )
-    found, layers = delivered(study, "Candidates", "Existing streets")
+    found, layers = delivered(study, "Candidate plots", "Existing streets")
     costs = sorted(TRIPS @ brute.trips(POINTS, plot, 60) for plot in PLOTS[:3])
     assert list(layers["ranked_candidates"].columns["cost"]) == approx(costs)
     assert found["street_bearing"] == approx(20, abs=0.5)

@@ -202,7 +202,9 @@ def legend(layer):
     if layer.labelsEnabled():
         expression = core.QgsExpression(layer.labeling().settings().fieldName)
         for feature in layer.getFeatures():
-            scope = core.QgsExpressionContextUtils.createFeatureBasedContext(feature, layer.fields())
+            scope = core.QgsExpressionContextUtils.createFeatureBasedContext(
+                feature, layer.fields()
+            )
             labels.append(expression.evaluate(scope))
     entries = [item.label() for item in layer.renderer().legendSymbolItems()]
     return {"entries": entries, "labels": labels, "colours": look(layer)}

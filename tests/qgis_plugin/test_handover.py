@@ -37,15 +37,23 @@ def test_the_short_algorithms_agree_with_the_command_line(qgis, cli):
     few, town = "trips > 90", [TOWN, "-w", "trips"]
     studies = [
         ("site", {**WEIGHTED, "AVOID": layer("lake")}, [*town, "--avoid", f"{TOWN}:lake"]),
-        ("streetplan", {**WEIGHTED, "BLOCK": "400", "WHERE": few}, [*town, "--block", 400, "--where", few]),
+        (
+            "streetplan",
+            {**WEIGHTED, "BLOCK": "400", "WHERE": few},
+            [*town, "--block", 400, "--where", few],
+        ),
         ("severalsites", {**WEIGHTED, "WHERE": few}, [*town, "--facilities", 2, "--where", few]),
-        ("rankplots", {**WEIGHTED, "CANDIDATES": layer("plots")}, [*town, "--candidates", f"{TOWN}:plots"]),
+        (
+            "rankplots",
+            {**WEIGHTED, "CANDIDATES": layer("plots")},
+            [*town, "--candidates", f"{TOWN}:plots"],
+        ),
         (
             "factorylayout",
             {"INPUT": floor, "FLOWS": flows, "ID_FIELD": "name"},
             [floor, "--flows", flows, "--id-field", "name"],
         ),
-    ]  # fmt: skip
+    ]
     found = qgis("run_and_load", [study[:2] for study in studies])
     for results, (*_, flags) in zip(found["results"], studies, strict=True):
         assert_agree(results, cli.json(*flags))
@@ -84,7 +92,9 @@ def test_one_geopackage_takes_what_the_command_line_writes(qgis, cli, tmp_path):
     assert len(found["tree"][0][1]) == len(stored(theirs))
     assert all("ours.gpkg|" in source for source in found["files"].values())
     for name in stored(theirs):
-        ours, other = (pyogrio.read_dataframe(path, layer=name) for path in (values["OUTPUT_PACKAGE"], theirs))
+        ours, other = (
+            pyogrio.read_dataframe(path, layer=name) for path in (values["OUTPUT_PACKAGE"], theirs)
+        )
         assert (list(ours.columns), len(ours)) == (list(other.columns), len(other))
     ours, other = (
         pyogrio.read_dataframe(path, layer="layer_styles").styleQML.tolist()
@@ -97,22 +107,32 @@ def test_one_geopackage_takes_what_the_command_line_writes(qgis, cli, tmp_path):
 def test_a_second_run_replaces_only_our_layers_in_the_inputs_own_file(qgis, tmp_path):
     before, values = stored(TOWN), {**WEIGHTED, "OUTPUT_PACKAGE": "town.gpkg", "TITLE": "Clinic"}
     found = qgis("run_and_load", [("site", values), ("site", {**values, "BEARING_RANGE": "10:20"})])
-    assert found["tree"] == [["Clinic", ["Optimal point", "Locus arcs", "Grid lines", "Cost curve"]]]
+    assert found["tree"] == [
+        ["Clinic", ["Optimal point", "Locus arcs", "Grid lines", "Cost curve"]]
+    ]
     path = tmp_path / "town.gpkg"
     assert stored(path) - before == {"optimal_point", "grid_lines", "locus_arcs", "cost_curve"}
     assert stored(path) >= before
     assert geopandas.read_file(path, layer="optimal_point").bearing.tolist() == [approx(20)]
 
 
-def test_the_geopackage_replaces_no_input_and_no_layer_of_the_users(qgis, cli, places, saved, tmp_path):
+def test_the_geopackage_replaces_no_input_and_no_layer_of_the_users(
+    qgis, cli, places, saved, tmp_path
+):
     own = saved(places, "own.gpkg", layer="grid_lines")
     cli.text(TOWN, "-w", "trips", "-o", earlier := tmp_path / "earlier.gpkg")
     (tmp_path / "notes.gpkg").write_text("not a database")
     cases = [
         ({"OUTPUT_PACKAGE": own}, "a layer of your own"),
-        ({"INPUT": f"{earlier}|layername=grid_lines", "OUTPUT_PACKAGE": earlier}, "replace an input"),
+        (
+            {"INPUT": f"{earlier}|layername=grid_lines", "OUTPUT_PACKAGE": earlier},
+            "replace an input",
+        ),
         ({"OUTPUT_PACKAGE": "a.gpkg", "OUTPUT_GRID": "a.gpkg"}, "another output"),
-        ({"OUTPUT_PACKAGE": "a.gpkg", "OUTPUT_GRID": in_package("a.gpkg", "routes")}, "another output"),
+        (
+            {"OUTPUT_PACKAGE": "a.gpkg", "OUTPUT_GRID": in_package("a.gpkg", "routes")},
+            "another output",
+        ),
         ({"OUTPUT_PACKAGE": "a.shp"}, "must end in .gpkg"),
         ({"OUTPUT_PACKAGE": "notes.gpkg"}, "is unchanged"),
     ]

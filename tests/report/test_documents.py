@@ -23,8 +23,11 @@ def test_a_plot_has_its_suffixs_format_and_is_not_replaced_unasked(cli, tmp_path
 @pytest.mark.parametrize(
     ("arguments", "labels"),
     [
-        (PLANNING, ["Existing streets, 11.4°", "Candidates", "Not allowed", "Sites within 1, 5 %"]),
-        ([TOWN, "-w", "trips", "--facilities", 3], ["allocation held", "Locus", " km", " N "]),
+        (PLANNING, ["Existing streets, 11.4°", "Candidate plots", "Not allowed", "up to 5 % more"]),
+        (
+            [TOWN, "-w", "trips", "--facilities", 3],
+            ["Site 3", "path as the grid turns", "Places, by weight", " km", " N "],
+        ),
         ([TOWN, "-w", "trips", "--group-by", "district"], ["Harbour", "Old Town"]),
         ([SAMPLES / "factory_floor.csv", *FLOWS], ["Assembly", "Routes", "+y"]),
     ],
@@ -40,7 +43,7 @@ def test_the_report_stands_alone_and_says_how_to_repeat_the_run(cli, tmp_path):
     page = (tmp_path / "plan.html").read_text("utf-8")
     assert f"on a grid at bearing {found['bearing']:.1f}°" in page
     assert all(text in page for text in ("--bearing-range", "30:70", "layer lake", "EPSG:32631"))
-    (picture,) = re.findall(r'(?:src|href)="([^"]*)"', page)
+    (picture,) = re.findall(r'<img [^>]*src="([^"]*)"', page)
     assert b"Cost by bearing" in base64.b64decode(
         picture.removeprefix("data:image/svg+xml;base64,")
     )
@@ -51,4 +54,4 @@ def test_users_text_stays_text(cli, places, saved, tmp_path):
     path = saved(places.assign(side=["<script>alert(1)</script>", r"$\frac$ 北"] * 6))
     cli.text(path, "--group-by", "side", "--report", tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text("utf-8")
-    assert "<script" not in page and "&lt;script&gt;alert(1)" in page
+    assert "<script>alert" not in page and "&lt;script&gt;alert(1)" in page

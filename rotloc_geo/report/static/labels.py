@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 
 from ...solver.grid import Points
 from ..atlas.theme import Shape, Theme
@@ -44,7 +43,7 @@ def write_names(axes: Axes, themes: Sequence[Theme], lettering: Lettering) -> No
                 ha="center",
                 va="center",
                 fontproperties=lettering.font(name, size, bold=is_site),
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                bbox={"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75},
                 zorder=100,
             )
 

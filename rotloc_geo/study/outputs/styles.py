@@ -72,7 +72,7 @@ def qml(layer: Layer) -> str | None:
 
 
 def _labels(layer: Layer) -> str:
-    """Sites are named above and to the right and plots below, as a site may stand on a plot."""
+    """Where labels compete for room, a site's wins."""
     if layer.name == "optimal_point":
         many = layer.columns["site"].max() > 1
         site = "if(existing, 'Existing ', 'Site ') || site" if many else "'Site'"
@@ -83,19 +83,19 @@ def _labels(layer: Layer) -> str:
             text = "concat('Site', ': ' || name)"
         look = 'fontSize="10" fontWeight="75" namedStyle="Bold"'
     elif layer.name == "ranked_candidates":
-        text, look = "concat(id, ' (no. ', rank, ')')", 'fontSize="8"'
+        text, look = "concat(id, ' (no. ', rank, ')')", 'fontSize="9" fontWeight="50"'
     elif layer.name == "network_sites":
-        text, look = "'On the streets'", 'fontSize="8"'
+        text, look = "'On the streets'", 'fontSize="9" fontWeight="50"'
     else:
         return ""
-    quadrant, x, y = (2, 2.6, -2.2) if layer.name == "optimal_point" else (7, 0, 3.4)
+    distance, priority = (3.8, 10) if layer.name == "optimal_point" else (2.4, 5)
     return (
         f'<labeling type="simple"><settings><text-style isExpression="1" fieldName="{escape(text)}"'
         f' {look} fontSizeUnit="Point" textColor="{_rgba(EXISTING)}" textOpacity="1">'
         '<text-buffer bufferDraw="1" bufferSize="0.9" bufferSizeUnits="MM" bufferOpacity="1" '
-        f'bufferColor="{_rgba("#ffffff")}"/></text-style><placement placement="1" '
-        f'quadOffset="{quadrant}" xOffset="{x}" yOffset="{y}" offsetUnits="MM" '
-        f'priority="{10 if quadrant == 2 else 5}"/><rendering drawLabels="1" obstacle="0"/>'
+        f'bufferNoFill="0" bufferColor="{_rgba("#ffffff")}"/></text-style>'
+        f'<placement placement="0" dist="{distance}" distUnits="MM" priority="{priority}"/>'
+        '<rendering drawLabels="1" obstacle="0"/>'
         "</settings></labeling>"
     )
 
@@ -113,7 +113,7 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
         return [("", "", _line(GRID, 0.05, opacity=0.25))]
     if name == "grid_lines":
         return [
-            ("Axes through the site", "main = 1", _line(MAIN_AXIS, 0.6)),
+            ("Axes through the site", "main = 1", _line(MAIN_AXIS, 0.35)),
             ("Grid", "main = 0", _line(GRID, 0.15)),
         ]
     if name == "locus_arcs":
