@@ -12,6 +12,7 @@ from ...study.outputs import styles
 from .theme import Shape, Theme
 from .view import View
 
+_DENSE = 3000  # lines, past which they are drawn thinner
 _AROUND = 4  # times the map's reach, as the reader may pan
 
 
@@ -37,7 +38,8 @@ def lines(view: View) -> Iterator[Theme]:
         ("barriers", "Barrier lines", styles.WALL, 2),
     ):
         if segments := view.study.layers.segments(name, view.plane):
-            yield Theme(label, Shape.LINE, _paths(segments, view), colour, width)
+            paths = _paths(segments, view)
+            yield Theme(label, Shape.LINE, paths, colour, width / (1 + (len(paths) > _DENSE)))
 
 
 def _paths(segments: Segments, view: View) -> list[object]:

@@ -91,11 +91,11 @@ def _streets(view: View, drawn: Drawing, kind: str, colour: str, least: float) -
         ]
 
     return Theme(
-        f"{kind.title()} streets, wider for more trips",
+        "New streets, wider for more trips" if kind == "new" else "Kept streets",
         Shape.LINE,
         [paths[row] for row in rows],
         colour,
-        np.maximum(0.2 + 2.6 * np.sqrt(trips[rows] / (trips.max() or 1)), least),
+        np.maximum(0.3 + 2.5 * np.sqrt(trips[rows] / (trips.max() or 1)), least),
         facts=facts,
         turning=Turning.HIDES,
     )

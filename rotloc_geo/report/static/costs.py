@@ -46,7 +46,7 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
     if len(results) == 1:
         (result,) = results
         for number, (first, last) in enumerate(result.curve.near_best(result.span)):
-            label = None if number else f"Within {NEAR_BEST:.0%} of the best"
+            label = None if number else f"Within {100 * NEAR_BEST:g} % of the best"
             _shade(axes, first, last, label, color=styles.ZONE, alpha=0.13)
         if (streets := result.found(StreetsGrid)) and streets.optimum:
             bearing = streets.optimum.bearing
@@ -70,7 +70,7 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
     axes.set_xlabel(
         f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}", size=9
     )
-    axes.set_ylabel("Extra cost, %", size=9)
+    axes.set_ylabel("Above the best, %", size=9)
     axes.tick_params(labelsize=8.5)
     routed = ", along the plan's streets" if study.sheets[0].plan else ""
     some = f", first {len(results)} groups" if 1 < len(results) < len(study.results) else ""

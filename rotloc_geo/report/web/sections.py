@@ -15,6 +15,7 @@ from ...study.solving.curve import per_cent_more
 from ...study.tasks.one_site import Ranking
 from ...version import VERSION
 from ..atlas.view import View
+from .turning import MOST_MOVING
 
 _MOST_ROWS = 300
 _LONGEST_CELL = 80
@@ -49,6 +50,8 @@ def key_figures(study: Study) -> str:
 
 def slider_note(view: View) -> str:
     study = view.study
+    if sum(map(len, view.sites)) > MOST_MOVING:
+        return "There are too many sites to move on the map. The figures cover them all."
     if view.plan:
         return (
             "The figures are those of a street plan laid out and routed at each bearing. Only the "

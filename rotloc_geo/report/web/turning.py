@@ -19,7 +19,7 @@ from ...study.tasks.several_sites import Existing
 from ..atlas.view import View
 from .canvas import Canvas
 
-_MOST_MOVING = 200  # sites
+MOST_MOVING = 200  # sites
 _OUTLINE = turn(np.arange(32) * 360 / 32)
 
 
@@ -71,7 +71,7 @@ def _means(result: Result) -> Floats:
 
 def _groups(view: View, canvas: Canvas, rows: list[Any]) -> list[dict[str, Any]]:
     counts = [sum(not site["existing"] for site in figures["sites"]) for figures in view.figures]
-    if sum(counts) > _MOST_MOVING:
+    if sum(map(len, view.sites)) > MOST_MOVING:
         return []
     found = []
     for sheet, own, count in zip(view.sheets, rows, counts):

@@ -36,7 +36,10 @@ export function drawChart(svg, turning, onPick) {
     svg.append(text(`${tick}°`, [x(tick), BOX.bottom + 15], "middle"));
   }
   svg.append(text("Extra cost, %", [0, 10], "start"));
-  if (turning.near.length) svg.append(text("green: within 1 % of the best", [BOX.right, 10], "end"));
+  const keys = [];
+  if (turning.near.length) keys.push("green: within 1 %");
+  if (allowed.includes(false)) keys.push("grey: not allowed");
+  svg.append(text(keys.join("; "), [BOX.right, 10], "end"));
   if (turning.streets !== null) {
     const at = x(turning.streets);
     const d = `M${at} ${BOX.top}V${BOX.bottom}`;

@@ -40,7 +40,8 @@ export function addScale({ map, distance }, unit) {
     const most = distance(at(0), at(120));
     if (!(most > 0)) return;
     const length = roundDown(most);
-    const [value, name] = unit && length >= 1000 ? [length / 1000, "km"] : [length, unit ?? "units"];
+    const inKilometres = unit && length >= 1000;
+    const [value, name] = inKilometres ? [length / 1000, "km"] : [length, unit ?? "units"];
     bar.style.width = `${(120 * length) / most}px`;
     bar.textContent = `${value.toLocaleString("en", { maximumSignificantDigits: 1 })} ${name}`;
   }
@@ -49,7 +50,8 @@ export function addScale({ map, distance }, unit) {
 }
 
 export function addNorth(map, unit) {
-  const arrow = draw("svg", { width: 16, height: 26 }, draw("path", { d: "M8 0L15 26L8 19L1 26Z" }));
+  const head = draw("path", { d: "M8 0L15 26L8 19L1 26Z" });
+  const arrow = draw("svg", { width: 16, height: 26 }, head);
   const label = unit ? "North is up" : "+y is up";
   const attributes = { class: "north", role: "img", "aria-label": label };
   control(map, "topright", make("div", attributes, unit ? "N" : "+y", arrow));
@@ -60,8 +62,11 @@ export function addViews({ map, showAll }, themes) {
   const bounds = L.featureGroup(close.flatMap(({ features }) => features)).getBounds();
   const maxZoom = map.getZoom() + 6;
   const showSite = () => map.fitBounds(bounds.pad(0.3), { maxZoom, animate: false });
-  const buttons = [["All", showAll], ["Site", showSite]].map(([text, show]) => {
-    const title = `Zoom to ${text === "All" ? "all the places" : "the site and its path"}`;
+  const views = [
+    ["All", "Zoom to all the places", showAll],
+    ["Site", "Zoom to the site and its path", showSite],
+  ];
+  const buttons = views.map(([text, title, show]) => {
     const button = make("a", { class: "view", href: "#", role: "button", title }, text);
     L.DomEvent.on(button, "click", L.DomEvent.stop).on(button, "click", show);
     return button;
@@ -76,7 +81,8 @@ export function offerBackground(map) {
   const [address, attribution, maxNativeZoom] =
     window.origin === "null" ? OPENTOPOMAP : OPENSTREETMAP;
   const zooms = { maxNativeZoom, minZoom: map.getMinZoom(), maxZoom: map.getMaxZoom() };
-  const tiles = L.tileLayer(address, { ...zooms, attribution, opacity: 0.6, referrerPolicy: "origin" });
+  const look = { attribution, opacity: 0.6, referrerPolicy: "origin" };
+  const tiles = L.tileLayer(address, { ...zooms, ...look });
   const [button, note] = byId("background").children;
   tiles.on("tileerror", () => {
     note.textContent = "Some of the background could not be fetched. Check the connection.";

@@ -6,9 +6,8 @@ const MOST_LINES = 300; // each way
 function fenced([start, end], site, rivals) {
   let [enter, leave] = [0, 1];
   for (const rival of rivals) {
-    const past = (point) =>
-      [0, 1].reduce((sum, k) => sum + (point[k] - (site[k] + rival[k]) / 2) * (rival[k] - site[k]), 0);
-    const [a, b] = [past(start), past(end)];
+    const part = (point, k) => (point[k] - (site[k] + rival[k]) / 2) * (rival[k] - site[k]);
+    const [a, b] = [start, end].map((point) => part(point, 0) + part(point, 1));
     if (a > 0 && b > 0) return null;
     if (a > 0) enter = Math.max(enter, a / (a - b));
     if (b > 0) leave = Math.min(leave, a / (a - b));

@@ -34,7 +34,8 @@ function turnMap(turning, stop, canvas, themes) {
   canvas.map.closePopup();
   for (const { theme, features, chosen, layer } of themes) {
     if (theme.turning === "sites") {
-      features.forEach((one, row) => one.setLatLng(canvas.place(sites[row] ?? theme.features[row])));
+      const points = sites.length ? sites : theme.features;
+      features.forEach((one, row) => one.setLatLng(canvas.place(points[row])));
     } else if (theme.turning !== "stays") {
       layer.clearLayers();
       if (isChosen) {
