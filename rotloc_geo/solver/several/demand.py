@@ -12,7 +12,7 @@ from ..grid import Floats, Ints, Points
 _COARSE = 1500  # points in the coarse copy, at least
 _SHRINKS = 100  # of the cells, at most
 _LIGHTEST = 1e-250  # below this, a weight cannot be scaled to a mass
-_BLOCK = 1 << 15  # trips held at once
+_BLOCK = 1 << 16  # trips held at once
 
 
 def on_grid(points: Points, bearing: float) -> tuple[Floats, Floats]:
@@ -35,10 +35,14 @@ def nearest(points: Points, sites: Points, bearing: float) -> tuple[Ints, Floats
     served_by, least = np.zeros(len(points), np.intp), np.full(len(points), np.inf)
     if len(sites):
         step = max(_BLOCK // len(sites), 64)
+        # NumPy's `argmin` is slow across rows, and its `max` is not.
+        ranks = np.arange(len(sites), 0, -1, dtype=np.min_scalar_type(len(sites)))[:, None]
         for start in range(0, len(points), step):
+            pulse()
             block = slice(start, start + step)
             trips = trip_table(points[block], sites, bearing)
-            served_by[block], least[block] = trips.argmin(axis=0), trips.min(axis=0)
+            least[block] = trips.min(axis=0)
+            served_by[block] = len(sites) - ((trips == least[block]) * ranks).max(axis=0)
     return served_by, least
 
 
@@ -47,6 +51,7 @@ class Demand:
 
     def __init__(self, points: Points, weights: Floats, existing: Points) -> None:
         self.points, self.weights, self.existing = points, weights, existing
+        self._bearing = math.nan  # of the trips to existing sites, which many steps share
 
     @classmethod
     def merged(cls, points: Points, weights: Floats, existing: Points) -> Demand:
@@ -59,8 +64,14 @@ class Demand:
 
     def serve(self, sites: Points, bearing: float) -> tuple[Ints, Floats]:
         """Each place's site, counting the existing ones after these, and its weighted trip."""
-        pulse()
-        served_by, trips = nearest(self.points, np.append(sites, self.existing), bearing)
+        served_by, trips = nearest(self.points, sites, bearing)
+        if len(self.existing):
+            if self._bearing != bearing:
+                self._to_existing = nearest(self.points, self.existing, bearing)
+                self._bearing = bearing
+            closest, lengths = self._to_existing
+            served_by = np.where(lengths < trips, closest + len(sites), served_by)
+            trips = np.minimum(trips, lengths)
         return served_by, self.weights * trips
 
     def coarsened(self) -> Demand:

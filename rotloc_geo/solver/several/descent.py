@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...progress import pulse
 from ..grid import Floats, Ints, Points, Span, fold
 from ..problems.minisum import Minisum
 from ..problems.pinned import pinned_support
 from ..search import TIE, search
+from ..swaps import swapped
 from .demand import Demand, trip_table
-from .ground import FEW_PLOTS, Ground, Shores
+from .ground import Ground, Shores
 
-_SAVING = 1e-9  # the least share of the cost for which a site is relocated
+_TRIPS = 100_000  # from places to the targets that are tried at once
+_WORTHWHILE = 1e-4  # the least gain from a sample of them after which another is drawn
 
 
 class Plan(NamedTuple):
@@ -31,6 +33,11 @@ def merit(plan: Plan) -> tuple[float, float]:
 def within(span: Span, bearing: float) -> bool:
     """Whether the span holds a folded bearing. Folding may round its far end to just outside."""
     return bool(span.holds(bearing)) or bearing == fold(span.end)
+
+
+def apart(first: float, second: float) -> float:
+    """The degrees between two grids, which is at most 45."""
+    return abs((first - second + 45) % 90 - 45)
 
 
 class Descent:
@@ -58,31 +65,24 @@ class Descent:
         return sites
 
     def descend(self, sites: Points, bearing: float, rng: np.random.Generator) -> Plan:
-        """Relocate and settle at one bearing."""
-        targets = self.targets
-        if len(targets) > FEW_PLOTS:
-            targets = targets[rng.permutation(len(targets))[:FEW_PLOTS]]
-        return self.settle(self.relocate(sites, bearing, targets), bearing)
+        """Relocate and settle at one bearing. Many targets are sampled, while that gains."""
+        most = max(_TRIPS // len(self.demand.points), self.count, 64)
+        if len(self.targets) <= most:
+            return self.settle(self.relocate(sites, bearing, self.targets), bearing)
+        plan = self.priced(sites, bearing)
+        while True:
+            sample = self.targets[rng.permutation(len(self.targets))[:most]]
+            moved = self.relocate(plan.sites, bearing, sample)
+            cost, plan = plan.cost, self.settle(moved, bearing)
+            if plan.cost >= cost * (1 - _WORTHWHILE):
+                return plan
 
     def relocate(self, sites: Points, bearing: float, targets: Points) -> Points:
         """Move one site at a time to the target where it saves most, while any move saves."""
-        points, weights, sites = self.demand.points, self.demand.weights, sites.copy()
-        to_targets = trip_table(targets, points, bearing) * weights[:, None]
-        to_existing = self.demand.serve(sites[:0], bearing)[1]
-        to_sites = np.vstack([trip_table(points, sites, bearing) * weights, to_existing])
-        numbers = np.arange(len(sites))[:, None]
-        while True:
-            pulse()
-            first, second = np.partition(to_sites, 1, axis=0)[:2]
-            with_target = np.minimum(to_targets, first[:, None])
-            if_closed = np.minimum(to_targets, second[:, None])
-            if_closed -= with_target
-            served = to_sites.argmin(axis=0) == numbers
-            costs = with_target.sum(axis=0) + served.astype(float) @ if_closed
-            site, target = divmod(int(costs.argmin()), len(targets))
-            if costs[site, target] >= first.sum() * (1 - _SAVING):
-                return sites
-            sites[site], to_sites[site] = targets[target], to_targets[:, target]
+        points, weights = self.demand.points, self.demand.weights
+        offers, held = (trip_table(points, some, bearing) * weights for some in (targets, sites))
+        taken = swapped(offers, held, self.demand.serve(sites[:0], bearing)[1])
+        return np.where(taken < 0, sites, targets[taken])
 
     def settle(self, sites: Points, bearing: float, gain: float = TIE) -> Plan:
         """Alternate allocation with exact placing, until a step gains less than this share."""
@@ -133,7 +133,7 @@ class Descent:
         """Inland sites follow their medians, and all others are held still."""
         points, weights, existing = self.demand.points, self.demand.weights, self.demand.existing
         follows = np.append(self.ground.inland(sites), np.zeros(len(existing), bool))[served_by]
-        supports = []
+        supports: list[Callable[[float], complex]] = []
         if follows.any():
             groups = np.unique(served_by[follows], return_inverse=True)[1]
             supports.append(Minisum(points[follows], weights[follows], groups).support)
@@ -144,14 +144,13 @@ class Descent:
         return bearing if within(span, bearing) else span.start
 
 
-def allocation(demand: Demand, plan: Plan) -> tuple[Points, Ints, Floats]:
-    """The plan's sites with the heaviest load first, each place's site and its weighted trip."""
-    sites = plan.sites
+def allocation(demand: Demand, sites: Points, bearing: float) -> tuple[Points, Ints, Floats]:
+    """The sites with the heaviest load first, and each place's site and weighted trip."""
     # A place that two sites tie for goes to the first, so ordering them can change their loads.
     for _ in range(len(sites)):
-        served_by, costs = demand.serve(sites, plan.bearing)
+        served_by, costs = demand.serve(sites, bearing)
         loads = np.bincount(served_by, demand.weights, len(sites))[: len(sites)]
         if (np.diff(loads) <= 0).all():
             return sites, served_by, costs
         sites = sites[(-loads).argsort(kind="stable")]
-    return (sites, *demand.serve(sites, plan.bearing))
+    return (sites, *demand.serve(sites, bearing))
