@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import textwrap
 import warnings
 
 from matplotlib.figure import Figure
@@ -18,6 +17,7 @@ from .static.plan_map import draw_legend, draw_map
 
 NO_FONT = "No installed font has all the letters of"
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+_LONGEST_TITLE = 115
 _ROW = 0.185  # inches, of the legend
 
 
@@ -68,4 +68,5 @@ def _title(view: View, tall: bool) -> str:
     """The page has the study's title as its own heading."""
     own = None if tall else view.study.options.display.title
     title = own or "Site and " + ("street plan" if view.plan else "grid")
-    return textwrap.shorten(title + (f". {view.note}" if view.note else ""), 120, placeholder="…")
+    title = " ".join((title + (f". {view.note}" if view.note else "")).split())
+    return title if len(title) <= _LONGEST_TITLE else f"{title[: _LONGEST_TITLE - 1]}…"
