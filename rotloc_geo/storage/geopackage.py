@@ -137,8 +137,8 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
     for register in _REGISTERS:
         if _columns(database, register):
             database.execute(
-                f"DELETE FROM main.{register} WHERE lower(table_name) = lower(?)",
-                [name],  # nosec B608
+                f"DELETE FROM main.{register} WHERE lower(table_name) = lower(?)",  # nosec B608
+                [name],
             )
     if _columns(database, "layer_styles"):
         database.execute(

@@ -29,7 +29,7 @@ def test_a_plan_draws_its_plot_and_report(places, tmp_path):
     plan.to_plot(tmp_path / "plan.png")
     plan.to_report(tmp_path / "plan.html")
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
-    assert "Place the facility at" in (tmp_path / "plan.html").read_text("utf-8")
+    assert "Put the site at" in (tmp_path / "plan.html").read_text("utf-8")
 
 
 def test_every_option_is_a_keyword():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +14,7 @@ from ..atlas.theme import Shape, Theme
 from .fonts import Lettering, literal
 
 _SIDES = (1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j, 1, -1, 1j, -1j)
+_PATH_SPOTS = 60  # along the site's path, which a name keeps off
 Box = tuple[complex, complex]  # the centre, and half the width and height, in points
 
 
@@ -24,6 +26,8 @@ def write_names(axes: Axes, themes: Sequence[Theme], lettering: Lettering) -> No
     spots = [_on_paper(axes, theme.features[: len(theme.names)]) for theme in named]
     radii = [float(np.max(theme.size)) / 2 for theme in named]
     taken = [(spot, radius * (1 + 1j)) for own, radius in zip(spots, radii) for spot in own]
+    for path in (np.concatenate(theme.features) for theme in themes if theme.ramp):
+        taken += [(spot, 2 + 2j) for spot in _on_paper(axes, path[:: 1 + len(path) // _PATH_SPOTS])]
     for theme, own, radius in zip(named, spots, radii):
         is_site = theme.shape is Shape.SITE
         size = 9 if is_site else 7.5
@@ -64,7 +68,7 @@ def _covered(box: Box, others: Sequence[Box]) -> float:
 
 def _overlap(one: Box, other: Box) -> float:
     area = 1.0
-    for part in (np.real, np.imag):
+    for part in (attrgetter("real"), attrgetter("imag")):
         low = max(part(one[0] - one[1]), part(other[0] - other[1]))
         area *= max(min(part(one[0] + one[1]), part(other[0] + other[1])) - low, 0)
     return area

@@ -21,6 +21,15 @@ function move(tooltip, [direction, gap]) {
   return box(tooltip.getElement());
 }
 
+function boxOfPath(themes, frame) {
+  const path = themes.find(({ theme }) => theme.key.length > 1);
+  if (!path) return null;
+  const bounds = path.chosen.getBounds();
+  const corners = [bounds.getNorthWest(), bounds.getSouthEast()];
+  const [a, b] = corners.map((corner) => path.map.latLngToContainerPoint(corner));
+  return new DOMRect(frame.left + a.x, frame.top + a.y, b.x - a.x, b.y - a.y);
+}
+
 /** The top theme chooses first, and a site's name is always shown. */
 export function placeNames(themes) {
   const shown = [...themes]
@@ -32,9 +41,11 @@ export function placeNames(themes) {
   const frame = box(byId("map"));
   const isFree = (own) => !taken.some((other) => overlap(own, other));
   const isWhole = (own) => isFree(own) && own.left > frame.left && own.right < frame.right;
+  const path = boxOfPath(themes, frame);
+  const isOffPath = (own) => isWhole(own) && !(path && overlap(own, path));
   for (const tooltip of shown.map((one) => one.getTooltip())) {
     const finds = (test) => POSITIONS.some((position) => test(move(tooltip, position)));
-    const fits = finds(isWhole) || finds(isFree) || tooltip.options.isSite;
+    const fits = [isOffPath, isWhole, isFree].some(finds) || tooltip.options.isSite;
     tooltip.getElement().style.visibility = fits ? "" : "hidden";
     if (fits) taken.push(box(tooltip.getElement()));
   }

@@ -94,7 +94,8 @@ export function makeTheme(theme, canvas, height) {
     return one;
   });
   const chosen = L.featureGroup(features);
-  return { theme, features, chosen, layer: L.featureGroup([chosen]).addTo(canvas.map) };
+  const { map } = canvas;
+  return { theme, features, chosen, map, layer: L.featureGroup([chosen]).addTo(map) };
 }
 
 /** One canvas draws them all in the order in which they were last added. Names follow. */
