@@ -14,7 +14,7 @@ from ..options.reading import Reading
 from ..progress import stage, track
 from ..solver.checks import check_some_weight
 from .frontend import Engine, Source
-from .geography.plane import choose_plane, plane_warnings
+from .geography.plane import plane_warnings
 from .inputs.fields import match_field
 from .inputs.further_layers import SITE_LAYERS, FurtherLayers
 from .inputs.places import Places, read_places
@@ -44,7 +44,7 @@ def run_study(
     def solve_together(groups: Sequence[Places]) -> list[Result]:
         nonlocal streets
         with stage(0.1):
-            plane, points = choose_plane(_joined(groups), reading.work_crs, engine)
+            plane, points = _joined(groups).in_plane(reading.work_crs, engine)
             parts = np.split(points, np.cumsum([len(group.points) for group in groups])[:-1])
             scene = Scene(groups, parts, plane, layers, question, options.routing, reading.work_crs)
             task = pose(scene)

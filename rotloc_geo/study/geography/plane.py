@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from ...errors import InputError, OptionError
 from ...solver.grid import Floats, Ints, Points, fold, turn
 from ...solver.medians.median import centre_of
-from ..frontend import Crs, Engine
-from ..inputs.places import Places
+from ..frontend import Column, Crs, Engine
 from .crs import ellipsoid_of, in_degrees, is_projected, parse_crs, unit_size
 from .geodesy import RADIUS, WGS84, ground_steps, separation, spherical_centre, wrap
 
@@ -94,9 +93,15 @@ class Plane:
         return working
 
 
-def choose_plane(places: Places, work_crs: str | None, engine: Engine) -> tuple[Plane, Points]:
-    """The plane for these places, and their points in it. Those with no weight have no say."""
-    source, points, weights = places.crs, places.points, places.weights
+def choose_plane(
+    points: Points,
+    weights: Floats,
+    ids: Column,
+    source: Crs | None,
+    work_crs: str | None,
+    engine: Engine,
+) -> tuple[Plane, Points]:
+    """The plane for these points, and where they lie in it. Those with no weight have no say."""
     if source is None:
         if work_crs:
             raise OptionError("--work-crs needs an input with a CRS. Name that with --src-crs.")
@@ -129,7 +134,7 @@ def choose_plane(places: Places, work_crs: str | None, engine: Engine) -> tuple[
         angles = np.where(weights > 0, separation(lonlat, centre), 0)
         far = int(angles.argmax())
         raise InputError(
-            f"The places spread too far for one flat grid: feature {places.ids[far]} lies "
+            f"The places spread too far for one flat grid: feature {ids[far]} lies "
             f"{np.radians(angles[far]) * RADIUS / 1000:,.0f} km from their centre, so lengths "
             f"would be more than {REFUSE_ERROR:.0%} out. Correct stray points, take a smaller "
             "area with --where or --group-by, or choose a plane yourself with --work-crs."

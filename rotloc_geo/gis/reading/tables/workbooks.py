@@ -1,0 +1,85 @@
+"""Excel and LibreOffice workbooks."""
+
+from __future__ import annotations
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+
+from ....errors import InputError
+from ...features.file_layer import FileLayer, Request
+from ..archives import check_unpacked_size
+from ..sheets import UNCALCULATED, Sheet
+from .layout import Row
+from .marks import Marks, find_marks
+
+
+def is_workbook(path: Path) -> bool:
+    """Many a download that is called .xls is text."""
+    with path.open("rb") as file:
+        return file.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+
+
+def workbook_layers(path: Path, request: Request) -> list[FileLayer]:
+    is_zip = zipfile.is_zipfile(path)
+    if is_zip:
+        check_unpacked_size(path)
+    with _explained(path), path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+        titles = [one.name for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
+
+    @cache
+    def load(title: str) -> tuple[Any, Marks]:
+        with _explained(path):
+            marks = find_marks(path, title) if is_zip else Marks()
+            return book.get_sheet_by_name(title), marks
+
+    def rows(title: str) -> Iterator[Row]:
+        sheet, marks = load(title)
+        # The rows above the first value are given, but not the columns before it.
+        margin = [None] * (sheet.start[1] if sheet.start else 0)
+        with _explained(path):
+            given = sheet.iter_rows() if sheet.start else ()
+            marked = range(max(marks.cells, default=-1) + 1)
+            for number, (cells, _) in enumerate(zip_longest(given, marked, fillvalue=())):
+                row = [*margin, *map(_plain, cells)]
+                for column, text in marks.cells.get(number, {}).items():
+                    row += [None] * (column + 1 - len(row))
+                    row[column] = text
+                yield row
+
+    sheets = [Sheet(path, title, partial(rows, title), request) for title in titles]
+    for sheet in sheets:
+        marks = load(sheet.layer)[1]
+        sheet.stale = marks.stale
+        sheet.has_uncalculated = any(UNCALCULATED in row.values() for row in marks.cells.values())
+    return [*sheets]
+
+
+def _plain(cell: Any) -> Any:
+    if type(cell) is float:
+        return int(cell) if cell.is_integer() and abs(cell) < 1e18 else cell
+    return None if cell == "" else cell
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except BaseException as error:
+        damage = (CalamineError, OSError, ValueError, SyntaxError, zipfile.BadZipFile, zlib.error)
+        # A panic in Rust has no class that can be imported.
+        if not isinstance(error, damage) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{path.name} cannot be read ({error}). Save it again, with no password."
+        ) from None
