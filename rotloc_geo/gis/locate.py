@@ -56,13 +56,17 @@ class Plan:
 
     def to_plot(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Draw the map and the cost by bearing to a .png, .svg or .pdf file."""
+        known = len(self._study.warnings)
         with reworded(_KEYWORDS):
             Outputs(plot=Path(path), overwrite=overwrite).write(self._study)
+        _warn(self._study.warnings[known:])
 
     def to_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one self-contained HTML page."""
+        known = len(self._study.warnings)
         with reworded(_KEYWORDS):
             Outputs(report=Path(path), overwrite=overwrite).write(self._study)
+        _warn(self._study.warnings[known:])
 
     def __repr__(self) -> str:
         return as_text(self._study)

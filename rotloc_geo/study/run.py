@@ -119,7 +119,7 @@ def _layer_warnings(
 ) -> list[str]:
     warnings = []
     if "streets" in sources and not all(result.found(StreetsGrid) for result in results):
-        whose = "the facilities" if len(results) == 1 else "some groups"
+        whose = "the places" if len(results) == 1 else "some groups"
         warnings.append(
             f"No street lies in the area of {whose}. Check the --streets layer and its CRS."
         )

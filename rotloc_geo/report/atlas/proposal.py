@@ -12,7 +12,6 @@ from ...study.drawing.drawing import Drawing
 from ...study.inputs.flow_table import FlowTable
 from ...study.outputs import styles
 from ...study.outputs.words import Rows, number
-from .territories import fenced
 from .theme import Shape, Theme, Turning, caption
 from .view import View
 
@@ -51,15 +50,10 @@ def blocks(view: View) -> Iterator[Theme]:
 def grid(view: View) -> Iterator[Theme]:
     """A plan has streets in its place, and shows the bare grid only once it is turned."""
     found: dict[bool, list[Points]] = {False: [], True: []}
-    every = np.concatenate(view.sites)
-    for sheet, own in zip([] if view.plan else view.detailed, view.sites):
+    for sheet in [] if view.plan else view.detailed:
         drawn = sheet.grid_lines
-        vertices = view.here(sheet.result, np.asarray(drawn.vertices))
-        last = np.asarray(drawn.counts).cumsum() - 1
-        for is_main, lines in found.items():
-            rows = drawn.fields["main"] == is_main
-            ends = vertices[(last + 1 - drawn.counts)[rows]], vertices[last[rows]]
-            lines += list(np.column_stack(fenced(*ends, own, every) if view.results[1:] else ends))
+        for line, is_main in zip(view.lines(sheet.result, drawn), drawn.fields["main"].tolist()):
+            found[is_main].append(line[[0, -1]])
     if not view.detailed:
         return
     spacings = {one for sheet in view.detailed for one in sheet.grid_lines.fields["spacing"]}
@@ -67,7 +61,7 @@ def grid(view: View) -> Iterator[Theme]:
     label = "Grid at other bearings" if view.plan else label
     yield Theme(label, Shape.LINE, found[False], styles.GRID, 0.4, 0.8, turning=Turning.GRID)
     if not view.plan:
-        label = "Axes through the site" + "s" * (len(every) > 1)
+        label = "Axes through the site" + "s" * (sum(map(len, view.sites)) > 1)
         yield Theme(label, Shape.LINE, found[True], styles.MAIN_AXIS, 0.9, turning=Turning.AXES)
 
 

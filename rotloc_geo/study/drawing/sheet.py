@@ -13,13 +13,14 @@ from . import areas, streets, trips
 from .drawing import Drawing
 from .grid_lines import grid_lines, plan_lines
 from .locus import locus
+from .territories import fenced
 
 
 @dataclass(frozen=True)
 class Sheet:
     result: Result
     display: Display
-    n_groups: int  # of the study, which share the limits on what is drawn
+    results: Sequence[Result]  # all the study's, which share the land and the limits on drawing
 
     @property
     def plan(self) -> StreetPlan | None:
@@ -30,7 +31,9 @@ class Sheet:
         spacing = self.display.spacing_length(planar=self.result.places.crs is None)
         if self.plan and not spacing:
             return plan_lines(self.result, self.plan)
-        return grid_lines(self.result, spacing, self.n_groups)
+        return fenced(
+            grid_lines(self.result, spacing, len(self.results)), self.result, self.results
+        )
 
     @cached_property
     def locus(self) -> list[Drawing]:
@@ -56,4 +59,4 @@ class Sheet:
 
 
 def sheets(results: Sequence[Result], display: Display) -> list[Sheet]:
-    return [Sheet(result, display, len(results)) for result in results]
+    return [Sheet(result, display, results) for result in results]

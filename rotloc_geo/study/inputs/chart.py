@@ -30,7 +30,9 @@ def chart_as_list(
         return None
     after = fields[fields.index(label) + 1 :] if label else fields
     ends = [name for name in after if name in existing or not is_total_label(name)]
-    origins = [row for row, name in enumerate(starts) if name in existing or not is_total_label(name)]
+    origins = [
+        row for row, name in enumerate(starts) if name in existing or not is_total_label(name)
+    ]
     if ends and origins:
         values = np.array([to_numbers(table, end, decimal)[0][origins] for end in ends])
         if _is_margin(starts[origins[-1]], values.T, existing):
@@ -79,8 +81,9 @@ def _is_chart(table: Table, label: str | None, starts: Column, existing: Collect
 def _label_column(table: Table, existing: Collection[str]) -> str | None:
     """The column of origins, which margins may precede. None where they are a frame's index."""
 
-    def filled(cells: Column) -> int:
-        return sum(not is_blank(cell) for cell in cells.tolist())
+    def merit(name: str) -> tuple[int, int]:
+        filled = [cell for cell in table.columns[name].tolist() if not is_blank(cell)]
+        return sum(cell in existing and not is_numeral(cell) for cell in filled), len(filled)
 
     leading = []
     for name in table.columns:
@@ -93,4 +96,4 @@ def _label_column(table: Table, existing: Collection[str]) -> str | None:
         for cell in table.columns[name].tolist()
     ):
         return None
-    return max(leading[:3], key=lambda name: filled(table.columns[name]), default=None)
+    return max(leading[:3], key=merit, default=None)

@@ -132,7 +132,9 @@ def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
         for block in blocks:
             weight, summed, mean = sums.evidence(row, block)
             # A few small weights add up by chance, and a place may lie between two others.
-            is_telling = block.count == 1 or not sums.is_placed(row) or (is_label and block is others)
+            is_telling = (
+                block.count == 1 or not sums.is_placed(row) or (is_label and block is others)
+            )
             found[row] |= summed or (weight and (mean or is_telling))
             found[row] |= mean and is_label and block.count > 2
     # Among many that are only called so, a few add up by chance.
@@ -142,7 +144,9 @@ def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
     for row in rows[~found[rows]]:
         if is_total_label(cells[row]):
             is_plain = not sums.usable[row] or bool(_CERTAIN_LABEL.search(cells[row].strip()))
-            is_heavy = is_bare(row) and _PLAIN_TOTAL.search(cells[row]) and sums.outweighs(row, others)
+            is_heavy = (
+                is_bare(row) and _PLAIN_TOTAL.search(cells[row]) and sums.outweighs(row, others)
+            )
             found[row] = is_borne_out or bool(is_heavy) or (len(rows) < 4 and is_plain)
     last = len(cells)
     while last and (found[last - 1] or _STATISTIC.fullmatch(str(cells[last - 1]).strip())):
