@@ -263,3 +263,8 @@ def test_what_is_not_there(server, finished):
     server.problem(server.get("/page/..%2Fserver.py"), 404)
     server.problem(server.ask("PUT", "/jobs"), 405)
     server.problem(server.execute({"input": town()}, outputs={"plot": {}}), 400)
+
+
+def test_asking_only_for_a_layer_that_the_study_lacks(server):
+    answer = server.execute({"input": upload(PAPER)}, outputs={"routes": {}})
+    assert "has no routes" in server.problem(answer, 400)["detail"]

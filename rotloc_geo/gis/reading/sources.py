@@ -47,9 +47,10 @@ class Opener:
     def further(self, role: str, location: str) -> FileLayer:
         """`location` is FILE or FILE:LAYER."""
         path, layer = Path(location), None
-        before, _, after = location.rpartition(":")
-        if not path.exists() and before and Path(before).exists():
-            path, layer = Path(before), after
+        # The file's name and the layer's may each hold a colon too.
+        for at in reversed([at for at, letter in enumerate(location) if letter == ":" and at]):
+            if not path.exists() and Path(location[:at]).exists():
+                path, layer = Path(location[:at]), location[at + 1 :]
         columns = dict.fromkeys(FLOW_COLUMNS if role == "flows" else (), "--flows")
         request = replace(self._request, layer=layer, columns=columns)
         with blaming(role):

@@ -123,7 +123,8 @@ def _name(view: View, figures: Figures, index: int) -> str:
     """A plot has a label of its own, which stays when the slider moves the site."""
     site, many = figures["sites"][index], len(figures["sites"]) > 1
     name = None if site["name"] is None else caption(site["name"])
-    if view.study.layers.flows or (site["existing"] and name):
+    # An existing site with no name has its feature's number, which is not its number as a site.
+    if view.study.layers.flows or (site["existing"] and name and not name.isdigit()):
         return str(name)
     own = f"Site {index + 1}" if many else "Site"
     if figures["group"] is not None:

@@ -54,8 +54,9 @@ def slider_note(view: View) -> str:
         return "There are too many sites to move on the map. The figures cover them all."
     if view.plan:
         return (
-            "The figures are those of a street plan laid out and routed at each bearing. Only the "
-            "chosen plan's streets are drawn."
+            "The figures are those of a street plan laid out and routed at each bearing. Those "
+            "away from the answer had a quicker search, so a cheaper plan may exist there. Only "
+            "the chosen plan's streets are drawn."
         )
     if len(view.results) > 1 and not study.options.question.shared_grid:
         return "Each group has its own best bearing. The slider gives them all the same one."

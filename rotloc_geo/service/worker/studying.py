@@ -48,6 +48,11 @@ def solve(folder: Path) -> dict[str, Any]:
     with stage(0.3, "Writing"):
         _write(study, paths, order.outputs)
     made = {name: mode for name, mode in wanted.items() if paths[name].exists()}
+    if not made:
+        raise InputError(
+            f"This study has no {' and no '.join(wanted)}. Set the input that makes it, such as "
+            "--routes or --block, or ask for other outputs."
+        )
     return {"message": headline(study), "outputs": made, "raw": order.raw}
 
 

@@ -304,3 +304,11 @@ def test_a_further_layer_prefers_the_layer_of_its_own_name(cli):
         cli.result(TOWN, "-w", "trips", "--streets", f"{TOWN}{end}") for end in (":streets", "")
     )
     assert named == unnamed
+
+
+def test_a_further_layers_name_may_hold_a_colon(cli, saved):
+    land = saved(geopandas.read_file(TOWN, layer="lake"), "land.gpkg", layer="osm:lake")
+    ours, plain = (
+        cli.result(TOWN, "-w", "trips", "--avoid", lake) for lake in (f"{land}:osm:lake", land)
+    )
+    assert ours == plain and ours["limit_pct"] > 0
