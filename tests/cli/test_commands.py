@@ -44,7 +44,7 @@ def test_json_has_the_released_keys_in_every_mode(cli, tmp_path, flags):
 def test_the_summary_tells_a_planner_what_was_found_and_done(cli, tmp_path):
     text = cli.text(TOWN, "--layer", "places", "-o", tmp_path / "plan.gpkg")
     labels = [line[:10].strip() for line in text.splitlines()]
-    assert ",".join(labels) == "Site,Bearing,Mean trip,Cost,Saving,Leeway,Input,Plane,Wrote"
+    assert ",".join(labels) == "Site,Bearing,Mean trip,Longest,Cost,Saving,Leeway,Input,Plane,Wrote"
     assert "each has weight 1" in text and "UTM zone 31N" in text and "plan.gpkg" in text
 
 
