@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -27,12 +29,29 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
 
+def _opened(path: Path, is_zip: bool) -> CalamineWorkbook:
+    try:
+        with path.open("rb") as file:
+            return CalamineWorkbook.from_filelike(file)
+    except CalamineError:
+        if not is_zip:
+            raise
+    # GDAL puts line breaks between an .ods file's cells, which python-calamine 0.8 cannot pass.
+    # That is its last release for Python 3.10.
+    mended = io.BytesIO()
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(mended, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb">\s+(?=</?table:)", b">", old.read(name)))
+    mended.seek(0)
+    return CalamineWorkbook.from_filelike(mended)
+
+
 def workbook_layers(path: Path, request: Request) -> list[FileLayer]:
     is_zip = zipfile.is_zipfile(path)
     if is_zip:
         check_unpacked_size(path)
-    with _explained(path), path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
+    with _explained(path):
+        book = _opened(path, is_zip)
         titles = [one.name for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
 
     @cache
