@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from enum import Enum
+from functools import cache
 from typing import Any, NamedTuple
 
 from ..errors import OptionError, flag
@@ -114,12 +114,13 @@ class Settings:
     """The options that one step of a study reads."""
 
     @classmethod
-    def declared(cls) -> Iterator[Option]:
-        return (replace(one.metadata["option"], name=one.name) for one in fields(cls))
+    @cache
+    def declared(cls) -> tuple[Option, ...]:
+        return tuple(replace(one.metadata["option"], name=one.name) for one in fields(cls))
 
     def changed(self) -> dict[str, object]:
         """The options that differ from their defaults."""
-        values = ((one, getattr(self, one.name)) for one in fields(self))
+        values = ((one, getattr(self, one.name)) for one in self.declared())
         return {f.name: v for f, v in values if v is not None and str(v) != str(f.default)}
 
     def check(self) -> None:
