@@ -14,7 +14,7 @@ from ..inputs.places import id_texts
 from ..solving.curve import per_cent_more, split_curve
 from ..solving.result import FreeSites, Result
 from ..solving.task import CURVE_BEARINGS
-from ..tasks.several_sites import Existing
+from ..tasks.several_sites import n_new
 from .drawing import Drawing, hair
 
 EXACT_UP_TO = 5000  # distinct points
@@ -28,9 +28,8 @@ def locus(result: Result, method: str) -> list[Drawing]:
         return []
     few = method == "auto" and _few(result.points[result.places.weights > 0])
     if free.has_arcs and (few or method == "exact"):
-        existing, busy = result.found(Existing), result.served_by[result.places.weights > 0]
+        new, busy = n_new(result), result.served_by[result.places.weights > 0]
         sites = np.flatnonzero(np.bincount(busy)).tolist()
-        new = len(result.best.sites) - (existing.count if existing else 0)
         return [_exact(result, site) for site in track([site for site in sites if site < new])]
     return _sampled(result, free)
 

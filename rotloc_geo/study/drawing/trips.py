@@ -8,7 +8,7 @@ from ...solver.grid import turn
 from ..inputs.flow_table import FlowTable
 from ..inputs.places import id_texts
 from ..solving.result import Result
-from ..tasks.several_sites import Existing
+from ..tasks.several_sites import n_new
 from .drawing import Drawing, hair
 
 
@@ -23,14 +23,13 @@ def routes(result: Result) -> Drawing:
 
 
 def allocation(result: Result) -> Drawing:
-    trips, existing = result.trips, result.found(Existing)
-    n_new = len(result.best.sites) - (existing.count if existing else 0)
+    trips = result.trips
     fields = {
         "id": id_texts(result.places.ids),
         "site": trips.sites + 1,
         "weight": trips.weights,
         "dist": trips.lengths,
         "cost": trips.weights * trips.lengths,
-        "existing": trips.sites >= n_new,
+        "existing": trips.sites >= n_new(result),
     }
     return Drawing(fields, trips.starts)

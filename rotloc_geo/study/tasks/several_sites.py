@@ -15,7 +15,7 @@ from ...solver.problems.minisum import Minisum
 from ...solver.several.demand import nearest
 from ...solver.several.problem import Several
 from ..inputs.places import id_texts
-from ..solving.result import Caution, FreeSites
+from ..solving.result import Caution, FreeSites, Result
 from ..solving.task import Scene, Task
 from ..solving.travel import Travel
 from .plots import Plots, allowed_plots
@@ -27,6 +27,12 @@ class Existing:
 
     count: int
     cost: float  # with them alone, on the result's grid
+
+
+def n_new(result: Result) -> int:
+    """How many of the result's sites are new. They come first."""
+    existing = result.found(Existing)
+    return len(result.best.sites) - (existing.count if existing else 0)
 
 
 class SeveralSites(Task):

@@ -95,11 +95,12 @@ def read_terrain(scene: Scene) -> Terrain:
             "and outside --avoid. Check those layers, the --boundary and the --barriers."
         )
     barriers = read_barriers(scene)
-    if barriers.holds(places).all() and not planar:
+    covered = barriers.holds(places)
+    if covered.all() and not planar:
         raise InputError("The --barriers cover every place. Check that layer and its CRS.")
     ground = Ground(wkb.rings(outline), barriers, kept, max(sides), min(sides), width, snap)
     is_tight = bool(zoning) or n_blocks < _FEW_BLOCKS
-    warnings = _warnings(int((~inside).sum()), int(barriers.holds(places).sum()))
+    warnings = _warnings(int((~inside).sum()), int(covered.sum()))
     if planar and scene.routing.street_width is None and min(sides) > 50 * width:
         warnings.append(
             f"The streets are {width:g} drawing units wide, the default, which is very little for "
