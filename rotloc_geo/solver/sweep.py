@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import checked
-from .grid import Floats, Ints, Points, fold, meet, turn
+from .grid import Array, Floats, Points, fold, meet, turn
 from .medians.median import as_pairs
-from .medians.ranges import SLIVER, Ranges, find_ranges
+from .medians.ranges import Ranges
+from .medians.trace import Stretches, trace
 from .search import first_cheapest
 
 Table = Any  # a NumPy record array
@@ -53,40 +54,17 @@ def sweep(points: ArrayLike, weights: ArrayLike | None = None) -> Sweep:
 
 
 def sweep_points(points: Points, weights: Floats) -> Sweep:
-    rows = np.flatnonzero(weights)
-    distinct, first, inverse = np.unique(points[rows], return_index=True, return_inverse=True)
-    found = find_ranges(distinct, np.bincount(inverse, weights[rows]))
-    rows = rows[first]
-    found = found._replace(lower=rows[found.lower], upper=rows[found.upper])
-
-    # The second axis at θ is the first at θ + 90° (the paper's Lemma 1).
-    starts = np.sort(np.append(found.start % (np.pi / 2), np.pi / 2))
-    edges = np.append(0.0, starts[1:][np.diff(starts) > SLIVER])
-    edges[-1] = np.pi / 2
-    inside = (edges[:-1] + edges[1:]) / 2
-    on_x = found.start.searchsorted(inside, side="right") - 1
-    on_y = found.start.searchsorted(inside + np.pi / 2, side="right") - 1
-    support = found.moment[on_x] - 1j * found.moment[on_y]
-    costs = np.maximum((support * np.exp(-1j * edges[:-1])).real, 0.0)
-    curve = _table(angle=np.degrees(edges), cost=np.append(costs, costs[0]))
-    medians = np.array([found.lower[on_x], found.upper[on_x], found.lower[on_y], found.upper[on_y]])
-    arcs = _arcs(points, medians, curve)
+    traced = trace(points, weights)
+    stretches = traced.stretches()
+    curve = _table(angle=np.degrees(stretches.edges), cost=stretches.costs)
+    arcs = _table(**arcs_of(points, stretches))
 
     angle = float(fold(-first_cheapest(-curve.angle, curve.cost)))
     on_arc = arcs[arcs.start.searchsorted(angle + 1e-11) - 1]
     site = complex(meet(*diameter(points, on_arc), turn(-angle)))
-    ranges = _range_table(points, found)
-    return Sweep(
-        angle,
-        site.real,
-        site.imag,
-        float(costs.min()),
-        float(costs[0]),
-        ranges,
-        arcs,
-        curve,
-        points,
-    )
+    ranges = _range_table(points, traced.ranges)
+    least, base = float(stretches.costs.min()), float(stretches.costs[0])
+    return Sweep(angle, site.real, site.imag, least, base, ranges, arcs, curve, points)
 
 
 def diameter(points: Points, arcs: Table) -> tuple[Points, Points]:
@@ -126,20 +104,21 @@ def _range_table(points: Points, found: Ranges) -> Table:
     )
 
 
-def _arcs(points: Points, medians: Ints, curve: Table) -> Table:
-    """Join the stretches of the curve that have the same median points."""
-    first = np.flatnonzero(np.append(True, np.diff(medians).any(axis=0)))
-    last = np.append(first[1:], medians.shape[1])
+def arcs_of(points: Points, stretches: Stretches) -> dict[str, Array]:
+    """The columns of `Sweep.arcs`: stretches are joined where they have the same median points."""
+    edges, costs, medians = stretches
+    first = np.flatnonzero(np.append(True, (medians[:, 1:] != medians[:, :-1]).any(axis=0)))
+    last, angles = np.append(first[1:], medians.shape[1]), np.degrees(edges)
     ends = dict(zip(("x_lower", "x_upper", "y_lower", "y_upper"), medians[:, first]))
     a, b = diameter(points, ends)
-    return _table(
-        start=curve.angle[first],
-        end=curve.angle[last],
+    return {
+        "start": angles[first],
+        "end": angles[last],
         **ends,
-        centre_x=(a.real + b.real) / 2,
-        centre_y=(a.imag + b.imag) / 2,
-        radius=abs(a - b) / 2,
-        cost_start=curve.cost[first],
-        cost_end=curve.cost[last],
-        cost_min=np.minimum(np.minimum.reduceat(curve.cost[:-1], first), curve.cost[last]),
-    )
+        "centre_x": (a.real + b.real) / 2,
+        "centre_y": (a.imag + b.imag) / 2,
+        "radius": abs(a - b) / 2,
+        "cost_start": costs[first],
+        "cost_end": costs[last],
+        "cost_min": np.minimum(np.minimum.reduceat(costs[:-1], first), costs[last]),
+    }

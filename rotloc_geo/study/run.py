@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from .solving.task import Scene
 from .tasks.on_streets import RealStreets
 from .tasks.plots import Plots
 from .tasks.pose import pose
+from .tasks.tracing import with_traces
 
 
 def run_study(
@@ -41,12 +43,15 @@ def run_study(
 
     streets: RealStreets | None = None
 
-    def solve_together(groups: Sequence[Places]) -> list[Result]:
+    def scene_of(groups: Sequence[Places]) -> Scene:
+        plane, points = _joined(groups).in_plane(reading.work_crs, engine)
+        ends = accumulate(len(group.points) for group in groups)
+        parts = [points[end - len(group.points) : end] for group, end in zip(groups, ends)]
+        return Scene(groups, parts, plane, layers, question, options.routing, reading.work_crs)
+
+    def solve(scene: Scene) -> list[Result]:
         nonlocal streets
         with stage(0.1):
-            plane, points = _joined(groups).in_plane(reading.work_crs, engine)
-            parts = np.split(points, np.cumsum([len(group.points) for group in groups])[:-1])
-            scene = Scene(groups, parts, plane, layers, question, options.routing, reading.work_crs)
             task = pose(scene)
             streets = streets or (RealStreets(scene) if options.routing.on_streets else None)
         with stage(0.3 if streets else 0.9):
@@ -77,11 +82,17 @@ def run_study(
     results: list[Result] = []
     with stage(0.85, "Solving"):
         if question.shared_grid and groups:
-            results = solve_together(groups)
+            results = solve(*with_traces([scene_of(groups)]))
         else:
-            for group in track(groups):
-                with naming(group):
-                    results += solve_together([group])
+            scenes = []
+            with stage(0.05):
+                for group in track(groups):
+                    with naming(group):
+                        scenes.append(scene_of([group]))
+            with stage(0.95):
+                for scene in track(with_traces(scenes)):
+                    with naming(scene.groups[0]):
+                        results += solve(scene)
     if not results:
         raise InputError(f"No group could be solved. {warnings[-1]}")
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pyarrow
 import pyogrio
 
 from ...errors import OutputError
@@ -45,19 +45,17 @@ def write_layer(layer: Layer, path: Path, crs: Crs | None) -> None:
         options = {"driver": "GeoJSON"}  # there is no way to WGS 84
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that there is no CRS, which the study has said
-        pyogrio.raw.write(
+        pyogrio.write_arrow(
+            _as_table(layer),
             path,
-            np.array(layer.geometry, object) if layer.kind else None,
-            list(layer.columns.values()),
-            list(layer.columns),
             layer=layer.name,
+            geometry_name="geom" if layer.kind else None,
             geometry_type=layer.kind,
             crs=crs.wkt if crs and layer.kind else None,
-            promote_to_multi=False,
             **options,
         )
         # Some drivers do not report a full disk.
-        _, _, _, (stored,) = pyogrio.raw.read(
+        _, stored = pyogrio.read_arrow(
             path,
             layer=layer.name if path.suffix == ".gpkg" else None,
             columns=["group"],
@@ -65,6 +63,16 @@ def write_layer(layer: Layer, path: Path, crs: Crs | None) -> None:
         )
     if len(stored) != len(layer.columns["group"]):
         raise OSError(f"only part of {layer.name} was stored")
+
+
+def _as_table(layer: Layer) -> pyarrow.Table:
+    """NaN becomes null."""
+    columns = {
+        name: pyarrow.array(column, "string" if column.dtype == object else None, from_pandas=True)
+        for name, column in layer.columns.items()
+    }
+    geometry = {"geom": pyarrow.array(layer.geometry, "large_binary")} if layer.kind else {}
+    return pyarrow.table({**columns, **geometry})
 
 
 def _check_widths(layer: Layer) -> None:

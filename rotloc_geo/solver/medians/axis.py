@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..grid import Floats, Ints, Points
-from .median import Runs, masses
+from .median import Runs, centred
 
 
 class Medians(NamedTuple):
@@ -22,11 +22,8 @@ class SortedAxis:
     """Points come group by group, `counts` of each."""
 
     def __init__(self, points: Points, weights: Floats, counts: Ints) -> None:
-        starts = counts.cumsum() - counts
-        totals = np.add.reduceat(weights, starts)
-        self._runs = Runs(masses(weights, totals.repeat(counts)), counts)
-        centres = np.add.reduceat(weights * points, starts) / totals
-        self._points = points - centres.repeat(counts)
+        self._points, mass = centred(points, weights, counts)
+        self._runs = Runs(mass, counts)
         self._moments = weights * self._points
 
     def moments(self, directions: Points) -> Points:

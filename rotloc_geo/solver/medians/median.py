@@ -32,6 +32,14 @@ def centre_of(points: Points, weights: Floats) -> complex:
     return moment_of(points, weights) / float(weights.sum())
 
 
+def centred(points: Points, weights: Floats, counts: Ints) -> tuple[Points, Ints]:
+    """For runs of so many points: each point's offset from its run's centre, and its mass."""
+    starts = counts.cumsum() - counts
+    totals = np.add.reduceat(weights, starts)
+    centres = np.add.reduceat(weights * points, starts) / totals
+    return points - centres.repeat(counts), masses(weights, totals.repeat(counts))
+
+
 def moment_of(points: Points, weights: Floats) -> complex:
     return complex(*np.dot(weights, as_pairs(points)))
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ...progress import pulse
 from ..grid import Floats, Ints, Mask, Points
-from .median import Halves, Runs, centre_of, masses, run_indices, slack
+from .median import Halves, Runs, centred, run_indices, slack
 
 SLIVER = 1e-12  # a narrower range is taken for rounding in one breakpoint
 _OFF_CENTRE = 0.4913  # the exact middle of a window is often a breakpoint of regular data
@@ -54,15 +54,15 @@ class _Windows:
         )
 
 
-def find_ranges(points: Points, weights: Floats) -> Ranges:
-    """The ranges for distinct points with positive weights."""
-    finder = _Finder(points - centre_of(points, weights), weights)
+def find_ranges(points: Points, weights: Floats, counts: Ints) -> list[Ranges]:
+    """The ranges of each group. Its points, so many in a row, are distinct and have weights."""
+    finder, groups = _Finder(points, weights, counts), np.arange(len(counts))
     whole = _Windows(
-        edges=np.array([[0.0], [np.pi]]),
-        pivots=np.zeros((2, 1), complex),
-        settled=np.zeros(1, np.int64),
-        moment=np.zeros(1, complex),
-        counts=np.array([len(points)]),
+        edges=np.array([[0.0], [np.pi]]).repeat(len(counts), axis=1),
+        pivots=np.zeros((2, len(counts)), complex),
+        settled=np.zeros(len(counts), np.int64),
+        moment=np.zeros(len(counts), complex),
+        counts=counts,
         members=np.arange(len(points)),
     )
     pending = [finder.probe(whole)]
@@ -74,22 +74,25 @@ def find_ranges(points: Points, weights: Floats) -> Ranges:
         elif len(windows.counts):
             pending.append(finder.probe(finder.narrow(windows)))
     found = Ranges(*(np.concatenate(column) for column in zip(*finder.found)))
-    order = found.start.argsort()
-    ranges = Ranges(*(column[order] for column in found))
-    ranges.start[0] = 0.0
-    return ranges
+    owners = groups.repeat(counts)[found.lower]
+    order = np.lexsort((found.start, owners))
+    found = Ranges(*(column[order] for column in found))
+    firsts = owners[order].searchsorted(groups)
+    found.start[firsts] = 0.0
+    return [Ranges(*own) for own in zip(*(np.split(column, firsts[1:]) for column in found))]
 
 
 class _Finder:
-    def __init__(self, points: Points, weights: Floats) -> None:
-        self.points = points
-        self.moments = weights * points
-        self.mass = masses(weights, weights.sum())
-        self.tie = slack(self.mass.sum(), len(points))
+    def __init__(self, points: Points, weights: Floats, counts: Ints) -> None:
+        self.points, self.mass = centred(points, weights, counts)
+        self.moments = weights * self.points
+        totals = np.add.reduceat(self.mass, counts.cumsum() - counts)
+        self.ties = slack(totals, counts).repeat(counts)
         self.found: list[Ranges] = []
 
     def _runs(self, windows: _Windows) -> Runs:
-        return Runs(self.mass[windows.members], windows.counts, windows.settled, self.tie)
+        members = windows.members
+        return Runs(self.mass[members], windows.counts, windows.settled, self.ties[members])
 
     def probe(self, windows: _Windows) -> _Windows:
         """Record one range in each window, and return the windows left on either side."""

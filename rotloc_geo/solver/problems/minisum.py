@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,9 +14,10 @@ from ..grid import Floats, Ints, Points, Span, meet, turn
 from ..medians.axis import Medians, SortedAxis
 from ..medians.cells import CelledAxis
 from ..medians.median import centre_of
+from ..medians.trace import Trace, medians_of, trace
 from ..problem import Optimum, Placement, Tangents
 from ..search import TooManySteps, conclude, first_cheapest, search
-from ..sweep import sweep_points, tie_corners
+from ..sweep import tie_corners
 from .lumps import Lumps
 from .pinned import course, pinned_support
 
@@ -25,33 +26,51 @@ _AXES = np.array([1, -1j])  # Re(−i p) is p's second coordinate
 
 
 class Minisum:
-    """Weights are positive. `groups` numbers each point's group from 0, leaving none out."""
+    """Weights are positive. `groups` numbers each point's group from 0, leaving none out.
 
-    def __init__(self, points: Points, weights: Floats, groups: Ints | None = None) -> None:
+    Given the `traces` of all groups, it looks the medians up.
+    """
+
+    def __init__(
+        self,
+        points: Points,
+        weights: Floats,
+        groups: Ints | None = None,
+        traces: Sequence[Trace] = (),
+    ) -> None:
         counts = np.array([len(points)])
         if groups is not None:
             order = groups.argsort(kind="stable")
             points, weights, counts = points[order], weights[order], np.bincount(groups)
-        self._points, self._weights, self._single = points, weights, len(counts) == 1
-        self._axis = (
-            CelledAxis(points, weights)
-            if self._single and len(points) >= CELLS_FROM
-            else SortedAxis(points, weights, counts)
-        )
+        self._points, self._weights, self._counts = points, weights, counts
+        self._single, self._traces = len(counts) == 1, traces
+
+    @cached_property
+    def _axis(self) -> CelledAxis | SortedAxis:
+        if self._single and len(self._points) >= CELLS_FROM:
+            return CelledAxis(self._points, self._weights)
+        return SortedAxis(self._points, self._weights, self._counts)
 
     def best(self, span: Span) -> Optimum:
         if span.start == span.end:
             return conclude(self, span.start, math.inf)
+        if self._single and self._traces:
+            return self._best_of(self._traces[0], span)
         # Points spaced evenly on a circle tie at m/4 bearings, which a sweep visits faster.
         budget = 200 + len(self._points) // 500 if self._single else math.inf
         try:
             return conclude(self, *search(self.support, span, budget))
         except TooManySteps:
-            curve = sweep_points(self._points, self._weights).curve
-            inside = curve[span.holds(-curve["angle"])]
-            bearings = np.append(span.stops, -inside["angle"])
-            costs = np.append(self.place(np.array(span.stops)).costs, inside["cost"])
-            return conclude(self, first_cheapest(bearings, costs), costs.min())
+            return self._best_of(trace(self._points, self._weights), span)
+
+    def _best_of(self, traced: Trace, span: Span) -> Optimum:
+        edges, costs, _ = traced.stretches()
+        bearings = -np.degrees(edges)
+        if not span.is_whole:
+            inside, stops = span.holds(bearings), np.array(span.stops)
+            bearings = np.append(stops, bearings[inside])
+            costs = np.append(self.place(stops).costs, costs[inside])
+        return conclude(self, first_cheapest(bearings, costs), costs.min())
 
     def support(self, bearing: float) -> complex:
         first, second = self._axis.moments(cmath.rect(1, math.radians(bearing)) * _AXES).tolist()
@@ -60,12 +79,7 @@ class Minisum:
     def place(self, bearings: Floats) -> Placement:
         turns = turn(bearings)[:, None]
         directions = (turns * _AXES).ravel()
-        step = max(2, 50_000 // len(self._points))
-        batches = [
-            self._axis.medians(directions[i : i + step])
-            for i in track(range(0, len(directions), step))
-        ]
-        found = Medians(*(np.concatenate(column) for column in zip(*batches)))
+        found = medians_of(self._traces, directions) if self._traces else self._medians(directions)
         axis_costs = (found.moments * directions[:, None]).real
         lower, upper = self._points[found.lower], self._points[found.upper]
         middles = (lower + upper) / 2
@@ -74,6 +88,14 @@ class Minisum:
             sites=meet(middles[::2], middles[1::2], turns),
             ties=tie_corners(lower[::2], upper[::2], lower[1::2], upper[1::2], turns),
         )
+
+    def _medians(self, directions: Points) -> Medians:
+        step = max(2, 50_000 // len(self._points))
+        batches = [
+            self._axis.medians(directions[i : i + step])
+            for i in track(range(0, len(directions), step))
+        ]
+        return Medians(*(np.concatenate(column) for column in zip(*batches)))
 
     def pinned(self, site: complex) -> Callable[[float], complex]:
         return pinned_support(self._points - site, self._weights)

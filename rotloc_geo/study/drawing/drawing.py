@@ -6,8 +6,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ...solver.grid import Ints, Points
 from ..geography import wkb
 from ..solving.result import Result
@@ -30,9 +28,7 @@ class Drawing:
 
 
 def map_size(result: Result) -> float:
-    extent = result.extent
-    size = max(np.ptp(extent.real), np.ptp(extent.imag))
-    return float(size) or (1000.0 if result.plane.work else 10.0)
+    return result.breadth or (1000.0 if result.plane.work else 10.0)
 
 
 def hair(result: Result) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 from ...progress import track
 from ...solver.grid import Points, meet, turn
 from ...solver.medians.median import run_indices
-from ...solver.sweep import diameter, sweep_points
+from ...solver.medians.trace import Trace, trace
+from ...solver.sweep import arcs_of, diameter
 from ..inputs.places import id_texts
 from ..solving.curve import per_cent_more, split_curve
 from ..solving.result import FreeSites, Result
@@ -28,20 +29,27 @@ def locus(result: Result, method: str) -> list[Drawing]:
         return []
     few = method == "auto" and _few(result.points[result.places.weights > 0])
     if free.has_arcs and (few or method == "exact"):
-        new, busy = n_new(result), result.served_by[result.places.weights > 0]
-        sites = np.flatnonzero(np.bincount(busy)).tolist()
-        return [_exact(result, site) for site in track([site for site in sites if site < new])]
+        return [_exact(result, site, free.trace) for site in track(_busy_sites(result))]
     return _sampled(result, free)
 
 
 def _few(points: Points) -> bool:
+    if len(points) <= EXACT_UP_TO:
+        return True
     return all(len(np.unique(some)) <= EXACT_UP_TO for some in (points[: 4 * EXACT_UP_TO], points))
 
 
-def _exact(result: Result, site: int) -> Drawing:
-    plane, mine = result.plane, result.served_by == site
-    points, ids = plane.to_axes(result.points[mine]), result.places.ids[mine]
-    arcs = sweep_points(points, result.places.weights[mine]).arcs
+def _busy_sites(result: Result) -> list[int]:
+    loads = np.bincount(result.served_by[result.places.weights > 0])
+    return [site for site, load in enumerate(loads[: n_new(result)].tolist()) if load]
+
+
+def _exact(result: Result, site: int, traced: Trace | None) -> Drawing:
+    plane, weights = result.plane, result.places.weights
+    mine = (result.served_by == site) & (weights > 0)
+    traced = traced or trace(result.points[mine], weights[mine])
+    points, ids = plane.to_axes(traced.points), result.places.ids[mine]
+    arcs = arcs_of(points, traced.stretches(*plane.axes))
     start, end = arcs["start"], arcs["end"]
 
     counts = np.maximum(np.ceil((end - start) / _STEP).astype(np.intp), 2) + 1

@@ -15,7 +15,7 @@ _MOST_PIECES = 2000  # into which one segment is cut
 def subdivide(vertices: Points, counts: Ints, pieces: Ints) -> tuple[Points, Ints]:
     """Cut the segment after each vertex into equal pieces. `counts` are the vertices a line."""
     last = counts.cumsum() - 1
-    pieces = np.nan_to_num(pieces, nan=1).clip(1, _MOST_PIECES).astype(np.intp)
+    pieces = np.minimum(np.fmax(pieces, 1), _MOST_PIECES).astype(np.intp)
     pieces[last] = 1
     steps = np.append(np.diff(vertices), 0) / pieces
     dense = vertices.repeat(pieces) + steps.repeat(pieces) * run_indices(pieces * 0, pieces)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,6 +85,11 @@ class Plane:
         """The same grids, in degrees anticlockwise from the working CRS's x axis."""
         angles = -np.add(bearings, np.angle(self.to_north, deg=True))
         return fold(-angles if self.mirrored else angles)
+
+    @property
+    def axes(self) -> tuple[float, int]:
+        """The angle of the working CRS's x axis in radians, and 1 if y is anticlockwise of it."""
+        return cmath.phase(self.to_north), -1 if self.mirrored else 1
 
     def bearing(self, angles: ArrayLike) -> Floats:
         return fold(-np.angle(self.from_axes(turn(angles)), deg=True))

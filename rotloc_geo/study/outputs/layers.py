@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
-from ...progress import stage, track
+from ...progress import pulse, stage, track
 from ...solver.grid import Ints, Points
 from ..drawing import areas, streets, tables, trips
 from ..drawing.drawing import Drawing
+from ..frontend import Column
 from ..geography import wkb
 from ..geography.paths import subdivide
 from ..geography.plane import Plane
@@ -29,7 +31,7 @@ def draw_layers(study: Study) -> dict[str, Layer]:
     allocated = study.options.question.facilities > 1 or study.layers.existing
     # A layer has one kind of geometry, so one rectangle makes polygons of all ties.
     as_areas = any(r.found(Zoning) or areas.tie_rectangles(r)[1].all(axis=1).any() for r in results)
-    pieces: dict[str, list[Layer]] = {name: [] for name in FIELDS}
+    pieces: dict[str, list[tuple[Result, Drawing]]] = {name: [] for name in FIELDS}
     with stage(1, "Drawing"):
         for sheet, figures in zip(track(study.sheets), study.summary["results"]):
             result = sheet.result
@@ -48,50 +50,51 @@ def draw_layers(study: Study) -> dict[str, Layer]:
                 "network_sites": [streets.network_sites(result, figures["network"])],
             }
             for name, drawings in drawn.items():
-                pieces[name] += [_layer(name, result, one, len(results)) for one in drawings if one]
-    layers = {name: _joined(parts) for name, parts in pieces.items() if parts}
+                pieces[name] += [(result, one) for one in drawings if one]
+    layers = {name: _layer(name, parts, len(results)) for name, parts in pieces.items() if parts}
     if "plan_streets" in layers:
         layers["grid_lines"] = replace(layers["grid_lines"], is_guide=True)
     return layers
 
 
-def _layer(name: str, result: Result, drawn: Drawing, groups: int) -> Layer:
-    def outward(vertices: Points, counts: Ints) -> tuple[Points, Ints]:
-        return _outward(result.plane, vertices, counts, _MOST_VERTICES / groups)
-
-    kind, geometry = None, []
-    if drawn.areas:
-        kind = "MultiPolygon"
-        carried = iter(wkb.map_rings([one for area in drawn.areas for one in area], outward))
-        geometry = [wkb.multipolygon([next(carried) for _ in area]) for area in drawn.areas]
-    elif drawn.vertices is not None and drawn.counts is not None:
-        kind, geometry = "LineString", wkb.lines(*outward(drawn.vertices, drawn.counts))
-    elif drawn.vertices is not None:
-        kind, geometry = "Point", wkb.points(result.plane.outward(drawn.vertices))
-
-    group = result.places.group
-    values = {**drawn.fields, "group": None if group is None else str(group)}
-    count = len(geometry) or len(values["cost"])
-    columns = {
-        field: np.full(count, np.array(values.get(field), field_type(field)))
-        for field in FIELDS[name].split()
+def _layer(name: str, pieces: Sequence[tuple[Result, Drawing]], groups: int) -> Layer:
+    shapes = [_shapes(result.plane, drawn, groups) for result, drawn in pieces]
+    counts = [len(own) or len(drawn.fields["cost"]) for (_, own), (_, drawn) in zip(shapes, pieces)]
+    columns: dict[str, Column] = {
+        field: np.empty(sum(counts), field_type(field)) for field in FIELDS[name].split()
     }
-    return Layer(name, kind, columns, geometry)
+    for (result, drawn), count, end in zip(pieces, counts, accumulate(counts)):
+        group = result.places.group
+        values = {**drawn.fields, "group": None if group is None else str(group)}
+        for field, column in columns.items():
+            column[end - count : end] = values.get(field)
+    return Layer(name, shapes[0][0], columns, [data for _, own in shapes for data in own])
+
+
+def _shapes(plane: Plane, drawn: Drawing, groups: int) -> tuple[str | None, list[bytes]]:
+    """The kind of geometry, and each feature's WKB."""
+
+    def outward(vertices: Points, counts: Ints) -> tuple[Points, Ints]:
+        return _outward(plane, vertices, counts, _MOST_VERTICES / groups)
+
+    pulse()
+    if drawn.areas:
+        carried = iter(wkb.map_rings([one for area in drawn.areas for one in area], outward))
+        areas = [wkb.multipolygon([next(carried) for _ in area]) for area in drawn.areas]
+        return "MultiPolygon", areas
+    if drawn.vertices is None:
+        return None, []
+    if drawn.counts is None:
+        return "Point", wkb.points(plane.outward(drawn.vertices))
+    return "LineString", wkb.lines(*outward(drawn.vertices, drawn.counts))
 
 
 def _outward(plane: Plane, vertices: Points, counts: Ints, budget: float) -> tuple[Points, Ints]:
     if plane.work is None:
         return vertices, counts
-    lengths = abs(np.diff(vertices, append=0))
+    lengths = abs(np.append(vertices[1:], 0) - vertices)
     lengths[counts.cumsum() - 1] = 0
-    piece = max(_PIECE, lengths.sum() / budget)
-    vertices, counts = subdivide(vertices, counts, np.ceil(lengths / piece))
+    if lengths.max(initial=0) > _PIECE:
+        piece = max(_PIECE, lengths.sum() / budget)
+        vertices, counts = subdivide(vertices, counts, np.ceil(lengths / piece))
     return plane.outward(vertices), counts
-
-
-def _joined(layers: list[Layer]) -> Layer:
-    first = layers[0]
-    columns = {
-        name: np.concatenate([one.columns[name] for one in layers]) for name in first.columns
-    }
-    return Layer(first.name, first.kind, columns, [data for one in layers for data in one.geometry])

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from ...solver.grid import Ints, Points, Span
+from ...solver.medians.trace import Trace
 from ...solver.problem import Optimum, Problem
 from ..geography.plane import Plane
 from ..inputs.places import Places
@@ -24,6 +25,7 @@ class FreeSites:
 
     problem: Problem | None  # None where the result's own curve shows that
     has_arcs: bool  # whether each moves on the paper's arcs among the places that it serves
+    trace: Trace | None = None  # of the places with a weight, if one site's is at hand
 
 
 @dataclass(frozen=True)
@@ -64,3 +66,8 @@ class Result:
         offsets = abs(self.points - self.best.sites[0])
         shown = offsets <= 10 * offsets.max(where=self.places.weights > 0, initial=0)
         return np.append(self.points[shown], self.best.sites)
+
+    @cached_property
+    def breadth(self) -> float:
+        """The longer side of the box round the extent."""
+        return float(max(np.ptp(self.extent.real), np.ptp(self.extent.imag)))

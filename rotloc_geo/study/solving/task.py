@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...options.question import Question
 from ...options.routing import Routing
 from ...solver.checks import weighted
 from ...solver.grid import ANY_BEARING, Floats, Points, Span
+from ...solver.medians.trace import Trace
 from ...solver.problem import Optimum, Placement, Problem
 from ..geography.plane import Plane, reaching
 from ..inputs.further_layers import FurtherLayers, Zoning
@@ -33,6 +34,7 @@ class Scene:
     question: Question
     routing: Routing
     work_crs: str | None  # as the user asked for it
+    traces: Mapping[int, Trace] = field(default_factory=dict)  # of the demands, by group
 
     @cached_property
     def demands(self) -> list[tuple[Points, Floats]]:

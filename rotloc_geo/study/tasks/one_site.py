@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.grid import Floats, Points
+from ...solver.grid import Floats
 from ...solver.problem import Optimum, SingleSite
 from ...solver.problems.candidates import AtCandidates
 from ...solver.problems.land import OnLand
@@ -38,8 +38,8 @@ class Ranking:
 class OneSite(Task):
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
-        self._parts = [single_site(*demand, scene.question.objective) for demand in scene.demands]
-        self.problem = self._parts[0] if len(self._parts) == 1 else _shared_grid(scene.demands)
+        self._parts = [_alone(scene, group) for group in range(len(scene.groups))]
+        self.problem = self._parts[0] if len(self._parts) == 1 else _shared_grid(scene)
         self._plots = allowed_plots(scene)
         if self._plots:
             self._at_plots = AtCandidates(self._parts[0], self._plots.points)
@@ -53,7 +53,8 @@ class OneSite(Task):
 
     def findings(self, group: int, best: Optimum) -> list[object]:
         part, has_arcs = self._parts[group], self.scene.question.objective == "minisum"
-        found: list[object] = [Surface(part), FreeSites(part if self.free else None, has_arcs)]
+        free = FreeSites(part if self.free else None, has_arcs, self.scene.traces.get(group))
+        found: list[object] = [Surface(part), free]
         if self._plots:
             order, bearings, costs = self._at_plots.ranking(self.span)
             found += [self._plots, Ranking(self._plots.take(order), bearings, costs)]
@@ -74,6 +75,14 @@ class _ToOneSite(Travel):
         return self._plots.names(optimum.sites) if self._plots else super().names(optimum)
 
 
-def _shared_grid(demands: Sequence[tuple[Points, Floats]]) -> Minisum:
-    points, weights = (np.concatenate(arrays) for arrays in zip(*demands))
-    return Minisum(points, weights, np.arange(len(demands)).repeat([len(d[0]) for d in demands]))
+def _alone(scene: Scene, group: int) -> SingleSite:
+    if group in scene.traces:
+        return Minisum(*scene.demands[group], traces=[scene.traces[group]])
+    return single_site(*scene.demands[group], scene.question.objective)
+
+
+def _shared_grid(scene: Scene) -> Minisum:
+    points, weights = (np.concatenate(arrays) for arrays in zip(*scene.demands))
+    counts = [len(own) for own, _ in scene.demands]
+    traces = list(scene.traces.values()) if len(scene.traces) == len(counts) else []
+    return Minisum(points, weights, np.arange(len(counts)).repeat(counts), traces)

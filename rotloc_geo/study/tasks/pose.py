@@ -14,9 +14,11 @@ def pose(scene: Scene) -> Task:
     return ideal if scene.routing.block is None else LaidOut(ideal)
 
 
+def has_one_site(scene: Scene) -> bool:
+    return not (scene.layers.flows or scene.layers.existing or scene.question.facilities > 1)
+
+
 def _ideal(scene: Scene) -> Task:
-    if scene.layers.flows:
-        return Linked(scene, scene.layers.flows)
-    if scene.question.facilities > 1 or scene.layers.existing:
-        return SeveralSites(scene)
-    return OneSite(scene)
+    if has_one_site(scene):
+        return OneSite(scene)
+    return Linked(scene, scene.layers.flows) if scene.layers.flows else SeveralSites(scene)

@@ -1,0 +1,32 @@
+"""Work that small groups share: one pass traces the medians of them all through every bearing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...solver.medians.trace import trace_all
+from ..solving.task import Scene
+from .pose import has_one_site
+
+TRACED_UP_TO = 5000  # places in a group; for more, a search and a cost curve are quicker
+
+
+def with_traces(scenes: Sequence[Scene]) -> Sequence[Scene]:
+    """The scenes, with the traces from which `OneSite` reads its answers, curves and loci."""
+    demands = [demand for scene in scenes for demand in scene.demands]
+    small = [demand for demand in demands if len(demand[0]) <= TRACED_UP_TO]
+    if len(small) < 2 or not has_one_site(scenes[0]) or scenes[0].question.objective != "minisum":
+        return scenes
+    found = iter(trace_all(small))
+    return [
+        replace(
+            scene,
+            traces={
+                group: next(found)
+                for group, (points, _) in enumerate(scene.demands)
+                if len(points) <= TRACED_UP_TO
+            },
+        )
+        for scene in scenes
+    ]
