@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...progress import pulse
 from ...solver.grid import Points
 from ...study.frontend import UNSHIFTED, Column, Table
+from ...study.geography.crs import pipeline_to_lonlat
 from .geometry import with_positions
 from .parsing import from_wkt
 
@@ -33,16 +34,21 @@ class ProjCrs:
         code = self._crs.to_authority(min_confidence=100)
         return ":".join(code) if code else self.wkt
 
+    @cached_property
+    def _unshifting(self) -> pyproj.Transformer:
+        pipeline = pipeline_to_lonlat(self._crs.srs)
+        return pyproj.Transformer.from_pipeline(pipeline) if pipeline else self._to(UNSHIFTED)
+
     def to_lonlat(self, points: Points) -> Points:
-        return self._transform(points, UNSHIFTED, "FORWARD")
+        return _transform(points, self._unshifting, "FORWARD")
 
     def from_lonlat(self, points: Points) -> Points:
-        return self._transform(points, UNSHIFTED, "INVERSE")
+        return _transform(points, self._unshifting, "INVERSE")
 
     def to_crs(self, points: Points, definition: str) -> Points:
-        return self._transform(points, definition, "FORWARD")
+        return _transform(points, self._to(definition), "FORWARD")
 
-    def _transformer(self, target: str) -> pyproj.Transformer:
+    def _to(self, target: str) -> pyproj.Transformer:
         try:
             return _transformer(self._crs.srs, target)
         except pyproj.exceptions.ProjError:
@@ -50,19 +56,6 @@ class ProjCrs:
                 f"{self.title} cannot be placed on the Earth. Name another CRS with --src-crs, "
                 "or set it to planar."
             ) from None
-
-    def _transform(self, points: Points, target: str, direction: str) -> Points:
-        transformer = self._transformer(target)
-        if transformer.name == "noop":
-            return points
-        moved = np.empty(len(points), complex)
-        for start in range(0, len(points), _BLOCK):
-            pulse()
-            block = slice(start, start + _BLOCK)
-            moved.real[block], moved.imag[block] = transformer.transform(
-                points.real[block], points.imag[block], direction=direction
-            )
-        return moved
 
 
 class GisEngine:
@@ -88,6 +81,19 @@ def read_crs(definition: Any) -> ProjCrs | None:
 def _transformer(source: str, target: str) -> pyproj.Transformer:
     """PROJ takes far longer to find one than to apply it to a small layer."""
     return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def _transform(points: Points, transformer: pyproj.Transformer, direction: str) -> Points:
+    if transformer.name == "noop":
+        return points
+    moved = np.empty(len(points), complex)
+    for start in range(0, len(points), _BLOCK):
+        pulse()
+        block = slice(start, start + _BLOCK)
+        moved.real[block], moved.imag[block] = transformer.transform(
+            points.real[block], points.imag[block], direction=direction
+        )
+    return moved
 
 
 def _union(polygons: Sequence[bytes]) -> Any:

@@ -82,8 +82,11 @@ def _exact(result: Result, site: int, traced: Trace | None) -> Drawing:
 
 def median_ids(ids: Any, lower: Any, upper: Any) -> list[str]:
     """The feature at each median, or the two between which it lies."""
-    pairs = zip(id_texts(ids[lower]), id_texts(ids[upper]), lower == upper)
-    return [one if same else f"{one}; {other}" for one, other, same in pairs]
+    texts, between = id_texts(ids[lower]), np.flatnonzero(lower != upper)
+    texts[between] = [
+        f"{one}; {other}" for one, other in zip(texts[between], id_texts(ids[upper[between]]))
+    ]
+    return list(texts)
 
 
 def _sampled(result: Result, free: FreeSites) -> list[Drawing]:

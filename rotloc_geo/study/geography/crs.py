@@ -18,6 +18,10 @@ _AXES = re.compile(r'CS\[(\w+),.*?UNIT\["[^"]*",\s*([^,\]]+)', re.DOTALL)
 _ELLIPSOID = re.compile(r'ELLIPSOID\["[^"]*",([^,]+),([^,]+),\s*LENGTHUNIT\["[^"]*",([^,\]]+)')
 _FIRST_AXIS = re.compile(r'CS\[Cartesian,\s*\d\],\s*AXIS\["[^"]*\((\w)\)",\s*(\w+)', re.IGNORECASE)
 _AREA = re.compile(r"BBOX\[([-\d.]+),\s*([-\d.]+),\s*([-\d.]+),\s*([-\d.]+)\]")
+_STEREOGRAPHIC = re.compile(
+    r"(\+proj=sterea \+lat_0=[-\d.]+ \+lon_0=[-\d.]+ \+k=1 \+x_0=0 \+y_0=0 "
+    r"(?:\+datum=WGS84|\+a=[\d.]+ \+rf=[\d.]+)) \+units=m \+no_defs(?: \+type=crs)?"
+)
 _UTM = re.compile(
     r'(?:CONVERSION|PROJCRS)\["[^"]*(?:UTM|MGA|Map Grid of Australia)[ _]zone[ _](\d+)', re.I
 )
@@ -68,6 +72,28 @@ def ellipsoid_of(crs: Crs) -> Ellipsoid:
     radius, inverse_flattening, unit = map(float, found.groups()) if found else (0.0, 0.0, 1.0)
     own = Ellipsoid(radius * unit, inverse_flattening)
     return WGS84 if not inverse_flattening or math.dist(own, WGS84) < 1e-5 else own
+
+
+def stereographic(source: Crs, centre: complex) -> str:
+    """The PROJ string of a conformal plane about a position, on the source's ellipsoid."""
+    earth = ellipsoid_of(source)
+    shape = "+datum=WGS84" if earth == WGS84 else "+a={!r} +rf={!r}".format(*earth)
+    return (
+        f"+proj=sterea +lat_0={centre.imag:.6f} +lon_0={centre.real:.6f} +k=1 +x_0=0 +y_0=0 "
+        f"{shape} +units=m +no_defs"
+    )
+
+
+def pipeline_to_lonlat(definition: str) -> str | None:
+    """The way from a `stereographic` plane to `UNSHIFTED`; None for any other CRS.
+
+    PROJ would search its database for this, which takes far longer than solving a small group.
+    """
+    found = _STEREOGRAPHIC.fullmatch(definition)
+    if found is None:
+        return None
+    projection = found[1].replace("+datum=", "+ellps=")
+    return f"+proj=pipeline +step +inv {projection} +step +proj=unitconvert +xy_in=rad +xy_out=deg"
 
 
 def x_is_northing(crs: Crs) -> bool:

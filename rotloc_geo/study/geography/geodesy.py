@@ -58,7 +58,7 @@ def ground_steps(crs: Crs, lonlat: Points, earth: Ellipsoid) -> tuple[Points, Po
     """What one metre east and one metre north become in the CRS, at each position."""
     lon, up = np.radians(lonlat.real), normals(lonlat)
     east = np.array([-np.sin(lon), np.cos(lon), np.zeros_like(lon)])
-    north = np.cross(up, east, axis=0)
+    north = np.array([-up[2] * east[1], up[2] * east[0], up[0] * east[1] - up[1] * east[0]])
     around = _positions(np.hstack([up + _STEP * step for step in (east, -east, north, -north)]))
     to_east, to_west, to_north, to_south = crs.from_lonlat(around).reshape(4, -1)
     bulge = 1 - earth.eccentricity_squared * up[2] ** 2

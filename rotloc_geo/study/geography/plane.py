@@ -12,8 +12,8 @@ from ...errors import InputError, OptionError
 from ...solver.grid import Floats, Ints, Points, fold, turn
 from ...solver.medians.median import centre_of
 from ..frontend import Column, Crs, Engine
-from .crs import ellipsoid_of, in_degrees, is_projected, parse_crs, unit_size
-from .geodesy import RADIUS, WGS84, ground_steps, separation, spherical_centre, wrap
+from .crs import ellipsoid_of, in_degrees, is_projected, parse_crs, stereographic, unit_size
+from .geodesy import RADIUS, ground_steps, separation, spherical_centre, wrap
 
 KEEP_ERROR, WARN_ERROR, REFUSE_ERROR = 0.001, 0.005, 0.05
 
@@ -128,7 +128,7 @@ def choose_plane(
             raise OptionError(f"--work-crs must be a projected CRS, and {work.title} is not.")
         title = f"the CRS asked for, {work.title}"
     else:
-        work = parse_crs(_stereographic(source, centre), "--work-crs", engine)
+        work = parse_crs(stereographic(source, centre), "--work-crs", engine)
         title = "a conformal (stereographic) plane centred on the data"
     working = points if work.wkt == source.wkt else work.from_lonlat(lonlat)
     finite = np.isfinite(working).all()
@@ -172,15 +172,6 @@ def plane_warnings(plane: Plane) -> list[str]:
         f"{plane.error:.1%} out. For better, take smaller areas with --group-by or --where, or "
         "change --work-crs."
     ]
-
-
-def _stereographic(source: Crs, centre: complex) -> str:
-    earth = ellipsoid_of(source)
-    shape = "+datum=WGS84" if earth == WGS84 else "+a={!r} +rf={!r}".format(*earth)
-    return (
-        f"+proj=sterea +lat_0={centre.imag:.6f} +lon_0={centre.real:.6f} +k=1 +x_0=0 +y_0=0 "
-        f"{shape} +units=m +no_defs"
-    )
 
 
 def _wrapped(lonlat: Points) -> Points:

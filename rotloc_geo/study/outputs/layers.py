@@ -96,5 +96,5 @@ def _outward(plane: Plane, vertices: Points, counts: Ints, budget: float) -> tup
     lengths[counts.cumsum() - 1] = 0
     if lengths.max(initial=0) > _PIECE:
         piece = max(_PIECE, lengths.sum() / budget)
-        vertices, counts = subdivide(vertices, counts, np.ceil(lengths / piece))
+        vertices, counts = subdivide(vertices, counts, np.ceil(lengths / piece - 1e-9))
     return plane.outward(vertices), counts
