@@ -12,6 +12,7 @@ import cmath
 import heapq
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,10 @@ from .problem import Optimum, Problem
 
 TIE = 1e-12  # costs this close, relatively, are equally good
 _ROUNDING = 1e-13
+_ROUGH = 2e-5  # how near to the least of the rough costs the first exact one is taken
+_NEARBY = 0.5  # degrees; so near to an exact support, a rough one is not worth trying
+
+Support = Callable[[float], complex]
 
 
 class TooManySteps(Exception):
@@ -36,9 +41,12 @@ class _Probe(NamedTuple):
 
 
 def search(
-    support: Callable[[float], complex], span: Span, budget: float = math.inf
+    support: Support, span: Span, budget: float = math.inf, leeway: float = 0.0
 ) -> tuple[float, float]:
-    """Return the best bearing in the span, and a proven lower bound on the cost over the span."""
+    """Return the best bearing in the span, and a proven lower bound on the cost over the span.
+
+    With some `leeway`, both may be too high by that share of the cost.
+    """
     probes: list[_Probe] = []
     chords: list[tuple[float, float, _Probe, _Probe]] = []
 
@@ -66,7 +74,7 @@ def search(
         join(a, b)
     least = min(stop.cost for stop in stops)
     # Chords that can only tie are split too, as one of them may hold a smaller bearing.
-    while chords and chords[0][0] <= least * (1 + TIE):
+    while chords and chords[0][0] <= least * (1 + TIE - leeway):
         if len(probes) > budget:
             raise TooManySteps
         _, bearing, a, b = heapq.heappop(chords)
@@ -76,6 +84,29 @@ def search(
         join(middle, b)
     bearings, costs = np.array([(p.bearing, p.cost) for p in probes]).T
     return first_cheapest(bearings, costs), least
+
+
+def sparing(exact: Support, rough: Support, span: Span) -> Support:
+    """Supports for a search of this span that are exact only where the optimum may be.
+
+    A rough support is any point inside the polygon, so it too is a lower bound at every bearing.
+    Where that is above a cost already found, the search needs no more.
+    """
+    rough, least, solved = cache(rough), math.inf, [math.inf]
+
+    def support(bearing: float) -> complex:
+        nonlocal least
+        turn = cmath.rect(1, math.radians(bearing))
+        is_new = min(abs(bearing - other) for other in solved) > _NEARBY
+        if is_new and (rough(bearing) * turn).real > least * (1 + 4 * TIE):
+            return rough(bearing)
+        z = exact(bearing)
+        least = min(least, (z * turn).real)
+        solved.append(bearing)
+        return z
+
+    support(search(rough, span, leeway=_ROUGH)[0])
+    return support
 
 
 def first_cheapest(bearings: Floats, costs: Floats) -> float:

@@ -5,18 +5,18 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...progress import track
 from ..grid import Floats, Ints, Points, Span, meet, turn
 from ..medians.axis import Medians, SortedAxis
-from ..medians.cells import CelledAxis
+from ..medians.celled_axis import CelledAxis
 from ..medians.median import centre_of
 from ..medians.trace import Trace, medians_of, trace
 from ..problem import Optimum, Placement, Tangents
-from ..search import TooManySteps, conclude, first_cheapest, search
+from ..search import Support, TooManySteps, conclude, first_cheapest, search, sparing
 from ..sweep import tie_corners
 from .lumps import Lumps
 from .pinned import course, pinned_support
@@ -58,8 +58,11 @@ class Minisum:
             return self._best_of(self._traces[0], span)
         # Points spaced evenly on a circle tie at m/4 bearings, which a sweep visits faster.
         budget = 200 + len(self._points) // 500 if self._single else math.inf
+        support: Support = self.support
+        if isinstance(self._axis, CelledAxis):
+            support = sparing(support, partial(_support, self._axis.rough_moments), span)
         try:
-            return conclude(self, *search(self.support, span, budget))
+            return conclude(self, *search(support, span, budget))
         except TooManySteps:
             return self._best_of(trace(self._points, self._weights), span)
 
@@ -73,8 +76,7 @@ class Minisum:
         return conclude(self, first_cheapest(bearings, costs), costs.min())
 
     def support(self, bearing: float) -> complex:
-        first, second = self._axis.moments(cmath.rect(1, math.radians(bearing)) * _AXES).tolist()
-        return complex(first - 1j * second)
+        return _support(self._axis.moments, bearing)
 
     def place(self, bearings: Floats) -> Placement:
         turns = turn(bearings)[:, None]
@@ -164,6 +166,11 @@ class Minisum:
         stop = int(extra.searchsorted(spare, side="right"))
         end = steps[stop - 1] + (spare - extra[stop - 1]) / slopes[stop - 1]
         return np.append(steps[:stop], end), np.append(extra[:stop], spare)
+
+
+def _support(moments: Callable[[Points], Points], bearing: float) -> complex:
+    first, second = moments(cmath.rect(1, math.radians(bearing)) * _AXES).tolist()
+    return complex(first - 1j * second)
 
 
 def _ladder(

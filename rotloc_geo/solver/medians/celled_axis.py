@@ -1,0 +1,141 @@
+"""The best coordinate on one axis for many points, opening only the cells near the median.
+
+A cell that lies wholly to one side of the median line counts through its total mass and moment.
+The points of the others form a band, which serves nearby directions too. As a search closes in,
+the band is narrowed.
+
+The result is exact whatever the cells: a guess at the median is checked, and widened until it
+holds.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections import deque
+
+import numpy as np
+
+from ..grid import Floats, Ints, Points
+from .axis import Medians
+from .bands import Band, Median, binned, sides_of, swept
+from .cells import cells_of
+from .median import moment_of, slack
+
+_PLAY = math.radians(1.1)  # of a new band: two steps of the cost curve
+_KEPT = 16  # bands, and directions last solved
+_NARROWED_FROM = 3000  # points in a band
+
+
+class CelledAxis:
+    def __init__(self, points: Points, weights: Floats) -> None:
+        self._cells = cells_of(points, weights)
+        self._tie = slack(int(self._cells.mass.sum()), len(points))
+        self._shares = shares = self._cells.mass / self._cells.mass.sum()
+        self._typical = shares.cumsum().searchsorted(np.linspace(0.01, 0.99, 61))
+        # A guess is out by about a cell times the root of the number that the median line cuts.
+        self._doubt = min(float(np.dot(shares, shares)) ** 0.75, 0.01)
+        self._bands: deque[Band] = deque(maxlen=_KEPT)
+        self._recent: deque[complex] = deque(maxlen=_KEPT)
+        self._solved: dict[complex, Median] = {}
+
+    def moments(self, directions: Points) -> Points:
+        return np.array([self._median(direction)[0] for direction in directions.tolist()])
+
+    def medians(self, directions: Points) -> Medians:
+        rows = [self._median(direction) for direction in directions.tolist()]
+        return Medians(*(np.array(column)[:, None] for column in zip(*rows)))
+
+    def rough_moments(self, directions: Points) -> Points:
+        """With each cell wholly on one side. They cost a little less, and never more."""
+        cells, moments = self._cells, []
+        for direction in directions.tolist():
+            bins = binned((cells.centroids * direction).real, self._typical)
+            mass = np.bincount(bins, self._shares)
+            below = mass.cumsum()
+            middle = below.searchsorted(below[-1] / 2)
+            sides = np.sign(np.arange(len(mass), dtype=float) - middle)
+            sides[middle] = (2 * below[middle] - mass[middle] - below[-1]) / mass[middle]
+            moments.append(moment_of(cells.moments, sides.take(bins)))
+        return np.array(moments)
+
+    def _median(self, direction: complex) -> Median:
+        if direction in self._solved:
+            return self._solved[direction]
+        band, doubt = self._kept(direction), self._doubt
+        band = band or self._opened(direction, _PLAY, doubt)
+        while not (found := band.median(direction, self._tie)):
+            doubt *= 3
+            band = self._opened(direction, _PLAY, doubt)
+        if band.play:
+            self._bands.append(band)
+        self._solved[direction] = found
+        self._recent.append(direction)
+        return found
+
+    def _kept(self, direction: complex) -> Band | None:
+        """The narrowest band at hand, narrowed further if the steps have become short."""
+        covering = [band for band in self._bands if band.covers(direction)]
+        if not covering:
+            return None
+        band = min(covering, key=lambda band: band.play)
+        self._bands.remove(band)
+        step = min(abs(cmath.phase(direction / other)) for other in self._recent)
+        if 6 * step >= band.play or len(band.inside.rows) < _NARROWED_FROM:
+            return band
+        self._bands.append(band)
+        return band.narrowed(direction, 2 * step)
+
+    def _opened(self, direction: complex, play: float, doubt: float) -> Band:
+        cells, flare = self._cells, math.tan(play)
+        pivot, limits = self._guess(direction, doubt)
+        centres, across = cells.centres * direction, cells.slant * direction
+        reach = (abs(across.real) + flare) * cells.halves.real
+        reach += (abs(across.imag) + flare) * cells.halves.imag
+        low, high = swept(centres.imag, pivot, limits, play)
+        sides = sides_of(centres.real, low - reach, high + reach)
+        cut = sides == 0
+        if not play:
+            limits = (
+                (centres.real + reach).max(where=sides < 0, initial=-np.inf) - pivot.real,
+                (centres.real - reach).min(where=sides > 0, initial=np.inf) - pivot.real,
+            )
+        elif 4 * np.count_nonzero(cut) > len(cut):
+            # Where the data is long and thin, a small turn sweeps over much of it.
+            return self._opened(direction, 0.0, doubt)
+        closed = -int(np.dot(sides, cells.mass)), moment_of(cells.moments, sides.astype(float))
+        band = Band(direction, play, pivot / direction, limits, cells.opened(cut), *closed)
+        return band.narrowed(direction, play) if play else band
+
+    def _guess(self, direction: complex, doubt: float) -> tuple[complex, tuple[float, float]]:
+        """A pivot, and limits with this share of the mass, and of the cells, to each side of it."""
+        samples = self._cells.samples * direction
+        order = _rough_order(samples.real.copy())
+        below, steps = self._shares.take(order).cumsum(), doubt * np.array([0, -1, 1, -8, 8])
+        by_mass = below.searchsorted(0.5 + steps)
+        by_count = by_mass[0] + np.rint(steps * len(order)).astype(int)
+        ranks = np.where(steps < 0, np.minimum(by_mass, by_count), np.maximum(by_mass, by_count))
+        middle, low, high, first, last = ranks.clip(0, len(order) - 1)
+
+        # The median line turns about the middle of the points near it, far strays apart.
+        near = order[first : last + 1]
+        along, shares = samples.imag[near], self._shares[near]
+        bulk = np.sort(along)[[len(near) // 16, -1 - len(near) // 16]]
+        across = samples.real[order[middle]]
+        pivot = complex(across, np.dot(along.clip(*bulk), shares) / shares.sum())
+        if doubt >= 0.5:
+            return pivot, (-math.inf, math.inf)
+        limits = samples.real[order[[low, high]]] - across
+        return pivot, (limits.min(), limits.max())
+
+
+def _rough_order(values: Floats) -> Ints:
+    """An argsort that ignores the last few digits, where each value carries its index instead.
+
+    Sorting plain values is up to three times faster than sorting indices by value.
+    """
+    low_bits = (1 << len(values).bit_length()) - 1
+    tagged = values.view(np.int64) & ~low_bits | np.arange(len(values))
+    tagged.view(np.float64).sort()
+    order: Ints = tagged & low_bits
+    return order
