@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from . import command, rivals, service, several, solver, streets, studies
+from . import command, plugin, rivals, service, several, solver, streets, studies
 
 GROUPS = {
     "solver": solver.rows,
     "command": command.rows,
     "rivals": rivals.rows,
     "several": several.rows,
-    "plugin": rivals.plugin_rows,
+    "plugin": plugin.rows,
     "studies": studies.rows,
     "streets": streets.rows,
     "service": service.rows,

@@ -74,3 +74,12 @@ def compared(
         "Ratio": f"{ratio:.2f}" if ratio >= 0.1 else f"{ratio:.2g}",
         "Target": "" if most is None else f"≤ {most:g}{'' if ratio <= most else ', **missed**'}",
     }
+
+
+def grown(work: str, large: tuple[float, float], small: tuple[float, float]) -> list[Row]:
+    """The seconds and bytes at ten times the size, beside those at the first."""
+    beside = "a tenth of the size"
+    return [
+        compared(f"{work}, tenfold", beside, large[0], small[0], 15),
+        compared("the same, memory", beside, large[1], small[1], 12, size),
+    ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -13,7 +12,6 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsCsException,
     QgsGeometry,
-    QgsWkbTypes,
 )
 
 from rotloc_geo.errors import InputError
@@ -21,13 +19,12 @@ from rotloc_geo.progress import pulse
 from rotloc_geo.solver.grid import Points
 from rotloc_geo.study.frontend import UNSHIFTED, Column, Table
 from rotloc_geo.study.geography import wkb
-from rotloc_geo.study.geography.geodesy import flatten, unflatten
 from rotloc_geo.study.inputs.positions.notation import WKT
 
 from . import compat
+from .geometry import Positions, from_wkb, repaired, to_wkb
 
 _BLOCK = 1 << 16
-_NOWHERE = complex(np.nan)
 
 
 class QgisCrs:
@@ -86,80 +83,6 @@ class QgisEngine:
         for match in (WKT.match(str(cell)) for cell in wkt):
             positions.add(QgsGeometry.fromWkt(match[2]) if match else QgsGeometry())
         return positions.put_in(table)
-
-
-class Positions:
-    """Where the features are, collected one by one."""
-
-    def __init__(self, degrees: bool) -> None:
-        self._degrees = degrees
-        self._points: list[complex] = []
-        self._counts: list[int] = []
-        self._dimensions: set[int | None] = set()
-
-    def add(self, geometry: QgsGeometry) -> None:
-        found, dimension = _positions(geometry, self._degrees)
-        self._points += found
-        self._counts.append(len(found))
-        self._dimensions.add(dimension)
-
-    def put_in(self, table: Table) -> Table:
-        rows = np.arange(len(self._counts))
-        return replace(
-            table,
-            points=np.array(self._points, complex),
-            owners=rows.repeat(self._counts) if len(self._points) > len(rows) else None,
-            dimensions=[dimension for dimension in self._dimensions if dimension is not None],
-        )
-
-
-def from_wkb(data: bytes) -> QgsGeometry:
-    geometry = QgsGeometry()
-    geometry.fromWkb(data)
-    return geometry
-
-
-def to_wkb(geometry: QgsGeometry) -> bytes:
-    """In two dimensions, with curves made into straight pieces."""
-    plain = geometry.constGet().segmentize()
-    plain.dropZValue()
-    plain.dropMValue()
-    return bytes(plain.asWkb())
-
-
-def repaired(geometry: QgsGeometry) -> QgsGeometry:
-    return geometry if geometry.isGeosValid() else geometry.makeValid()
-
-
-def _positions(geometry: QgsGeometry, degrees: bool) -> tuple[list[complex], int | None]:
-    """The feature's points or its centroid, and its dimension."""
-    if geometry.isEmpty():
-        return [_NOWHERE], None
-    kind = QgsWkbTypes.flatType(geometry.wkbType())
-    if kind == compat.WkbType.Point:
-        point = geometry.constGet()
-        return [complex(point.x(), point.y())], 0
-    if kind == compat.WkbType.MultiPoint:
-        return [complex(point.x(), point.y()) for point in geometry.vertices()], 0
-    return [_centroid(geometry, degrees)], geometry.constGet().dimension()
-
-
-def _centroid(geometry: QgsGeometry, degrees: bool) -> complex:
-    parts, first = wkb.decode([to_wkb(geometry)]), geometry.vertexAt(0)
-    anchor = np.array([complex(first.x(), first.y())])
-    flattened = degrees and bool(parts.polygons or parts.lines)
-    if flattened and parts.polygons:
-        polygons = wkb.map_rings(parts.polygons, lambda v, counts: (flatten(v, anchor), counts))
-        geometry = from_wkb(wkb.multipolygon(polygons))
-    elif flattened:
-        counts = np.array([len(line) for line in parts.lines])
-        lines = wkb.lines(flatten(np.concatenate(parts.lines), anchor), counts)
-        geometry = QgsGeometry.collectGeometry([from_wkb(line) for line in lines])
-    centre = repaired(geometry).centroid()
-    if centre.isEmpty():
-        return _NOWHERE
-    found = complex(centre.constGet().x(), centre.constGet().y())
-    return complex(unflatten(np.array([found]), anchor)[0]) if flattened else found
 
 
 def _union(polygons: Sequence[bytes]) -> QgsGeometry:

@@ -11,7 +11,7 @@ from rotloc_geo.study.outputs.schema import FIELDS, Layer, field_type
 from rotloc_geo.study.outputs.styles import TITLES
 
 from . import compat
-from .engine import from_wkb
+from .geometry import from_wkb
 from .parameters import Values
 
 # From the top of the map down: each layer's parameter, and its geometry when it is empty.

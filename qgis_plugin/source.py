@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 from qgis.core import (
@@ -12,11 +13,12 @@ from qgis.core import (
 )
 
 from rotloc_geo.progress import pulse, stage
-from rotloc_geo.study.frontend import SAMPLE_ROWS, Crs, Table, as_objects
+from rotloc_geo.study.frontend import SAMPLE_ROWS, Column, Crs, Table, as_objects
 from rotloc_geo.study.inputs.screening import check_feature_count
 
 from . import compat
-from .engine import Positions, QgisEngine, to_wkb
+from .engine import QgisEngine
+from .geometry import Positions, to_wkb
 from .where import Filter
 
 _STEPS = 100  # in which reading reports its progress
@@ -51,46 +53,58 @@ class QgisSource:
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
         indices = [self._source.fields().indexFromName(name) for name in columns]
         cells: list[list[object]] = [[] for _ in columns]
-        fids, positions = [], Positions(degrees)
-        for feature in self._features(indices, geometry=points):
-            fids.append(feature.id())
+        fids: list[int] = []
+        positions = Positions(degrees)
+        for batch in self._batches(indices, geometry=points):
+            fids += map(QgsFeature.id, batch)
             for index, column in zip(indices, cells):
-                column.append(compat.plain_value(feature[index]))
+                column += [feature[index] for feature in batch]
             if points:
-                positions.add(feature.geometry())
+                positions.add_features(batch)
+        stored = {name: _column(column) for name, column in zip(columns, cells)}
         table = Table(
             fids=np.array(fids),
-            columns={name: as_objects(column) for name, column in zip(columns, cells)},
-            warnings=[text for pair in zip(columns, cells) for text in _rounding(*pair)],
+            columns=stored,
+            warnings=[text for pair in stored.items() for text in _rounding(*pair)],
         )
         return positions.put_in(table) if points else table
 
     def shapes(self) -> Sequence[bytes]:
-        geometries = (feature.geometry() for feature in self._features([], geometry=True))
+        geometries = (one.geometry() for batch in self._batches([], geometry=True) for one in batch)
         return [b"" if geometry.isEmpty() else to_wkb(geometry) for geometry in geometries]
 
-    def _features(self, indices: list[int], *, geometry: bool) -> Iterator[QgsFeature]:
+    def _batches(self, indices: list[int], *, geometry: bool) -> Iterator[list[QgsFeature]]:
         request = QgsFeatureRequest(self._where.request) if self._where else QgsFeatureRequest()
         if not geometry:
             request.setFlags(compat.NO_GEOMETRY)
         request.setSubsetOfAttributes(indices)
         total = max(self._source.featureCount(), 1)
-        step = min(max(total // _STEPS, 100), 5000)
+        step = min(max(total // _STEPS, 100), 1000)
         features = self._where.features if self._where else None
         if features is None:
             # Invalid polygons still count, whatever Processing's own setting for them is.
             features = self._source.getFeatures(request, compat.ALLOW_INVALID)
-        for count, feature in enumerate(features, 1):
-            if not count % step:
-                check_feature_count(count)
-                with stage(0.5 * step / total if count <= total else 0):
-                    pulse()
-            yield feature
+        unread, count = iter(features), 0
+        while batch := list(islice(unread, step)):
+            count += len(batch)
+            check_feature_count(count)
+            with stage(0.5 * len(batch) / total if count <= total else 0):
+                pulse()
+            yield batch
 
 
-def _rounding(name: str, cells: list[object]) -> Iterator[str]:
+def _column(cells: list[object]) -> Column:
+    if set(map(type, cells)) in ({float}, {int}):
+        return np.array(cells)
+    return as_objects([compat.plain_value(cell) for cell in cells])
+
+
+def _rounding(name: str, column: Column) -> Iterator[str]:
     """QGIS takes a shapefile's integers for reals where their field is over 18 digits wide."""
-    if any(isinstance(cell, float) and 2**53 <= abs(cell) <= 2**64 for cell in cells):
+    reals = np.abs(
+        column if column.dtype == float else [c for c in column.tolist() if type(c) is float]
+    )
+    if ((reals >= 2.0**53) & (reals <= 2.0**64)).any():
         yield (
             f"QGIS reads {name!r} as decimal numbers, and some are too long to keep their last "
             "digits. If they are ids, store them as text or as 64-bit integers in a GeoPackage."

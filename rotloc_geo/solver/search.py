@@ -112,7 +112,9 @@ def sparing(exact: Support, rough: Support, span: Span) -> Support:
 def first_cheapest(bearings: Floats, costs: Floats) -> float:
     """The smallest of the equally good bearings, so that row order cannot change the answer."""
     least = costs.min()
-    return float(fold(bearings[costs <= least + TIE * abs(least)]).min())
+    bearing = float(fold(bearings[costs <= least + TIE * abs(least)]).min())
+    # What misses a whole degree by rounding, as on a lattice's diagonal, is that degree.
+    return float(round(bearing)) if abs(bearing - round(bearing)) < 1e-11 else bearing
 
 
 def conclude(problem: Problem, bearing: float, bound: float) -> Optimum:

@@ -19,6 +19,7 @@ from .median import Runs, moment_of
 _BINS = 2048
 _SORTED_UP_TO = 4000  # points; more are first thinned out by a histogram
 
+Limits = tuple[float, float]  # the two lines' offsets from the pivot
 Median = tuple[complex, int, int]  # the moment, and the rows between which the cost is least
 
 
@@ -29,7 +30,7 @@ class Band:
     direction: complex
     play: float
     pivot: complex
-    limits: tuple[float, float]  # the lines' offsets from the pivot
+    limits: Limits
     inside: Contents
     settled: int  # the mass below the band less the mass above it
     moment: complex  # of the points outside the band
@@ -82,7 +83,7 @@ class Band:
 
 
 def swept(
-    along: Floats, pivot: complex, limits: tuple[float, float], play: float
+    along: Floats, pivot: complex, limits: Limits, play: float
 ) -> tuple[Floats | float, Floats | float]:
     """The least and most coordinates that two upright lines reach, at these places along them."""
     low, high = limits

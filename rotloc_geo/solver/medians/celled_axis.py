@@ -18,7 +18,7 @@ import numpy as np
 
 from ..grid import Floats, Ints, Points
 from .axis import Medians
-from .bands import Band, Median, binned, sides_of, swept
+from .bands import Band, Limits, Median, binned, sides_of, swept
 from .cells import cells_of
 from .median import moment_of, slack
 
@@ -63,10 +63,10 @@ class CelledAxis:
         if direction in self._solved:
             return self._solved[direction]
         band, doubt = self._kept(direction), self._doubt
-        band = band or self._opened(direction, _PLAY, doubt)
+        band = band or self._new(direction, doubt)
         while not (found := band.median(direction, self._tie)):
             doubt *= 3
-            band = self._opened(direction, _PLAY, doubt)
+            band = self._new(direction, doubt)
         if band.play:
             self._bands.append(band)
         self._solved[direction] = found
@@ -80,34 +80,55 @@ class CelledAxis:
             return None
         band = min(covering, key=lambda band: band.play)
         self._bands.remove(band)
-        step = min(abs(cmath.phase(direction / other)) for other in self._recent)
+        step = abs(self._step(direction))
         if 6 * step >= band.play or len(band.inside.rows) < _NARROWED_FROM:
             return band
         self._bands.append(band)
         return band.narrowed(direction, 2 * step)
 
-    def _opened(self, direction: complex, play: float, doubt: float) -> Band:
-        cells, flare = self._cells, math.tan(play)
+    def _step(self, direction: complex) -> float:
+        """The turn to this direction from the nearest of those last solved."""
+        turns = (cmath.phase(direction / other) for other in self._recent)
+        return min(turns, key=abs, default=math.pi)
+
+    def _new(self, direction: complex, doubt: float) -> Band:
+        # Short steps are likely to go on the same way, as they do along the cost curve.
+        step = self._step(direction)
+        ahead = direction * cmath.rect(1, 2 * step) if 2.1 * abs(step) < _PLAY else direction
+        pivot, limits = self._guess(ahead, doubt)
+        sides, *_ = self._sides(ahead, _PLAY, pivot, limits)
+        if 4 * np.count_nonzero(sides == 0) <= len(sides):
+            return self._opened(ahead, _PLAY, pivot, limits, sides).narrowed(ahead, _PLAY)
+
+        # Where the data is long and thin, a small turn sweeps over much of it. This band is for
+        # one direction, and reaches right up to the cells that stay closed.
         pivot, limits = self._guess(direction, doubt)
+        sides, centres, reach = self._sides(direction, 0.0, pivot, limits)
+        limits = (
+            (centres + reach).max(where=sides < 0, initial=-np.inf) - pivot.real,
+            (centres - reach).min(where=sides > 0, initial=np.inf) - pivot.real,
+        )
+        return self._opened(direction, 0.0, pivot, limits, sides)
+
+    def _sides(
+        self, direction: complex, play: float, pivot: complex, limits: Limits
+    ) -> tuple[Ints, Floats, Floats]:
+        """Each cell's side of a band, and the coordinate and the reach of its box."""
+        cells, flare = self._cells, math.tan(play)
         centres, across = cells.centres * direction, cells.slant * direction
         reach = (abs(across.real) + flare) * cells.halves.real
         reach += (abs(across.imag) + flare) * cells.halves.imag
         low, high = swept(centres.imag, pivot, limits, play)
-        sides = sides_of(centres.real, low - reach, high + reach)
-        cut = sides == 0
-        if not play:
-            limits = (
-                (centres.real + reach).max(where=sides < 0, initial=-np.inf) - pivot.real,
-                (centres.real - reach).min(where=sides > 0, initial=np.inf) - pivot.real,
-            )
-        elif 4 * np.count_nonzero(cut) > len(cut):
-            # Where the data is long and thin, a small turn sweeps over much of it.
-            return self._opened(direction, 0.0, doubt)
-        closed = -int(np.dot(sides, cells.mass)), moment_of(cells.moments, sides.astype(float))
-        band = Band(direction, play, pivot / direction, limits, cells.opened(cut), *closed)
-        return band.narrowed(direction, play) if play else band
+        return sides_of(centres.real, low - reach, high + reach), centres.real, reach
 
-    def _guess(self, direction: complex, doubt: float) -> tuple[complex, tuple[float, float]]:
+    def _opened(
+        self, direction: complex, play: float, pivot: complex, limits: Limits, sides: Ints
+    ) -> Band:
+        cells = self._cells
+        closed = -int(np.dot(sides, cells.mass)), moment_of(cells.moments, sides.astype(float))
+        return Band(direction, play, pivot / direction, limits, cells.opened(sides == 0), *closed)
+
+    def _guess(self, direction: complex, doubt: float) -> tuple[complex, Limits]:
         """A pivot, and limits with this share of the mass, and of the cells, to each side of it."""
         samples = self._cells.samples * direction
         order = _rough_order(samples.real.copy())

@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 
 from ..grid import Floats, Ints, Points
 
+_UNTHREADED = 4096  # points; BLAS shares a longer sum among threads, which stall on a busy machine
+
 
 def masses(weights: Floats, total: ArrayLike) -> Ints:
     """Scale weights by the power of two that brings their total just under 2**60."""
@@ -41,7 +43,9 @@ def centred(points: Points, weights: Floats, counts: Ints) -> tuple[Points, Ints
 
 
 def moment_of(points: Points, weights: Floats) -> complex:
-    return complex(*np.dot(weights, as_pairs(points)))
+    pairs, starts = as_pairs(points), range(0, max(len(points), 1), _UNTHREADED)
+    sums = [np.dot(weights[i : i + _UNTHREADED], pairs[i : i + _UNTHREADED]) for i in starts]
+    return complex(*sum(sums[1:], sums[0]))
 
 
 def as_pairs(points: Points) -> Floats:

@@ -73,6 +73,16 @@ def _read(data: bytes, at: int, parts: Parts) -> int:
     return at
 
 
+def multipoint(data: bytes) -> Points:
+    """The x and y of a MultiPoint's members, which may have further coordinates."""
+    order = "<" if data[0] else ">"
+    (count,) = struct.unpack_from(order + "I", data, 5)
+    if not count:
+        return np.empty(0, complex)
+    size = (len(data) - 9) // count
+    return np.ndarray(count, order + "c16", data, offset=9 + 5, strides=size).astype(complex)
+
+
 def points(positions: Points) -> list[bytes]:
     head, data = struct.pack("<BI", 1, _POINT), positions.astype("<c16").tobytes()
     return [head + data[at : at + 16] for at in range(0, len(data), 16)]

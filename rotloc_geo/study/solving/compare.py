@@ -85,7 +85,9 @@ def _solve(
     with stage(0.05):
         gridded = None if grid is None or grid.bearing is None else task.at(grid.bearing)
     with stage(0.25):
-        marked = [optimum.bearing for optimum in (best, free, gridded) if optimum]
+        marked = [best.bearing]
+        # Two searches may find one bearing with different rounding.
+        marked += [o.bearing for o in (free, gridded) if o and abs(o.bearing - best.bearing) > 1e-9]
         return base, best, free, gridded, split_curve(*task.curve(marked), len(task.scene.groups))
 
 

@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 
 from rotloc_geo import solve, sweep
+from rotloc_geo.solver.grid import Span, turn
+from rotloc_geo.solver.medians.celled_axis import CelledAxis
 from rotloc_geo.solver.problems import minisum
 from rotloc_geo.solver.problems.minisum import Minisum
 from tests import brute
@@ -24,6 +26,8 @@ def layout(name, count=COUNT):
         "one pile": np.where(some < 0.9, 0.25, cloud),
         "few places": cloud[rng.integers(40, size=count)],
         "line": np.outer(cloud[:, 0], (3, 4)),
+        "upright line": np.outer(cloud[:, 0], (0, 1)),
+        "valley": brute.turned(cloud * (5000, 50), 31),
         "one place": np.ones((count, 2)),
         "circle": np.c_[np.cos(ring), np.sin(ring)],
     }[name]
@@ -31,7 +35,7 @@ def layout(name, count=COUNT):
 
 NAMES = [
     "cloud", "two far clusters", "lattice", "outliers", "one pile", "few places", "line",
-    "one place", "circle",
+    "upright line", "valley", "one place", "circle",
 ]  # fmt: skip
 
 
@@ -62,6 +66,38 @@ def test_cells_agree_with_sorting_and_the_search_with_the_sweep(name, weighted, 
     plain = Minisum(places, weights).place(bearings)
     assert celled.costs == approx(plain.costs, rel=1e-11, abs=1e-6)
     assert abs(celled.ties - plain.ties).max() < 1e-7
+
+
+@pytest.mark.parametrize("heavy", [1, 2 * COUNT])
+@pytest.mark.parametrize("name", NAMES)
+def test_a_whole_curve_after_a_search(name, heavy):
+    """So many bearings reuse, narrow and widen the bands, and have the points put in order."""
+    points, weights = layout(name), np.append(heavy, np.full(COUNT - 1, 0.1))
+    problem, bearings = Minisum(points @ (1, 1j), weights), np.arange(0, 90, 0.5)
+    problem.best(Span(20, 21))
+    costs = problem.place(bearings).costs[:, 0]
+    expected = [textbook(points, weights, -bearing) for bearing in bearings[::4]]
+    assert costs[::4] == approx(expected, rel=1e-11, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_guess_that_misses_the_median_changes_no_cost(name):
+    points, weights = layout(name), np.random.default_rng(2).lognormal(0, 1, COUNT)
+    axis, angles = CelledAxis(points @ (1, 1j), weights), np.arange(28, 31, 0.25)
+    axis._doubt = 1e-6
+    directions = turn(-angles)
+    supports = axis.moments(directions) - 1j * axis.moments(-1j * directions)
+    expected = [textbook(points, weights, angle) for angle in angles]
+    assert (supports * directions).real == approx(expected, rel=1e-11, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_rough_support_is_below_the_cost_at_every_bearing(name):
+    points, weights = layout(name), np.random.default_rng(2).lognormal(0, 1, COUNT)
+    first, second = CelledAxis(points @ (1, 1j), weights).rough_moments(turn([-30, -120]))
+    for angle, closeness in ((30, 0.9), (30.01, 0.9), (33, 0), (75, 0)):
+        bound, cost = ((first - 1j * second) * turn(-angle)).real, textbook(points, weights, angle)
+        assert closeness * cost - 1e-6 <= bound <= cost * (1 + 1e-12) + 1e-6
 
 
 def test_the_circles_fallback_keeps_to_a_bearing_range():

@@ -8,6 +8,8 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import InputError, OptionError, locate
+from rotloc_geo.gis.features.engine import read_crs
+from rotloc_geo.study.geography.crs import pipeline_to_lonlat, stereographic
 from tests import brute
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -145,3 +147,17 @@ def test_data_astride_two_datum_shifts_is_not_torn(town, crs, work_crs):
     assert plots.to_crs(2437).distance(site.to_crs(2437).geometry[0]).min() < 1e-3
     on_wgs84 = shapely.get_coordinates(site.to_crs(4326).geometry)[0]
     assert (site.lon[0], site.lat[0]) == approx(on_wgs84, abs=1e-8)
+
+
+@pytest.mark.parametrize("source", [4326, 4277])
+@pytest.mark.parametrize("centre", [-1.5 + 52j, 179.99 - 17j, 90j])
+def test_our_own_plane_is_reached_as_proj_would_reach_it(source, centre):
+    definition = stereographic(read_crs(source), centre)
+    crs = pyproj.CRS(definition)
+    assert pipeline_to_lonlat(crs.srs)
+    assert pipeline_to_lonlat(definition.replace("+units=m", "+units=ft")) is None
+    searched = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+    points = np.array([100 + 100j, 30_000 - 20_000j])
+    lon, lat = searched.transform(points.real, points.imag)
+    assert read_crs(definition).to_lonlat(points) == approx(lon + 1j * lat, abs=1e-11)
+    assert read_crs(definition).from_lonlat(lon + 1j * lat) == approx(points, abs=1e-4)
