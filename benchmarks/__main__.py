@@ -19,6 +19,7 @@ GROUPS = {
     "several": several.rows,
     "plugin": plugin.rows,
     "studies": studies.rows,
+    "growth": studies.growth_rows,
     "streets": streets.rows,
     "service": service.rows,
     "trials": several.trial_rows,
@@ -32,6 +33,7 @@ def hardware() -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     return (
         f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"{'with' if solver.avx512() else 'no'} AVX-512, "
         f"{platform.system()}, Python {platform.python_version()}, NumPy {np.__version__}"
     )
 

@@ -15,13 +15,16 @@ CRS, CENTRE = "EPSG:32631", (500_000, 5_600_000)
 
 
 def places(layout: str, count: int) -> tuple[Floats, Floats]:
-    """Points in no particular order, and their weights."""
+    """Points, in no particular order unless the layout says so, and their weights."""
     rng = np.random.default_rng(1)
     cloud, weights = rng.normal(size=(count, 2)), rng.uniform(1, 100, count)
     if layout == "uniform":
         points = rng.uniform(-1, 1, (count, 2)) * (15_000, 10_000)
-    elif layout == "lattice":
-        points = rng.permutation(np.column_stack(np.divmod(range(count), math.isqrt(count)))) * 25.0
+    elif layout in ("lattice", "sorted lattice"):
+        points = np.column_stack(np.divmod(np.arange(count), math.isqrt(count))) * 25.0
+        points = rng.permutation(points) if layout == "lattice" else points
+    elif layout == "one line":
+        points = np.outer(rng.uniform(-15_000, 15_000, count), (0.8, 0.6))
     elif layout == "round cloud":
         points = cloud * 5000
     elif layout == "circle":

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import math
+import os
+import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
+
+import numpy as np
 
 from rotloc_geo import solve, sweep
 
@@ -12,13 +17,24 @@ from . import baselines
 from .data import places
 from .measure import Row, compared, fastest, peak_bytes, size, timed
 
-_LAYOUTS = ("clustered", "uniform", "lattice", "far outliers", "heavy duplicates", "round cloud")
+_LAYOUTS = (
+    "clustered", "uniform", "lattice", "sorted lattice", "one line", "far outliers",
+    "heavy duplicates", "round cloud",
+)  # fmt: skip
+_TEXTBOOK = """
+import sys
+from benchmarks import baselines, data, measure
+given = data.places(sys.argv[1], 10**6)
+print(*measure.fastest(lambda: baselines.textbook_site(*given), rounds=9))
+"""
 
 
 def rows() -> Iterator[Row]:
     for layout in _LAYOUTS:
         data = places(layout, 10**6)
-        ours, theirs = fastest(partial(solve, *data), partial(baselines.textbook_site, *data))
+        textbook = partial(baselines.textbook_site, *data)
+        ours, theirs = fastest(partial(solve, *data), textbook, rounds=9)
+        theirs = min(theirs, _textbook_without_avx512(layout))
         most = 2.5 if layout == "round cloud" else 1
         yield compared(f"`solve`, 1 million, {layout}", "one fixed angle", ours, theirs, most)
 
@@ -35,7 +51,9 @@ def rows() -> Iterator[Row]:
     yield compared("`solve`, 25", "every pair direction", ours, theirs, 1 / 5)
 
     for work, layout, count in (
+        (solve, "clustered", 10**6),
         (solve, "uniform", 10**6),
+        (solve, "round cloud", 10**6),
         (solve, "circle", 10**4),
         (sweep, "circle", 10**4),
     ):
@@ -44,3 +62,19 @@ def rows() -> Iterator[Row]:
         ours, theirs = fastest(large, small, rounds=3)
         yield compared(name, beside, ours, theirs, 15)
         yield compared("the same, memory", beside, peak_bytes(large), peak_bytes(small), 12, size)
+
+
+def avx512() -> list[str]:
+    """Those of NumPy's AVX-512 routines that this processor runs."""
+    found = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
+    return [name for name in found if name.startswith(("AVX512", "X86_V4"))]
+
+
+def _textbook_without_avx512(layout: str) -> float:
+    """Some processors sort faster without it. Only a new process can turn it off."""
+    if not avx512():
+        return math.inf
+    environment = {**os.environ, "NPY_DISABLE_CPU_FEATURES": " ".join(avx512())}
+    return float(
+        subprocess.check_output([sys.executable, "-c", _TEXTBOOK, layout], env=environment)
+    )

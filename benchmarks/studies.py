@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import subprocess
 from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,48 +18,77 @@ from rotloc_geo.solver.grid import Floats, Ints
 
 from .command import PROGRAM
 from .data import CRS, frame, places
-from .measure import Row, duration, process
+from .measure import Row, compared, fastest, grown, process
+
+_COUNT = 100_000
+_GROUPS = ["--group-by", "district"]
+# Each study's flags, with files by name, and the target for its ratio to a run with no option.
+_TARGETS: dict[str, tuple[list[str], float | None]] = {
+    "`--candidates`, 1,000 plots": (["--candidates", "plots.gpkg"], 3),
+    "`--avoid`, 10,000 vertices": (["--avoid", "lake.gpkg"], 3),
+    "`--group-by`, 1,000 groups": (_GROUPS, 5),
+    "`--facilities 10`": (["--facilities", "10"], 8),
+}
+_OTHERS: dict[str, tuple[list[str], float | None]] = {
+    "1,000 groups with `--shared-grid`": ([*_GROUPS, "--shared-grid"], None),
+    "`--objective minimax`": (["--objective", "minimax"], None),
+    "`--routes --zones 1,5,10`": (["--routes", "--zones", "1,5,10"], None),
+    "`--report`": (["--report", "plan.html"], None),
+}
 
 
 def rows() -> Iterator[Row]:
-    points, weights = places("clustered", 100_000)
+    with _inputs(_COUNT) as folder:
+        for label, (flags, most) in {**_TARGETS, **_OTHERS}.items():
+            yield compared(label, "no option", *_beside_plain(folder, flags), most)
+        geopandas.read_file(folder / "places.gpkg").to_crs(4326).to_file(folder / "places.gpkg")
+        yield compared("1,000 groups in degrees", "no option", *_beside_plain(folder, _GROUPS), 5)
+
+
+def growth_rows() -> Iterator[Row]:
+    """With ten times the places, and with them ten times the plots, vertices and groups."""
+    studies = {"No option": [], **{flags[0]: flags for flags, _ in _TARGETS.values()}}
+    with _inputs(_COUNT) as small, _inputs(10 * _COUNT) as large:
+        for label, flags in studies.items():
+            found = process(*_run(large, flags), rounds=1), process(*_run(small, flags), rounds=2)
+            yield from grown(f"`{label}`" if flags else label, *found)
+
+
+def _beside_plain(folder: Path, flags: list[str]) -> tuple[float, float]:
+    def run(flags: list[str]) -> object:
+        return subprocess.run(_run(folder, flags), check=True, stdout=subprocess.DEVNULL)
+
+    ours, plain = fastest(partial(run, flags), partial(run, []), rounds=3)
+    return ours, plain
+
+
+def _run(folder: Path, flags: list[str]) -> list[str]:
+    """The plain run has an output of its own, so that it never has a large one to replace."""
+    plan = "plan.gpkg" if flags else "plain.gpkg"
+    words = ["solve", "places.gpkg", "-w", "trips", "-o", plan, "--overwrite", *flags]
+    return [str(PROGRAM), *(str(folder / word) if Path(word).suffix else word for word in words)]
+
+
+@contextmanager
+def _inputs(count: int) -> Iterator[Path]:
+    """A folder with so many places, a plot and a group for each 100, and a vertex for each 10."""
+    points, weights = places("clustered", count)
     best, rng = solve(points, weights), np.random.default_rng(2)
     # The lake covers the free optimum, so that the whole shore matters.
-    turns = np.linspace(0, 2 * np.pi, 10_000, endpoint=False)
+    turns = np.linspace(0, 2 * np.pi, count // 10, endpoint=False)
     radii = 2000 + 300 * np.sin(7 * turns) + 40 * np.sin(131 * turns)
     lake = shapely.Polygon(np.c_[best.x + radii * np.cos(turns), best.y + radii * np.sin(turns)])
+    plots = rng.choice(points, count // 100) + rng.normal(0, 50, (count // 100, 2))
     with TemporaryDirectory() as name:
         folder = Path(name)
-        source, plots, water = (folder / f"{stem}.gpkg" for stem in ("places", "plots", "lake"))
-        groups = _districts(points)
-        frame(points, trips=weights, district=groups).to_file(source)
-        frame(rng.choice(points, 1000) + rng.normal(0, 50, (1000, 2))).to_file(plots)
-        geopandas.GeoSeries([lake], crs=CRS).to_file(water)
-        studies: dict[str, list[object]] = {
-            "no option": [],
-            "`--candidates`, 1,000 plots": ["--candidates", plots],
-            "`--avoid`, 10,000 vertices": ["--avoid", water],
-            "`--group-by`, 1,000 groups": ["--group-by", "district"],
-            "the same with `--shared-grid`": ["--group-by", "district", "--shared-grid"],
-            "`--objective minimax`": ["--objective", "minimax"],
-            "`--facilities 10`": ["--facilities", 10],
-            "`--routes --zones 1,5,10`": ["--routes", "--zones", "1,5,10"],
-            "`--report`": ["--report", folder / "plan.html"],
-        }
-        plain = 0.0
-        for label, flags in studies.items():
-            run = [PROGRAM, "solve", source, "-w", "trips", "-o", folder / "plan.gpkg", *flags]
-            seconds, _ = process(*run, "--overwrite", rounds=1 if flags else 3)
-            plain = plain or seconds
-            yield {
-                "100,000 places with": label,
-                "Takes": duration(seconds),
-                "Ratio to no option": f"{seconds / plain:.1f}",
-            }
+        frame(points, trips=weights, district=_districts(points)).to_file(folder / "places.gpkg")
+        frame(plots).to_file(folder / "plots.gpkg")
+        geopandas.GeoSeries([lake], crs=CRS).to_file(folder / "lake.gpkg")
+        yield folder
 
 
 def _districts(points: Floats) -> Ints:
-    """40 strips, each cut into 25 districts of equal numbers."""
+    """40 strips, each cut into districts of 100 places."""
     strips = points[:, 0].argsort().argsort() * 40 // len(points)
-    districts: Ints = np.lexsort((points[:, 1], strips)).argsort() * 1000 // len(points)
+    districts: Ints = np.lexsort((points[:, 1], strips)).argsort() // 100
     return districts

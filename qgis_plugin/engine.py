@@ -19,6 +19,7 @@ from rotloc_geo.progress import pulse
 from rotloc_geo.solver.grid import Points
 from rotloc_geo.study.frontend import UNSHIFTED, Column, Table
 from rotloc_geo.study.geography import wkb
+from rotloc_geo.study.geography.crs import pipeline_to_lonlat
 from rotloc_geo.study.inputs.positions.notation import WKT
 
 from . import compat
@@ -37,6 +38,9 @@ class QgisCrs:
         self.title: str = crs.description() or crs.toProj()
         self._context = context
         unshifted = QgsCoordinateReferenceSystem(UNSHIFTED)
+        if pipeline := pipeline_to_lonlat(crs.toProj()):
+            context = QgsCoordinateTransformContext()
+            context.addCoordinateOperation(crs, unshifted, pipeline, False)
         self._forward = QgsCoordinateTransform(crs, unshifted, context)
         self._back = QgsCoordinateTransform(unshifted, crs, context)
 

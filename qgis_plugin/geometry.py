@@ -21,8 +21,9 @@ _NOWHERE = complex(np.nan)
 class Positions:
     """Where the features are, collected in their order."""
 
-    def __init__(self, degrees: bool) -> None:
-        self._degrees = degrees
+    def __init__(self, degrees: bool, *, of_points: bool = False) -> None:
+        """`of_points` says that the layer's type is Point, so that no feature has several."""
+        self._degrees, self._of_points = degrees, of_points
         self._points: list[complex] = []
         self._counts: list[int] = []
         self._dimensions: set[int | None] = set()
@@ -35,7 +36,7 @@ class Positions:
 
     def add_features(self, features: Sequence[QgsFeature]) -> None:
         geometries = list(map(QgsFeature.geometry, features))
-        points = _plain_points(geometries)
+        points = _plain_points(geometries) if self._of_points else None
         if points is None:
             for geometry in geometries:
                 self.add(geometry)
@@ -74,11 +75,10 @@ def repaired(geometry: QgsGeometry) -> QgsGeometry:
 
 def _plain_points(geometries: list[QgsGeometry]) -> Points | None:
     """None unless each is one point. Together they are read several times faster."""
-    kinds = set(map(QgsGeometry.wkbType, geometries))
-    if len(kinds) > 1 or QgsWkbTypes.flatType(kinds.pop()) != compat.WkbType.Point:
+    if not all(geometries) or QgsWkbTypes.flatType(geometries[0].wkbType()) != compat.WkbType.Point:
         return None
-    data = bytes(QgsGeometry.collectGeometry(geometries).asWkb())
-    points = wkb.multipoint(data)
+    # What is not a point is left out of the collection, and so shows in the count.
+    points = wkb.multipoint(bytes(QgsGeometry.collectGeometry(geometries).asWkb()))
     return points if len(points) == len(geometries) and np.isfinite(points).all() else None
 
 

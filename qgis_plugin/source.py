@@ -10,6 +10,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
+    QgsWkbTypes,
 )
 
 from rotloc_geo.progress import pulse, stage
@@ -21,7 +22,7 @@ from .engine import QgisEngine
 from .geometry import Positions, to_wkb
 from .where import Filter
 
-_STEPS = 100  # in which reading reports its progress
+_BATCH = 250  # features
 
 
 class QgisSource:
@@ -54,7 +55,8 @@ class QgisSource:
         indices = [self._source.fields().indexFromName(name) for name in columns]
         cells: list[list[object]] = [[] for _ in columns]
         fids: list[int] = []
-        positions = Positions(degrees)
+        kind = QgsWkbTypes.flatType(self._source.wkbType())
+        positions = Positions(degrees, of_points=kind == compat.WkbType.Point)
         for batch in self._batches(indices, geometry=points):
             fids += map(QgsFeature.id, batch)
             for index, column in zip(indices, cells):
@@ -79,13 +81,12 @@ class QgisSource:
             request.setFlags(compat.NO_GEOMETRY)
         request.setSubsetOfAttributes(indices)
         total = max(self._source.featureCount(), 1)
-        step = min(max(total // _STEPS, 100), 1000)
         features = self._where.features if self._where else None
         if features is None:
             # Invalid polygons still count, whatever Processing's own setting for them is.
             features = self._source.getFeatures(request, compat.ALLOW_INVALID)
         unread, count = iter(features), 0
-        while batch := list(islice(unread, step)):
+        while batch := list(islice(unread, _BATCH)):
             count += len(batch)
             check_feature_count(count)
             with stage(0.5 * len(batch) / total if count <= total else 0):

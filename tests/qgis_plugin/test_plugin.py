@@ -8,6 +8,7 @@ import sys
 import zipfile
 
 import geopandas
+import numpy as np
 import pytest
 import shapely
 from pytest import approx
@@ -102,6 +103,21 @@ def test_odd_geometry_and_text_weights_follow_the_same_rules(qgis, cli, places, 
     path = saved(places)
     found = qgis("solve", {"INPUT": path, "WEIGHT": "TRIPS", "SKIP_INVALID": True})
     assert_agree(found, cli.json(path, "-w", "trips", "--skip-invalid"))
+
+
+@pytest.mark.parametrize("z", [None, 5.0])
+def test_a_long_layer_of_points_with_a_few_gaps_in_groups(qgis, cli, saved, z):
+    """Most batches are read whole, and each group has a plane of its own."""
+    rng = np.random.default_rng(4)
+    lon, lat = rng.normal((2.17, 41.39), 0.02, (1200, 2)).T
+    points = np.array(geopandas.points_from_xy(lon, lat, None if z is None else np.full(1200, z)))
+    points[[300, 750, 1100]] = None, shapely.Point(), shapely.Point()
+    fields = {"trips": rng.uniform(1, 9, 1200), "side": rng.integers(3, size=1200)}
+    path = saved(geopandas.GeoDataFrame(fields, geometry=points, crs=4326), "long.shp")
+    values = {"INPUT": path, "WEIGHT": "trips", "GROUP_BY": "side", "SKIP_INVALID": True}
+    expected = cli.json(path, "-w", "trips", "--group-by", "side", "--skip-invalid")
+    assert expected["n_features"] == 1197
+    assert_agree(qgis("solve", values), expected)
 
 
 def test_flows_agree_and_only_they_need_scipy(qgis, cli):

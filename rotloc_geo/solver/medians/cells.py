@@ -17,7 +17,7 @@ from ..grid import Floats, Ints, Mask, Points
 from .binning import BLOCK, Mesh, bin_points, sample_of
 from .median import centre_of, masses, run_indices
 
-_POINTS_A_CELL = 64
+_POINTS_A_CELL = 40
 _SCANS = 12  # that take about as long as putting the points in order
 _STEPS = (1.5097553, 1.1396806)  # whose multiples fill a square evenly
 
