@@ -91,8 +91,9 @@ def is_utf8(file: BinaryIO, before: bytes = b"") -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         decoder.decode(before)
-        while block := file.read(1 << 20):
-            decoder.decode(block)
+        while block := file.read(1 << 18):
+            if decoder.getstate()[0] or not block.isascii():
+                decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
         return False

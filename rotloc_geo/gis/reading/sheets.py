@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...progress import pulse
+from ...solver.grid import Ints
 from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.numerals import is_blank, is_numeral, name_rows
 from ...study.inputs.positions.notation import check_srid, first_srid, wkt_columns
@@ -19,17 +21,22 @@ from ..features.file_layer import EVERY_LAYER, FileLayer, Request
 from ..features.geometry import as_shapes, check_parsed, with_positions
 from ..features.parsing import from_wkt
 from ..filtering.where import filtered, filtered_on
+from .tables.blocks import Block, Irregular
 from .tables.layout import Row, filled, find_layout, is_note
+from .tables.skimming import Skimmer
 
 UNCALCULATED = "=…"  # in place of a formula with no saved value
 _RECALCULATE = "Recalculate the workbook in a spreadsheet program and save it again."
 _DIGITS = frozenset("0123456789")
+_Numbered = Iterator[tuple[int, Row]]
+_Cells = tuple[Ints, list[Column], list[str]]  # the rows' numbers, the columns, and any doubts
 
 
 class Sheet(FileLayer):
     geometry_is_text = True
     point_is_decimal = False
     delimiter = ""  # none in a workbook
+    blocks: Callable[[], Iterator[Block]] | None = None  # the same rows, to be read in bulk
     doubts: Sequence[str] = ()
     has_uncalculated = False
     stale: Sequence[tuple[int, int]] = ()  # row and column of formulas that were saved as 0
@@ -40,7 +47,7 @@ class Sheet(FileLayer):
         head = list(islice(rows(), SAMPLE_ROWS))
         self._rows, self._layout = rows, find_layout(head, request.columns)
         self._names, self.request = self._layout.names, request
-        first = [row for _, row in self._data(iter(head), [])]
+        first = [row for _, row in self._data(self._numbered(iter(head)), [])]
         self._sample = {
             name: [row[i] if i < len(row) else None for row in first]
             for i, name in enumerate(self._names)
@@ -77,12 +84,14 @@ class Sheet(FileLayer):
         check_srid(table, table.columns[self._wkt], self._srid)
         return from_wkt(table.columns[self._wkt])
 
-    def _data(self, rows: Iterator[Row], doubts: list[str]) -> Iterator[tuple[int, Row]]:
-        """The first table's rows with their numbers, less any notes under it."""
-        layout, has_begun, gap = self._layout, False, False
-        probe = layout.numeric[-1] if layout.numeric else 0
+    def _numbered(self, rows: Iterator[Row]) -> _Numbered:
+        return islice(enumerate(rows, 1), self._layout.start, None)
+
+    def _data(self, rows: _Numbered, doubts: list[str]) -> _Numbered:
+        """The first table's rows, less any notes under it. `Skimmer` says which it need not see."""
+        layout, probe, has_begun, gap = self._layout, self._layout.probe, False, False
         notes: list[tuple[int, Row]] = []  # held back until it is known what follows them
-        for number, row in islice(enumerate(rows, 1), layout.start, None):
+        for number, row in rows:
             cell = row[probe] if probe < len(row) else None
             is_plain = cell[-1:] in _DIGITS if type(cell) is str else cell is not None
             if gap or notes or not is_plain:
@@ -118,11 +127,44 @@ class Sheet(FileLayer):
 
     def _read(self, columns: Sequence[str]) -> Table:
         names = dict.fromkeys([*columns, *filtered_on(self)])
-        kept: list[tuple[int, list[object]]] = [(self._names.index(name), []) for name in names]
+        indices = [self._names.index(name) for name in names]
+        numbers, cells, doubts = self._in_bulk(indices) or self._row_by_row(indices)
+        check_feature_count(len(numbers))
+        table = Table(
+            fids=np.arange(len(numbers)) + 1,
+            columns=dict(zip(names, cells)),
+            sheet_rows=numbers,
+            other_text=self._texts,
+            point_is_decimal=self.point_is_decimal,
+            warnings=doubts,
+        )
+        for name, index in zip(names, indices if self.stale else ()):
+            stale = [row + 1 for row, column in self.stale if column == index]
+            if len(rows := np.flatnonzero(np.isin(numbers, stale))):
+                doubts.append(
+                    f"{name!r} has formulas that were saved as 0 and never calculated "
+                    f"({name_rows(table, rows)}). {_RECALCULATE}"
+                )
+        return table
+
+    def _in_bulk(self, indices: list[int]) -> _Cells | None:
+        if self.blocks is None:
+            return None
+        skimmer, kept, doubts = Skimmer(self._layout, indices), list[int](), list(self.doubts)
+        with suppress(Irregular):
+            for number, row in self._data(skimmer.doubtful_rows(self.blocks(), kept), doubts):
+                self._check_width(number, row)
+                kept.append(number)
+            return (*skimmer.gathered(kept), doubts)
+        self.blocks = None
+        return None
+
+    def _row_by_row(self, indices: list[int]) -> _Cells:
+        kept: list[tuple[int, list[object]]] = [(index, []) for index in indices]
         width, doubts = len(self._names), list(self.doubts)
         numbers, unknown = list[int](), list[int]()
-        for number, row in self._data(self._rows(), doubts):
-            if not len(numbers) % 50_000:
+        for number, row in self._data(self._numbered(self._rows()), doubts):
+            if not len(numbers) % 10_000:
                 pulse()
                 check_feature_count(len(numbers))
             if self.has_uncalculated and set(row) <= {None, UNCALCULATED}:
@@ -141,22 +183,7 @@ class Sheet(FileLayer):
             )
             if not numbers:
                 raise InputError(doubts[-1])
-        table = Table(
-            fids=np.arange(len(numbers)) + 1,
-            columns={name: as_objects(cells) for name, (_, cells) in zip(names, kept)},
-            sheet_rows=np.array(numbers),
-            other_text=self._texts,
-            point_is_decimal=self.point_is_decimal,
-            warnings=doubts,
-        )
-        for name, (index, _) in zip(names, kept if self.stale else ()):
-            stale = [row + 1 for row, column in self.stale if column == index]
-            if len(rows := np.flatnonzero(np.isin(numbers, stale))):
-                doubts.append(
-                    f"{name!r} has formulas that were saved as 0 and never calculated "
-                    f"({name_rows(table, rows)}). {_RECALCULATE}"
-                )
-        return table
+        return np.array(numbers, np.intp), [as_objects(cells) for _, cells in kept], doubts
 
     def _check_width(self, number: int, row: Row) -> None:
         if self.delimiter.startswith(" "):

@@ -13,13 +13,15 @@ from itertools import chain, islice
 import numpy as np
 
 from ...errors import InputError
-from ...solver.grid import Floats, Mask
+from ...solver.grid import Floats, Ints, Mask
 from ..frontend import Column, Table
+from .packed import PackedText
 
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus; full-width marks
 _NUMBERS = (int, float, Decimal, numbers.Real)
 _SAMPLE = 2000  # cells of each other column that are searched for the decimal mark
+_DECIMALS = re.compile(r"\.(\d\d?\b|\d{4})")  # after a point that cannot part thousands
 _CURRENCY = (
     r"[a-z]{0,3}[$¢£¤¥฿\u20a0-\u20c0\uffe1\uffe5\uffe6\uff04]|[円元원]|zł|kč|kr\.?|rs\.?"
     r"|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|brl|mxn|zar|sek|nok|dkk|pln|czk|huf"
@@ -74,8 +76,10 @@ def is_blank(cell: object) -> bool:
 
 def whole_number(text: str, value: float) -> int | None:
     """The text that was read as this value, to its last digit, if it is written as an integer."""
+    if not value.is_integer():
+        return None
     digits = text if text.isdecimal() else re.sub(r"\D", "", text)
-    if not math.isfinite(value) or not 0 < len(digits) < 300 or float(digits) != abs(value):
+    if not 0 < len(digits) < 300 or float(digits) != abs(value):
         return None
     if not value and len(digits) > 1:  # 0.0
         return None
@@ -88,7 +92,20 @@ def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
     foreign = np.zeros(len(column), bool)
     if column.dtype.kind in "biuf":
         return column.astype(float, copy=False), foreign
-    cells = column.tolist()
+    if isinstance(column, PackedText):
+        if decimal != "comma" and (plain := _packed_floats(column)) is not None:
+            return plain, foreign
+        values, rows = column.plain_numbers()
+        checked, foreign[rows] = _read_cells(table, name, decimal, rows)
+        # They differ where a mark parts thousands, or is not the file's.
+        if ((values[rows] == checked) | np.isnan(values[rows])).all():
+            values[rows] = checked
+            return values, foreign
+    return _read_cells(table, name, decimal, np.arange(len(column)))
+
+
+def _read_cells(table: Table, name: str, decimal: str, rows: Ints) -> tuple[Floats, Mask]:
+    cells, foreign = table.columns[name][rows].tolist(), np.zeros(len(rows), bool)
     if decimal != "comma" and (plain := _plain_numbers(cells)) is not None:
         return plain, foreign
 
@@ -111,7 +128,7 @@ def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
         else:
             low, high = sorted(texts[cell].values(), key=abs)
             raise InputError(
-                f"{cell!r} in {name!r} ({name_rows(table, np.array([row]))}) could be {low:g} or "
+                f"{cell!r} in {name!r} ({name_rows(table, rows[[row]])}) could be {low:g} or "
                 f"{high:g}, and the rest of the file does not settle it. Say which mark the "
                 "decimals have: --decimal point or --decimal comma."
             )
@@ -136,9 +153,15 @@ def _plain_numbers(cells: list[object]) -> Floats | None:
         if set(map(type, cells)) <= {int, float}:
             return np.array(cells, dtype=float)
         text = "\n".join(cells)  # type: ignore[arg-type]
-        if "_" not in text and ("." not in text or re.search(r"\.(\d\d?\b|\d{4})", text)):
+        if "_" not in text and ("." not in text or _DECIMALS.search(text)):
             return np.array(cells, dtype=float)
     return None
+
+
+def _packed_floats(column: PackedText) -> Floats | None:
+    """The same way, with no Python object for each cell."""
+    first = "\n".join(_texts(islice(column, _SAMPLE)))
+    return column.floats() if _DECIMALS.search(first) or not column.holds(".") else None
 
 
 def _shown_mark(table: Table, own: Iterable[dict[str, float]]) -> str | None:

@@ -16,6 +16,7 @@ from ..geography.crs import check_coordinates, in_degrees, is_projected, parse_c
 from ..geography.plane import Plane, choose_plane
 from .fields import find_field
 from .furniture import cad_fields, cad_places, screen_headers
+from .packed import PackedText
 from .positions.choice import Candidate, Holder, choose_columns
 from .positions.columns import TwoColumns, WktColumn, geometry_points
 from .positions.grids import axes_in_order, in_one_zone, zone_field
@@ -113,7 +114,7 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
     with suspecting(doubts):
         kept, skipped = screen.verdict(labels)
 
-    ids = table.columns[id_field] if id_field else table.fids
+    ids = np.asarray(table.columns[id_field]) if id_field else table.fids
     places = Places(points, weights, ids, rows, crs, suspicions=tuple(doubts))
     if table.owners is not None:
         places = replace(places, weights=(weights / np.bincount(rows))[rows], ids=ids[rows])
@@ -182,8 +183,12 @@ def _read(
     wanted = dict.fromkeys([*fields, *cad, *(holder.columns if holder else ())])
     table = source.read(list(wanted), points=holder is None, degrees=degrees)
     if isinstance(holder, WktColumn):
-        check_srid(table, table.columns[holder.name], holder.srid)
-        table = engine.placed(table, table.columns[holder.name], degrees=degrees)
+        shapes = table.columns[holder.name]
+        if isinstance(shapes, PackedText) and (points := shapes.plain_points()) is not None:
+            table = replace(table, points=points, dimensions=[0])
+        else:
+            check_srid(table, shapes, holder.srid)
+            table = engine.placed(table, shapes, degrees=degrees)
     return table.take(cad_places(table.columns)) if cad else table
 
 
@@ -192,7 +197,8 @@ def _label_columns(source: Source, used: Sequence[str | None]) -> Mapping[str, C
     texts = [name for name, numeric in source.fields.items() if not numeric and name not in used]
     first = [name for name in list(source.fields)[:1] if name not in used]
     names = dict.fromkeys([*first, *texts[:3]])
-    return source.read(list(names), points=False, degrees=False).columns if names else {}
+    columns = source.read(list(names), points=False, degrees=False).columns if names else {}
+    return {name: np.asarray(cells) for name, cells in columns.items()}
 
 
 def _split(places: Places, labels: Column) -> list[Places]:

@@ -14,6 +14,7 @@ from ....study.frontend import SAMPLE_ROWS
 from ...features.file_layer import FileLayer, Request
 from ..encoding import detect_encoding, guess_encoding
 from ..sheets import Sheet
+from .blocks import csv_rows, read_blocks
 from .layout import Row, filled, find_header
 
 MAX_TEXT_BYTES = 2 << 30
@@ -30,7 +31,8 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
     if encoding is None:
         with path.open("rb") as file:
             encoding, doubts = guess_encoding(file.read(1 << 20), request)
-    rows = partial(_rows, path, encoding, "replace" if doubts else "strict")
+    errors = "replace" if doubts else "strict"
+    rows = partial(_rows, path, encoding, errors)
 
     def head(delimiter: str) -> list[Row]:
         return list(islice(rows(delimiter, strict=False), SAMPLE_ROWS))
@@ -46,6 +48,8 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
     sheet = Sheet(path, path.stem, partial(rows, delimiter), request)
     sheet.point_is_decimal = delimiter in (",", _SPACES, _ALIGNED)
     sheet.doubts, sheet.delimiter = doubts, delimiter
+    if delimiter not in (_SPACES, _ALIGNED):
+        sheet.blocks = partial(read_blocks, path, encoding, errors, delimiter)
     return [sheet]
 
 
@@ -61,13 +65,12 @@ def _spaced_fit(rows: list[Row], request: Request) -> tuple[float, int]:
 def _rows(
     path: Path, encoding: str, errors: str, delimiter: str, *, strict: bool = True
 ) -> Iterator[Row]:
-    csv.field_size_limit(1 << 28)  # a polygon in WKT can be long
     with path.open(encoding=encoding, errors=errors, newline="") as file:
         lines: Iterator[str] = (line.lstrip("\ufeff").rstrip("\x1a") for line in file)
         if delimiter.startswith(" "):
             lines = map(partial(_tabbed, re.compile(rf'("[^"]*")|\s*\t\s*|{delimiter}\s*')), lines)
             delimiter = "\t"
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        reader = csv_rows(lines, delimiter, strict=strict)
         try:
             yield from reader
         except UnicodeError:

@@ -25,12 +25,17 @@ class Layout:
     start: int  # the index of the first row that may hold data
     numeric: list[int]  # the columns that hold numbers in the first rows
 
+    @property
+    def probe(self) -> int:
+        """The column in which a number shows, at a glance, that the data goes on."""
+        return self.numeric[-1] if self.numeric else 0
+
     def repeats(self, row: Row) -> bool:
         return _trimmed(row) == _trimmed(self.header)
 
     def is_header(self, row: Row, *, after_gap: bool) -> bool:
         """Whether a row under the data names columns again."""
-        if any(map(_is_value, row)):
+        if any(map(is_value, row)):
             return False
         cells = [text for text in _texts(row) if not is_blank(text)]
         if len(set(cells)) < 2:
@@ -50,7 +55,7 @@ def filled(cells: Iterable[object]) -> bool:
 def is_note(row: Row) -> bool:
     """A title or a remark: one cell of text and nothing else."""
     cells = [cell for cell in row if filled([cell])]
-    return len(cells) == 1 and not _is_value(cells[0])
+    return len(cells) == 1 and not is_value(cells[0])
 
 
 def find_header(rows: Sequence[Row], asked: Mapping[str, str]) -> tuple[int, tuple[Any, ...]]:
@@ -66,14 +71,14 @@ def find_header(rows: Sequence[Row], asked: Mapping[str, str]) -> tuple[int, tup
         # "From" or "To" alone is the margin of a from-to chart.
         count = 0 if [asked[name] for name in named] == ["--flows"] else len(named)
         below = [width <= len(row) for width in widths[index + 1 :] if width]
-        is_text = not any(map(_is_value, row))
+        is_text = not any(map(is_value, row))
         # A chart's numbered columns have an empty corner, and its rows have none.
         size = len(cells) if is_text else widths[index]
         merits[index] = (known + count, 2 * sum(below) > len(below), is_text, size)
     best = max(merits, key=merits.__getitem__, default=0)
     for index, merit in merits.items():
         # Of two tables, the first is meant, though the second be wider.
-        has_data = any(any(map(_is_value, row)) for row in rows[index + 1 : best - 1])
+        has_data = any(any(map(is_value, row)) for row in rows[index + 1 : best - 1])
         if index < best and merit[0] >= max(merits[best][0], 1) and merit[2] and has_data:
             return index, merit
     return best, merits.get(best, ())
@@ -82,12 +87,12 @@ def find_header(rows: Sequence[Row], asked: Mapping[str, str]) -> tuple[int, tup
 def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> Layout:
     at = find_header(rows, asked)[0]
     header = rows[at] if rows else []
-    data = [row for row in rows[at + 1 :] if any(map(_is_value, row))][:20]
+    data = [row for row in rows[at + 1 :] if any(map(is_value, row))][:20]
     width = max([len(header), *(len(row) for row in rows[max(at - 1, 0) : at + 2])])
     numeric = [
         i
         for i in range(width)
-        if 2 * sum(any(map(_is_value, r[i : i + 1])) for r in data) > len(data)
+        if 2 * sum(any(map(is_value, r[i : i + 1])) for r in data) > len(data)
     ]
 
     def line(index: int) -> list[str]:
@@ -95,7 +100,7 @@ def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> Layout:
         return [*cells, *[""] * len(header)][: len(header)]
 
     def is_words(index: int) -> bool:
-        return index < len(rows) and bool(data) and not any(map(_is_value, rows[index]))
+        return index < len(rows) and bool(data) and not any(map(is_value, rows[index]))
 
     names, start = line(at), at + 1
     above, below = line(at - 1), line(start)
@@ -172,7 +177,7 @@ def _with_side(name: str, unit: str) -> str:
     return f"{name} {unit}" if is_turned and re.search("[°º]|deg|grad", unit.lower()) else name
 
 
-def _is_value(cell: object) -> bool:
+def is_value(cell: object) -> bool:
     if not isinstance(cell, str):
         return cell is not None
     return is_numeral(cell) or bool(_FIGURES.search(cell[:500]) or WKT.match(cell))

@@ -1,0 +1,142 @@
+"""Text cells in an Arrow array, and what can be learnt of them in bulk."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ....progress import pulse
+from ....solver.grid import Floats, Ints, Mask, Points
+from ....study.frontend import Column
+from ....study.inputs.packed import PackedText
+
+_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+# Forms that Arrow, Python and GEOS all read alike, and that are too short to overflow.
+_WHOLE, _FRACTION, _EXPONENT = "-?[01]{1,40}", "0{1,40}", "(?:[eE][+-]?00?)?"
+_NUMERAL = re.compile(rf"{_WHOLE}(?:[.,]{_FRACTION})?{_EXPONENT}")
+_COORDINATE = rf"{_WHOLE}(?:\.{_FRACTION})?{_EXPONENT}"
+_POINT = re.compile(rf"POINT ?\({_COORDINATE} {_COORDINATE}\)")
+
+
+class ArrowText(PackedText):
+    dtype = np.dtype(object)
+
+    def __init__(self, cells: Any) -> None:
+        """`cells` is a chunked array of strings."""
+        self._cells = cells
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def __getitem__(self, rows: Any) -> Any:
+        if isinstance(rows, (int, np.integer)):
+            return self._cells[int(rows)].as_py()
+        if isinstance(rows, slice):
+            rows = np.arange(*rows.indices(len(self)))
+        rows = np.asarray(rows)
+        if rows.dtype == bool:
+            return ArrowText(self._cells.filter(rows))
+        rows = rows.astype(np.intp, copy=False)
+        if (np.diff(rows, prepend=-1) <= 0).any():
+            return ArrowText(self._cells.take(rows))  # which first copies all chunks into one
+        wanted = np.zeros(len(self), bool)
+        wanted[rows] = True
+        return self[wanted]
+
+    def __iter__(self) -> Iterator[str | None]:
+        for chunk in self._cells.chunks:
+            yield from chunk.to_numpy(zero_copy_only=False)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Column:
+        return np.asarray(self._cells.to_numpy(zero_copy_only=False), dtype)
+
+    def tolist(self) -> list[str | None]:
+        return list(np.asarray(self))
+
+    def distinct(self) -> tuple[Column, Ints]:
+        coded = self._cells.dictionary_encode(null_encoding="encode").combine_chunks()
+        return coded.dictionary.to_numpy(zero_copy_only=False), coded.indices.to_numpy()
+
+    def holds(self, character: str) -> bool:
+        return any(character.encode() in _bytes(cells)[0] for _, cells in self._chunks())
+
+    def floats(self) -> Floats | None:
+        values = np.empty(len(self))
+        try:
+            for rows, cells in reversed(list(self._chunks())):  # a total would be at the end
+                values[rows] = cells.cast(pa.float64()).to_numpy()
+        except pa.ArrowInvalid:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def plain_numbers(self) -> tuple[Floats, Ints]:
+        values, to_check = np.full(len(self), np.nan), np.zeros(len(self), bool)
+        for rows, cells in self._chunks():
+            forms, kinds = _forms(cells)
+            plain = np.array([bool(_NUMERAL.fullmatch(form)) for form in forms])[kinds]
+            numerals = cells if plain.all() else cells.filter(plain)
+            if any("," in form for form in forms):
+                data, offsets = _bytes(numerals)
+                numerals = as_strings(data.replace(b",", b"."), offsets)
+            values[rows][plain] = numerals.cast(pa.float64()).to_numpy()
+            is_first = np.diff(np.maximum.accumulate(kinds), prepend=-1) > 0
+            to_check[rows] = is_first | ~plain
+        return values, np.flatnonzero(to_check)
+
+    def plain_points(self) -> Points | None:
+        points = np.empty(len(self), complex)
+        for rows, cells in self._chunks():
+            if not all(map(_POINT.fullmatch, _forms(cells)[0])):
+                return None
+            numerals = pc.split_pattern(pc.ascii_trim(cells, "POINT ()"), " ").flatten()
+            points[rows] = numerals.cast(pa.float64()).to_numpy().view(complex)
+        return points
+
+    def _chunks(self) -> Iterator[tuple[slice, Any]]:
+        end = 0
+        for cells in filter(len, self._cells.chunks):
+            pulse()
+            start, end = end, end + len(cells)
+            yield slice(start, end), cells.fill_null("") if cells.null_count else cells
+
+
+def forms_that(test: Callable[[str], bool], cells: Any) -> Mask:
+    """For each cell, whether its form passes the test."""
+    forms, kinds = _forms(cells)
+    passed: Mask = np.array(list(map(test, forms)), bool)[kinds]
+    return passed
+
+
+def as_strings(data: Any, offsets: Ints) -> Any:
+    """The strings between neighbouring offsets in UTF-8 data, which is not copied."""
+    buffers = pa.py_buffer(offsets.astype(np.int32, copy=False)), pa.py_buffer(data)
+    return pa.StringArray.from_buffers(len(offsets) - 1, *buffers)
+
+
+def _forms(cells: Any) -> tuple[list[str], Ints]:
+    """The different forms in the order of their first rows, and which of them each row has.
+
+    A cell's form has 0 for every digit, but 1 for a digit other than 0 at its start or after its
+    minus sign. A million numerals have a dozen forms, so a rule need be asked only about those.
+    """
+    data, offsets = _bytes(cells)
+    zeroed = data.translate(_ZEROS)
+    old, new = np.frombuffer(data, np.uint8), np.frombuffer(zeroed, np.uint8)
+    lengths = np.diff(offsets)
+    starts, lengths = offsets[:-1][lengths > 0], lengths[lengths > 0]
+    leads = starts + ((old[starts] == ord("-")) & (lengths > 1))
+    new[leads] += old[leads] != new[leads]
+    coded = as_strings(zeroed, offsets).dictionary_encode()
+    return coded.dictionary.to_pylist(), coded.indices.to_numpy()
+
+
+def _bytes(cells: Any) -> tuple[bytearray, Ints]:
+    """A copy of the cells' bytes, and the offsets in it."""
+    _, offsets, data = cells.buffers()
+    offsets = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    return bytearray(memoryview(data or b"")[offsets[0] : offsets[-1]]), offsets - offsets[0]
