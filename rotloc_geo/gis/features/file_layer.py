@@ -39,6 +39,7 @@ class FileLayer(ABC):
     may_be_meant = True
     kind = ""  # the type of geometry, where the format declares one
     is_empty = False
+    stated_count = 0  # of features, where the file gives it
     is_database = False
     id_column = ""
     hidden_fields: Sequence[str] = ()  # the geometry column, which a filter may name

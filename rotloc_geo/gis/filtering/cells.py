@@ -5,7 +5,6 @@ from __future__ import annotations
 import datetime
 import json
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -15,7 +14,15 @@ import pandas as pd
 
 from ...solver.grid import Ints
 from ...study.frontend import Table
-from ...study.inputs.numerals import currency, name_rows, readings, to_numbers, whole_number
+from ...study.inputs.numerals import (
+    NAMED_ROWS,
+    currency,
+    name_rows,
+    readings,
+    to_numbers,
+    whole_number,
+)
+from ...study.inputs.packed import PackedText
 from .dialect import moment
 
 _SAMPLE = 2000  # cells that show whether a column holds numbers
@@ -24,19 +31,28 @@ Typed = tuple[str, Sequence[object]]
 
 
 def distinct(table: Table, names: Collection[str]) -> tuple[Table, Ints]:
-    """The first row with each set of values in these columns, and which each row is like."""
+    """Some rows that have every set of values in these columns, and which each row is like."""
     kinds = np.zeros(len(table.fids), np.intp)
-    if table.sheet_rows is not None:  # its cells may be equal and yet of different types
-        return table, np.arange(len(kinds))
+    every, kept = np.arange(len(kinds)), np.zeros(len(kinds), bool)
     for name in names:
-        try:
-            codes, values = pd.factorize(table.columns[name])
-        except TypeError:  # lists
-            return table, np.arange(len(kinds))
+        if isinstance(column := table.columns[name], PackedText):
+            values, codes = column.distinct()
+            # Its type is judged by its first cells, and its decimal mark by its neighbours' too.
+            is_filled = np.array([bool(text and text.strip()) for text in values], bool)
+            kept[:_SAMPLE] = kept[np.flatnonzero(is_filled[codes])[:_SAMPLE]] = True
+        elif table.sheet_rows is not None:  # its cells may be equal and yet of different types
+            return table, every
+        else:
+            try:
+                codes, values = pd.factorize(column)
+            except TypeError:  # lists
+                return table, every
         kinds = pd.factorize(kinds * (len(values) + 1) + codes + 1)[0]
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(kinds), prepend=-1))
-    columns = {name: column[firsts] for name, column in table.columns.items()}
-    return replace(table, fids=table.fids[firsts], columns=columns), kinds
+    kept[firsts] = True
+    if table.sheet_rows is not None:  # a warning names the first rows that have some value
+        kept |= pd.Series(kinds).groupby(kinds).cumcount().to_numpy() <= NAMED_ROWS
+    return table.take(kept), (kept.cumsum() - 1)[firsts][kinds]
 
 
 def sql_column(table: Table, name: str, decimal: str, doubts: list[str], *, counted: bool) -> Typed:

@@ -6,7 +6,7 @@ import gzip
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from ...progress import pulse
 
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_MEMBERS = 10_000
+BLOCK_BYTES = 1 << 20
 
 
 class TooLarge(InputError):
@@ -25,27 +26,40 @@ class TooLarge(InputError):
         )
 
 
-def unpack(path: Path, scratch: Path) -> Path:
-    """The folder that now holds the archive's contents."""
+def unpack(path: Path, scratch: Path, check_file: Callable[[str, int], None]) -> Path:
+    """The folder that now holds the archive's contents.
+
+    Where that is one file, `check_file` may refuse it early, by its name and size.
+    """
     folder = Path(tempfile.mkdtemp(dir=scratch))
     with _explained(path):
-        if path.suffix.lower() == ".zip":
-            check_unpacked_size(path)
-            with zipfile.ZipFile(path) as archive:
-                for member in archive.infolist():
-                    pulse()
-                    archive.extract(member, folder)
-        else:
-            # A gzip file ends with its size, but only modulo 4 GiB, so it is counted as well.
-            with path.open("rb") as raw:
-                raw.seek(max(path.stat().st_size - 4, 0))
-                _check_size(path, int.from_bytes(raw.read(), "little"))
-            with gzip.open(path) as packed, (folder / path.stem).open("wb") as plain:
-                while block := packed.read(1 << 22):
-                    pulse()
-                    _check_size(path, plain.tell() + len(block))
-                    plain.write(block)
+        (_unzip if path.suffix.lower() == ".zip" else _gunzip)(path, folder, check_file)
     return folder
+
+
+def _unzip(path: Path, folder: Path, check_file: Callable[[str, int], None]) -> None:
+    check_unpacked_size(path)
+    with zipfile.ZipFile(path) as archive:
+        files = [member for member in archive.infolist() if not member.is_dir()]
+        if len(files) == 1:
+            check_file(files[0].filename, files[0].file_size)
+        for member in archive.infolist():
+            pulse()
+            archive.extract(member, folder)
+
+
+def _gunzip(path: Path, folder: Path, check_file: Callable[[str, int], None]) -> None:
+    """A gzip file ends with its size, but only modulo 4 GiB, so it is counted as well."""
+    with path.open("rb") as raw:
+        raw.seek(max(path.stat().st_size - 4, 0))
+        _check_size(path, int.from_bytes(raw.read(), "little"))
+    with gzip.open(path) as packed, (folder / path.stem).open("wb") as plain:
+        while block := packed.read(BLOCK_BYTES):
+            pulse()
+            _check_size(path, size := plain.tell() + len(block))
+            # The stated size would be quicker, but in a file that was cut short it is any number.
+            check_file(path.stem, size)
+            plain.write(block)
 
 
 def check_unpacked_size(path: Path) -> None:

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...study.inputs.fields import match_field
+from ...study.inputs.screening import TooManyFeatures
 from ..features.file_layer import FileLayer, Request, Unreadable
 from .archives import TooLarge, check_total_size, unpack
 from .drivers import raster
 from .drivers.opening import ogr_layers
-from .tables.delimited import text_layers
+from .tables.delimited import check_text_size, text_layers
 
 _TEXTS = (".csv", ".tsv", ".txt", ".psv")
 _PARQUET = (".parquet", ".geoparquet")
@@ -30,7 +31,7 @@ _PART = re.compile(r"(part|data|chunk)[-_.]?\d.*|[\da-f-]{20,}.*|\d+(_\d+)+.*|0\
 def layers_in(path: Path, request: Request, scratch: Path, depth: int = 0) -> list[FileLayer]:
     suffix = path.suffix.lower()
     if suffix in _ARCHIVES and path.is_file():
-        folder = unpack(path, scratch)
+        folder = unpack(path, scratch, _check_file_size)
         if depth:
             check_total_size(path, scratch)
         return _folder_layers(folder, request, scratch, depth + 1)
@@ -52,6 +53,11 @@ def layers_in(path: Path, request: Request, scratch: Path, depth: int = 0) -> li
 
         return [ParquetLayer(path, [path], request)]
     return ogr_layers(path, request, scratch)
+
+
+def _check_file_size(name: str, size: int) -> None:
+    if Path(name).suffix.lower() in _TEXTS:
+        check_text_size(Path(name).name, size)
 
 
 def _folder_layers(folder: Path, request: Request, scratch: Path, depth: int) -> list[FileLayer]:
@@ -93,7 +99,9 @@ def _folder_layers(folder: Path, request: Request, scratch: Path, depth: int) ->
     layers = [
         layer
         for layer in layers
-        if not isinstance(layer, Unreadable) or layer.path.suffix.lower() not in (".txt", ".json")
+        if not isinstance(layer, Unreadable)
+        or isinstance(layer.error, TooManyFeatures)
+        or layer.path.suffix.lower() not in (".txt", ".json")
     ]
     rasters = [member for member in every if member.suffix.lower() in raster.SUFFIXES]
     layers += [

@@ -11,7 +11,7 @@ import pyproj
 from ...errors import InputError
 from ...study.frontend import Column, Table, as_objects
 from ...study.inputs.fields import listed, match_field
-from ...study.inputs.screening import check_feature_count
+from ...study.inputs.screening import check_feature_count, counting
 from ..features.file_layer import FileLayer
 
 
@@ -49,21 +49,19 @@ class JoinedLayer(FileLayer):
         if len(self._parts) == 1:
             table = self._parts[0].read(columns, points=points, degrees=degrees)
             return replace(table, warnings=[*self._doubts, *table.warnings])
-        tables, count = [], 0
+        tables, count = self._read_parts(columns, points=points, degrees=degrees), 0
         cells: dict[str, list[Column]] = {name: [] for name in columns}
         owners, fids, rows = [], list[str](), list[str]()
-        for part in self._parts:
-            own = {name: match_field(name, part.fields) for name in columns}
-            table = part.read(list(filter(None, own.values())), points=points, degrees=degrees)
+        for part, table in zip(self._parts, tables):
             size = len(table.fids)
-            for name, field in own.items():
-                cells[name].append(table.columns[field] if field else as_objects([None] * size))
+            for name, some in cells.items():
+                field = match_field(name, part.fields)
+                some.append(table.columns[field] if field else as_objects([None] * size))
             owners.append(count + (np.arange(size) if table.owners is None else table.owners))
             fids += [f"{part.layer}:{fid}" for fid in table.fids.tolist()]
             if table.sheet_rows is not None:
                 rows += [f"{row} of {part.layer}" for row in table.sheet_rows.tolist()]
-            tables.append(table)
-            check_feature_count(count := count + size)
+            count += size
         has_multipoints = any(table.owners is not None for table in tables)
         return Table(
             fids=as_objects(fids),
@@ -76,6 +74,18 @@ class JoinedLayer(FileLayer):
             point_is_decimal=all(table.point_is_decimal for table in tables),
             warnings=[*self._doubts, *(text for table in tables for text in table.warnings)],
         )
+
+    def _read_parts(self, columns: Sequence[str], *, points: bool, degrees: bool) -> list[Table]:
+        """They share one limit. Under a filter, only the rows that meet it count together."""
+        tables, count, is_filtered = [], 0, bool(self.request.where)
+        if not is_filtered:
+            check_feature_count(sum(max(part.stated_count, 0) for part in self._parts))
+        for part in self._parts:
+            own = list(filter(None, (match_field(name, part.fields) for name in columns)))
+            with counting(used=0 if is_filtered else count):
+                tables.append(part.read(own, points=points, degrees=degrees))
+            check_feature_count(count := count + len(tables[-1].fids))
+        return tables
 
     def shapes(self) -> Sequence[bytes]:
         return [shape for part in self._parts for shape in part.shapes()]

@@ -68,10 +68,10 @@ class OgrLayer(FileLayer):
         self.has_geometry, self.is_empty = bool(self.kind), info["features"] == 0
         self.id_column, self.hidden_fields = info["fid_column"], [info["geometry_name"]]
         self.is_database = info["driver"] in ("GPKG", "SQLite")
-        self._count = info["features"]
+        self.stated_count = info["features"]
         self._is_geojson = info["driver"] == "GeoJSON"
         if self._is_geojson:
-            self._count = max(self._count, written_features(readable))
+            self.stated_count = max(self.stated_count, written_features(readable))
         if info["driver"] in ("GeoJSON", "ESRIJSON"):
             self.shape_warnings = cut_short(readable)
             self._doubts += self.shape_warnings
@@ -94,7 +94,7 @@ class OgrLayer(FileLayer):
             every, _ = self._read(filtered_on(self), geometry=False, datetime_as_string=True)
             kept = np.zeros(len(every.fids), bool)
             kept[matching_rows(self, every, self._doubts)] = True
-        check_feature_count(self._count if kept is None else int(kept.sum()))
+        check_feature_count(self.stated_count if kept is None else int(kept.sum()))
         table, pieces = self._read(columns, geometry=points, kept=kept)
         if not points:
             return table
@@ -103,12 +103,12 @@ class OgrLayer(FileLayer):
         return with_positions(table, _parsed(pieces), degrees=degrees)
 
     def shapes(self) -> Sequence[bytes]:
-        check_feature_count(self._count)
+        check_feature_count(self.stated_count)
         table, pieces = self._read([], geometry=True)
         geometries = _parsed(pieces)
         check_parsed(table, geometries, np.concatenate([np.empty(0, object), *pieces]))
         # Features that GDAL passed over are counted among those with no shape.
-        return as_shapes(geometries) + [b""] * (self._count - len(geometries))
+        return as_shapes(geometries) + [b""] * (self.stated_count - len(geometries))
 
     def geometries(self) -> Column:
         return self.everything([])[1]
@@ -213,10 +213,10 @@ class OgrLayer(FileLayer):
                     pieces.append(from_arrow(wkb) if plain is None else plain)
                 if first:
                     break
-        if count < self._count:
+        if count < self.stated_count:
             doubts.append(
-                f"The layer seems to hold {self._count:,} features, but {count:,} could be read. "
-                "Unless the rest were deleted, the file is damaged: export it again."
+                f"The layer seems to hold {self.stated_count:,} features, but {count:,} could be "
+                "read. Unless the rest were deleted, the file is damaged: export it again."
             )
         joined = {name: np.concatenate(parts or [np.empty(0)]) for name, parts in values.items()}
         if self._is_geojson and not first:

@@ -51,7 +51,7 @@ class ParquetLayer(FileLayer):
         self._partitioned = [key for key in self._keys[0] if key not in fields]
         fields.update(dict.fromkeys(self._partitioned, False))
         super().__init__(path, path.stem, fields, request)
-        self._geometry, self._count = geo.get("primary_column") or "", count
+        self._geometry, self.stated_count = geo.get("primary_column") or "", count
         self.is_empty = not count
         if self._geometry:
             self.has_geometry = True
@@ -72,10 +72,11 @@ class ParquetLayer(FileLayer):
         return {name: cells.get(name, [None] * count) for name in self.fields}
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
+        check_feature_count(self.stated_count)
         values = {
             name: self._column(name) for name in dict.fromkeys([*columns, *filtered_on(self)])
         }
-        table = filtered(self, Table(np.arange(self._count), values))
+        table = filtered(self, Table(np.arange(self.stated_count), values))
         if not points:
             return table
         return with_positions(table, self.geometries()[table.fids], degrees=degrees)
@@ -84,7 +85,7 @@ class ParquetLayer(FileLayer):
         if not self._is_wkb:
             return as_shapes(self.geometries())
         geometries = from_wkb(stored := self._column(self._geometry))
-        check_parsed(Table(np.arange(self._count), {}), geometries, stored)
+        check_parsed(Table(np.arange(self.stated_count), {}), geometries, stored)
         return as_shapes(geometries)
 
     def geometries(self) -> Column:

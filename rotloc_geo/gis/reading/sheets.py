@@ -37,6 +37,7 @@ class Sheet(FileLayer):
     point_is_decimal = False
     delimiter = ""  # none in a workbook
     blocks: Callable[[], Iterator[Block]] | None = None  # the same rows, to be read in bulk
+    seems_too_long = False
     doubts: Sequence[str] = ()
     has_uncalculated = False
     stale: Sequence[tuple[int, int]] = ()  # row and column of formulas that were saved as 0
@@ -128,6 +129,8 @@ class Sheet(FileLayer):
     def _read(self, columns: Sequence[str]) -> Table:
         names = dict.fromkeys([*columns, *filtered_on(self)])
         indices = [self._names.index(name) for name in names]
+        if self.seems_too_long:
+            self._in_bulk([])  # counting takes less time, and far less memory
         numbers, cells, doubts = self._in_bulk(indices) or self._row_by_row(indices)
         check_feature_count(len(numbers))
         table = Table(

@@ -13,7 +13,7 @@ from ..frontend import Column, Source
 from .chart import chart_as_list
 from .fields import find_field, listed, match_field
 from .places import id_texts
-from .screening import Screen
+from .screening import Screen, check_feature_count, counting
 from .totals import is_total_label
 
 FLOW_COLUMNS = ("from", "to", "flow")
@@ -47,9 +47,10 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
                 f"{error} Give the columns from, to and flow, or a from-to chart whose first row "
                 "and column hold the names in --id-field."
             ) from None
-        table = source.read(columns, points=False, degrees=False)
-    if len(table.fids) > MAX_FLOWS:
-        raise InputError(f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first.")
+    refusal = f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first."
+    with counting(most=MAX_FLOWS, refusal=refusal):
+        table = table or source.read(columns, points=False, degrees=False)
+        check_feature_count(len(table.fids))
     screen = Screen(table, reading)
     ends = [id_texts(screen.labels(name)) for name in columns[:2]]
     flows = screen.numbers(columns[2])

@@ -17,6 +17,7 @@ from ...solver.grid import Floats, Ints, Mask
 from ..frontend import Column, Table
 from .packed import PackedText
 
+NAMED_ROWS = 5  # in a message
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus; full-width marks
 _NUMBERS = (int, float, Decimal, numbers.Real)
@@ -139,7 +140,8 @@ def name_rows(table: Table, rows: Column) -> str:
     """The first few rows, numbered as the user's own software shows them."""
     shown = table.fids if table.sheet_rows is None else table.sheet_rows
     noun = "rows" if len(rows) > 1 else "row"
-    first = ", ".join(map(str, shown[rows[:5]])) + (", …" if len(rows) > 5 else "")
+    more = ", …" if len(rows) > NAMED_ROWS else ""
+    first = ", ".join(map(str, shown[rows[:NAMED_ROWS]])) + more
     return f"{noun} with FID {first}" if table.sheet_rows is None else f"{noun} {first}"
 
 

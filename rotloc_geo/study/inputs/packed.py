@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from ...solver.grid import Floats, Ints, Points
+import numpy as np
+
+from ...solver.grid import Floats, Ints, Mask, Points
 from ..frontend import Column
 
 
@@ -23,6 +25,13 @@ class PackedText(ABC):
         """Whether any cell does."""
 
     @abstractmethod
+    def passing(self, test: Callable[[str], bool]) -> Mask:
+        """Whether each cell's form does. That has 0 for every digit, and is empty for None.
+
+        A first digit other than 0, with or without a minus sign before it, becomes 1 instead.
+        """
+
+    @abstractmethod
     def floats(self) -> Floats | None:
         """None unless every cell is a finite number as a program writes it."""
 
@@ -31,7 +40,7 @@ class PackedText(ABC):
         """Each cell's value if its point or comma is a decimal mark, and the rows to check.
 
         A cell that is no bare numeral is NaN and is to be checked. So is the first numeral of each
-        form: those that differ only in their digits, bar a leading zero, are read by the same rule.
+        form, as all of one form are read by the same rule.
         """
 
     @abstractmethod
@@ -41,3 +50,10 @@ class PackedText(ABC):
     @abstractmethod
     def distinct(self) -> tuple[Column, Ints]:
         """The different cells in the order of their first rows, and which of them each row has."""
+
+
+def cells_that(test: Callable[[object], bool], cells: Column) -> Mask:
+    """For a test that treats all digits alike, and None as empty text."""
+    if isinstance(cells, PackedText):
+        return cells.passing(test)
+    return np.fromiter(map(test, cells), bool, len(cells))

@@ -197,8 +197,7 @@ def _label_columns(source: Source, used: Sequence[str | None]) -> Mapping[str, C
     texts = [name for name, numeric in source.fields.items() if not numeric and name not in used]
     first = [name for name in list(source.fields)[:1] if name not in used]
     names = dict.fromkeys([*first, *texts[:3]])
-    columns = source.read(list(names), points=False, degrees=False).columns if names else {}
-    return {name: np.asarray(cells) for name, cells in columns.items()}
+    return source.read(list(names), points=False, degrees=False).columns if names else {}
 
 
 def _split(places: Places, labels: Column) -> list[Places]:

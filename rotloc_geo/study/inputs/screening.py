@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,16 +17,46 @@ from ...solver.grid import Floats, Mask
 from ..frontend import Column, Table
 from .fields import listed
 from .numerals import currency, name_rows, to_numbers
+from .packed import PackedText
 
 MAX_FEATURES = 20_000_000
 
 
+class TooManyFeatures(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class _Allowance:
+    most: int | None = None
+    refusal: str = ""
+    used: int = 0
+
+
+_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+
+
 def check_feature_count(count: int) -> None:
-    if count > MAX_FEATURES:
-        raise InputError(
+    """Every reader calls this with any count that its file states, and again as it reads."""
+    allowance = _allowance.get() or _Allowance()
+    if allowance.used + count > MAX_FEATURES:
+        raise TooManyFeatures(
             f"The layer has more than {MAX_FEATURES:,} features, which is the limit. Sum the "
             "weights by cell or block first, or take a part with --where."
         )
+    if allowance.most is not None and allowance.used + count > allowance.most:
+        raise TooManyFeatures(allowance.refusal)
+
+
+@contextmanager
+def counting(*, used: int = 0, most: int | None = None, refusal: str = "") -> Iterator[None]:
+    """Stop readers sooner: at a lower limit, or because other layers have used some of it."""
+    outer = _allowance.get() or _Allowance()
+    token = _allowance.set(replace(outer, used=used) if most is None else _Allowance(most, refusal))
+    try:
+        yield
+    finally:
+        _allowance.reset(token)
 
 
 def as_label(value: object) -> object:
@@ -102,10 +136,12 @@ class Screen:
         self.reject(abs(values) >= LARGEST, f"{name!r} is infinite")
 
     def labels(self, name: str) -> Column:
-        cells = self.table.columns[name].tolist()
-        labels = np.array([as_label(cell) for cell in cells], object)
-        self.reject(np.array([label is None for label in labels], bool), f"{name!r} is empty")
-        return labels
+        cells = self.table.columns[name]
+        cells, kinds = cells.distinct() if isinstance(cells, PackedText) else (cells, slice(None))
+        labels = np.array([as_label(cell) for cell in cells.tolist()], object)
+        empty = np.array([label is None for label in labels], bool)
+        self.reject(empty[kinds], f"{name!r} is empty")
+        return labels[kinds]
 
     def verdict(self, groups: Column | None = None) -> tuple[Mask, list[str]]:
         """Which rows to keep, and a warning if any are left out."""

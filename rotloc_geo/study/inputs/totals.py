@@ -12,6 +12,7 @@ import numpy as np
 from ...solver.grid import Floats, Ints, Mask, Points
 from ..frontend import Column
 from .numerals import is_blank, is_numeral
+from .packed import cells_that
 from .screening import Screen
 
 Block = Union[slice, Mask]
@@ -70,7 +71,7 @@ def screen_totals(
         adding_up = _Sums(points, weights, screen.usable & ~found).adding_up(found)
     names = [cells for cells in labels().values() if adding_up.any()]
     for cells in names:
-        blank = np.array([is_blank(cell) for cell in cells], bool)
+        blank = cells_that(is_blank, cells)
         if not (blank & screen.usable & ~adding_up & ~found).any():
             found |= adding_up & blank
     # With no position, a row that has a name may be a place that was not found.
@@ -91,7 +92,7 @@ def screen_totals(
     for cells in labels().values():
         ends = [row for row in (0, len(cells) - 1) if is_total_label(cells[row])]
         for row in dict.fromkeys([*ends, *_heavy_totals(cells, sums)]):
-            if screen.usable[row] and (cells == cells[row]).sum() == 1:
+            if screen.usable[row] and (np.asarray(cells) == cells[row]).sum() == 1:
                 screen.suspicions.append(
                     f"{cells[row]!r} in {screen.named(np.arange(len(cells)) == row)} counts as a "
                     "place. If it is a total, delete it or leave it out with --where."
@@ -100,8 +101,8 @@ def screen_totals(
 
 def _heavy_totals(cells: Column, sums: _Sums) -> list[int]:
     """A few rows that say total and outweigh those above, as subtotals do after a filter."""
-    rows = [row for row, cell in enumerate(cells) if isinstance(cell, str) and "otal" in cell]
-    rows = [row for row in rows if _PLAIN_TOTAL.search(cells[row])][:20]
+    likely = cells_that(lambda cell: isinstance(cell, str) and "otal" in cell, cells)
+    rows = [row for row in np.flatnonzero(likely).tolist() if _PLAIN_TOTAL.search(cells[row])][:20]
     runs = (sums.of(slice(before + 1, row)) for before, row in zip([-1, *rows], rows))
     heavy = [row for row, run in zip(rows, runs) if not run.count or sums.outweighs(row, run)]
     return heavy if len(rows) == len(heavy) > 1 else []
@@ -117,9 +118,9 @@ def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
         words = (other[row] for other in beside if isinstance(other[row], str))
         return all(is_blank(word) or is_numeral(word) or mentions_total(word) for word in words)
 
-    called = np.array(list(map(mentions_total, cells)), bool)
+    called = cells_that(mentions_total, cells)
     for end in (0, -1):  # as telling is the one row that has no name
-        if len(cells) > 3 and is_blank(cells[end]) and sum(map(is_blank, cells)) == 1:
+        if len(cells) > 3 and is_blank(cells[end]) and cells_that(is_blank, cells).sum() == 1:
             called[end] = is_bare(end)
     rows, found = np.flatnonzero(called), np.zeros(len(cells), bool)
     if not 0 < len(rows) <= min(len(cells) / 2 + 1, _SMALL) or len(rows) == len(cells):

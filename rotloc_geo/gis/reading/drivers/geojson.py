@@ -12,17 +12,33 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import InputError
+from ....progress import pulse
 from ....solver.grid import Mask
 from ....study.frontend import Column, as_objects
+from ....study.inputs import screening
 from ....study.inputs.numerals import readings
 from ...features.file_layer import Request
 from ..encoding import detect_encoding, either, guess_encoding, guessed
 
 SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson")
+BLOCK_BYTES = 1 << 20
+_IN_A_FEATURE = (b'"Feature"', b'"geometry"', b'"properties"')
 _CUT_SHORT = re.compile(rb'"exceededTransferLimit"\s*:\s*true')
 _QUOTED = re.compile(rb'"coordinates"\s*:\s*\[[^"{}:]*"\s*[-+.\d]')
 # In these, the second byte of a character may be that of a backslash, which breaks JSON.
 _DOUBLE_BYTE = ("cp932", "gbk", "cp950")
+
+
+def check_written_count(path: Path) -> None:
+    """GDAL parses a whole file before it tells how many features there are."""
+    if path.stat().st_size <= screening.MAX_FEATURES * sum(map(len, _IN_A_FEATURE)):
+        return
+    counts = dict.fromkeys(_IN_A_FEATURE, 0)
+    with path.open("rb") as file:
+        while block := file.read(BLOCK_BYTES):
+            pulse()
+            counts = {word: count + block.count(word) for word, count in counts.items()}
+            screening.check_feature_count(min(counts.values()))
 
 
 def plain_json(path: Path, request: Request, scratch: Path) -> tuple[Path, list[str]]:

@@ -31,6 +31,8 @@ def ogr_layers(path: Path, request: Request, scratch: Path) -> list[FileLayer]:
         elif suffix in (".tab", ".mif"):
             prepared, encoding, doubts = check_mapinfo(path, request, scratch)
         elif suffix in geojson.SUFFIXES:
+            if not request.where:
+                geojson.check_written_count(path)
             prepared, doubts = geojson.plain_json(path, request, scratch)
     readable = readable_path(prepared, scratch)
 

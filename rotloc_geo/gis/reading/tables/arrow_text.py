@@ -42,8 +42,8 @@ class ArrowText(PackedText):
         if rows.dtype == bool:
             return ArrowText(self._cells.filter(rows))
         rows = rows.astype(np.intp, copy=False)
-        if (np.diff(rows, prepend=-1) <= 0).any():
-            return ArrowText(self._cells.take(rows))  # which first copies all chunks into one
+        if (np.diff(rows, prepend=-1) <= 0).any():  # `take` first copies all chunks into one
+            return ArrowText(self._cells.take(np.arange(len(self))[rows]))
         wanted = np.zeros(len(self), bool)
         wanted[rows] = True
         return self[wanted]
@@ -64,6 +64,13 @@ class ArrowText(PackedText):
 
     def holds(self, character: str) -> bool:
         return any(character.encode() in _bytes(cells)[0] for _, cells in self._chunks())
+
+    def passing(self, test: Callable[[str], bool]) -> Mask:
+        passed = np.empty(len(self), bool)
+        for rows, cells in self._chunks():
+            forms, kinds = _forms(cells)
+            passed[rows] = np.array(list(map(test, forms)), bool)[kinds]
+        return passed
 
     def floats(self) -> Floats | None:
         values = np.empty(len(self))
@@ -105,13 +112,6 @@ class ArrowText(PackedText):
             yield slice(start, end), cells.fill_null("") if cells.null_count else cells
 
 
-def forms_that(test: Callable[[str], bool], cells: Any) -> Mask:
-    """For each cell, whether its form passes the test."""
-    forms, kinds = _forms(cells)
-    passed: Mask = np.array(list(map(test, forms)), bool)[kinds]
-    return passed
-
-
 def as_strings(data: Any, offsets: Ints) -> Any:
     """The strings between neighbouring offsets in UTF-8 data, which is not copied."""
     buffers = pa.py_buffer(offsets.astype(np.int32, copy=False)), pa.py_buffer(data)
@@ -121,8 +121,7 @@ def as_strings(data: Any, offsets: Ints) -> Any:
 def _forms(cells: Any) -> tuple[list[str], Ints]:
     """The different forms in the order of their first rows, and which of them each row has.
 
-    A cell's form has 0 for every digit, but 1 for a digit other than 0 at its start or after its
-    minus sign. A million numerals have a dozen forms, so a rule need be asked only about those.
+    A million numerals have a dozen forms, so a rule need be asked only about those.
     """
     data, offsets = _bytes(cells)
     zeroed = data.translate(_ZEROS)

@@ -36,6 +36,13 @@ def csv_rows(lines: Iterator[str], delimiter: str, *, strict: bool = True) -> An
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
+def likely_rows(path: Path) -> int:
+    """As many as the file would have, if it went on as it starts."""
+    with path.open("rb") as file:
+        head = file.read(BLOCK_BYTES)
+    return max(head.count(_LF), head.count(_CR)) * path.stat().st_size // max(len(head), 1)
+
+
 def read_blocks(path: Path, encoding: str, errors: str, delimiter: str) -> Iterator[Block]:
     rest = b""
     for text in _as_utf8(path, encoding, errors):
@@ -59,7 +66,8 @@ class Block:
 
     def __init__(self, data: bytes, delimiter: str) -> None:
         self._data, self._bytes, self._delimiter = data, np.frombuffer(data, np.uint8), delimiter
-        self._has_quotes, self._has_returns = _QUOTE in data, _CR in data
+        self._has_returns = _CR in data
+        self._has_quotes = _QUOTE in data and self._is_quoting()
         cuts = self._find_cuts()
         self._lasts = np.flatnonzero(self._bytes.take(cuts) != ord(delimiter))
         self.widths = np.diff(self._lasts, prepend=-1)
@@ -145,16 +153,25 @@ class Block:
             return np.flatnonzero(marked)
         marks = np.flatnonzero(marked | (text == _QUOTE))
         is_quote = text[marks] == _QUOTE
-        self._check_quotes(marks[is_quote])
-        return marks[~(is_quote | np.logical_xor.accumulate(is_quote))]
+        cuts: Ints = marks[~(is_quote | np.logical_xor.accumulate(is_quote))]
+        return cuts
 
-    def _check_quotes(self, quotes: Ints) -> None:
-        """They open and close in turn, if each is at an end of its cell or beside its double."""
-        is_edge = np.zeros(256, bool)
-        is_edge[[_LF, _CR, _QUOTE, ord(self._delimiter)]] = True
-        outer = (self._bytes.take(at, mode="clip") for at in (quotes[::2] - 1, quotes[1::2] + 1))
-        if not all(is_edge.take(neighbours).all() for neighbours in outer):
+    def _is_quoting(self) -> bool:
+        """Whether the quotation marks open and close in turn, or else are all mere characters."""
+        quotes = np.flatnonzero(self._bytes == _QUOTE)
+        before, after = (self._bytes.take(quotes + step, mode="clip") for step in (-1, 1))
+        breaks = [_LF, _CR, ord(self._delimiter)]
+        # Each is at an end of its cell, or beside its double.
+        if _among(np.append(before[::2], after[1::2]), [*breaks, _QUOTE]).all():
+            return True
+        if quotes[0] == 0 or _among(before, [*breaks, _SPACE]).any():
             raise Irregular
+        return False  # as for inches or seconds of arc
+
+
+def _among(codes: Ints, some: list[int]) -> Mask:
+    found: Mask = np.logical_or.reduce([codes == one for one in some])
+    return found
 
 
 def _as_utf8(path: Path, encoding: str, errors: str) -> Iterator[bytes]:

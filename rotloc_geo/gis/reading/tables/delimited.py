@@ -11,22 +11,27 @@ from pathlib import Path
 
 from ....errors import InputError
 from ....study.frontend import SAMPLE_ROWS
+from ....study.inputs import screening
 from ...features.file_layer import FileLayer, Request
 from ..encoding import detect_encoding, guess_encoding
 from ..sheets import Sheet
-from .blocks import csv_rows, read_blocks
+from .blocks import csv_rows, likely_rows, read_blocks
 from .layout import Row, filled, find_header
 
 MAX_TEXT_BYTES = 2 << 30
 _SPACES, _ALIGNED = " ", "  "  # aligned columns may hold single spaces
 
 
-def text_layers(path: Path, request: Request) -> list[FileLayer]:
-    if path.stat().st_size > MAX_TEXT_BYTES:
+def check_text_size(name: str, size: int) -> None:
+    if size > MAX_TEXT_BYTES:
         raise InputError(
-            f"{path.name} is over the limit of {MAX_TEXT_BYTES >> 30} GiB for text. "
+            f"{name} is over the limit of {MAX_TEXT_BYTES >> 30} GiB for text. "
             "Convert it to a GeoPackage."
         )
+
+
+def text_layers(path: Path, request: Request) -> list[FileLayer]:
+    check_text_size(path.name, path.stat().st_size)
     encoding, doubts = request.encoding or detect_encoding(path), list[str]()
     if encoding is None:
         with path.open("rb") as file:
@@ -50,6 +55,7 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
     sheet.doubts, sheet.delimiter = doubts, delimiter
     if delimiter not in (_SPACES, _ALIGNED):
         sheet.blocks = partial(read_blocks, path, encoding, errors, delimiter)
+        sheet.seems_too_long = likely_rows(path) > screening.MAX_FEATURES
     return [sheet]
 
 

@@ -53,12 +53,13 @@ def find_marks(path: Path, title: str) -> Marks:
             end = max(block.rfind(b"</c>"), 0)
             if last := _LAST_ROW.match(block, max(block.rfind(b"<c ", 0, end), 0)):
                 last_row = int(last[1])
-    # calamine sets memory aside for the whole rectangle.
-    if last_row * last_column > MAX_CELLS:
-        raise InputError(
-            f"The sheet {title!r} of {path.name} spans more than {MAX_CELLS:,} cells, which is the "
-            "limit. Delete any stray cell far from the table, or save the sheet as CSV."
-        )
+            # calamine sets memory aside for the whole rectangle.
+            if last_row * last_column > MAX_CELLS:
+                raise InputError(
+                    f"The sheet {title!r} of {path.name} spans more than {MAX_CELLS:,} cells, "
+                    "which is the limit. Delete any stray cell far from the table, or save the "
+                    "sheet as CSV."
+                )
     return marks
 
 

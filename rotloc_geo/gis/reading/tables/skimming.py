@@ -12,7 +12,7 @@ import pyarrow as pa
 from ....solver.grid import Ints, Mask
 from ....study.frontend import Column
 from ....study.inputs.screening import check_feature_count
-from .arrow_text import ArrowText, forms_that
+from .arrow_text import ArrowText
 from .blocks import Block
 from .layout import Layout, Row, is_value
 
@@ -74,10 +74,11 @@ class Skimmer:
         return np.flatnonzero(matters), sure & np.append(False, sure[:-1])
 
     def _with_values(self, block: Block, among: Mask) -> Mask:
-        """A cell is a value if its form is, as no rule wants a digit to be anything but not 0."""
+        """A cell is a value if its form is, as no notation needs a digit to be 0."""
         found = np.zeros(len(block), bool)
         for index in reversed(self._layout.numeric):
             rows = np.flatnonzero(among & ~found & (block.widths > index))
             if len(rows):
-                found[rows] = forms_that(is_value, block.column(index, rows))
+                cells = ArrowText(pa.chunked_array([block.column(index, rows)]))
+                found[rows] = cells.passing(is_value)
         return found
