@@ -116,6 +116,13 @@ def test_limits_on_time_memory_and_keeping(start):
 
 
 @on_linux
+def test_a_long_csv_is_read_within_a_low_limit_on_memory(start):
+    rows = "".join(f'"P{n}",{n % 701}.25,{n % 499},{n % 9}\n' for n in range(200_000))
+    text = upload(f"name,x,y,trips\n{rows}")
+    assert start("--max-memory", 600).summary(input=text, weight="trips")["n_features"] == 200_000
+
+
+@on_linux
 def test_results_outlive_the_server_and_workers_do_not(start, cli):
     def restarted(server, how):
         family = server.descendants()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
@@ -185,13 +186,13 @@ class _Sums:
         """Whether the row has the block's total weight, its summed position, its mean position."""
         point = complex(self._points[row])
         weight = self._weights is not None and _near(self._weights[row], block.weight)
-        summed = bool(block.sum) and abs(point - block.sum) <= _SHOWN * abs(block.sum)
+        summed = bool(block.sum) and _length(point - block.sum) <= _SHOWN * abs(block.sum)
         if block.count < 2:
-            is_copy = bool(block.count) and not abs(point - block.sum) > 0
+            is_copy = bool(block.count) and not _length(point - block.sum) > 0
             return is_copy and (weight or self._weights is None), False, False
         step = min(_last_digit(point) * 0.71, abs(block.spread) / 4)
         slack = max(step, _SHOWN * abs(block.spread))
-        return weight, summed, any(abs(point - mean) <= slack for mean in block.means)
+        return weight, summed, any(_length(point - mean) <= slack for mean in block.means)
 
     def is_placed(self, row: int) -> bool:
         return bool(np.isfinite(self._points[row]) and self._points[row])
@@ -274,6 +275,11 @@ class _Sums:
             abs(point.real) > 2 * block.largest.real and abs(point.imag) > block.largest.imag
         )
         return summed and (stands_out or (least == 1 and abs(point) > 1.2 * abs(block.largest)))
+
+
+def _length(step: complex) -> float:
+    """Python's `abs` of a complex NaN raises if some earlier number, such as 1e999, overflowed."""
+    return math.hypot(step.real, step.imag)
 
 
 def _near(value: float, total: float) -> bool:

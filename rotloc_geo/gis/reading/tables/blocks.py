@@ -66,8 +66,7 @@ class Block:
 
     def __init__(self, data: bytes, delimiter: str) -> None:
         self._data, self._bytes, self._delimiter = data, np.frombuffer(data, np.uint8), delimiter
-        self._has_returns = _CR in data
-        self._has_quotes = _QUOTE in data and self._is_quoting()
+        self._has_quotes, self._has_returns = _QUOTE in data, _CR in data
         cuts = self._find_cuts()
         self._lasts = np.flatnonzero(self._bytes.take(cuts) != ord(delimiter))
         self.widths = np.diff(self._lasts, prepend=-1)
@@ -149,29 +148,33 @@ class Block:
         marked = feeds | (text == ord(self._delimiter))
         if self._has_returns:  # one at the very end may be half of a line break
             marked[:-1] |= (text[:-1] == _CR) & ~feeds[1:]
-        if not self._has_quotes:
-            return np.flatnonzero(marked)
-        marks = np.flatnonzero(marked | (text == _QUOTE))
-        is_quote = text[marks] == _QUOTE
-        cuts: Ints = marks[~(is_quote | np.logical_xor.accumulate(is_quote))]
-        return cuts
+        if self._has_quotes:
+            marked &= ~self._quoted(marked | (text == _CR))
+        return np.flatnonzero(marked)
 
-    def _is_quoting(self) -> bool:
-        """Whether the quotation marks open and close in turn, or else are all mere characters."""
-        quotes = np.flatnonzero(self._bytes == _QUOTE)
-        before, after = (self._bytes.take(quotes + step, mode="clip") for step in (-1, 1))
-        breaks = [_LF, _CR, ord(self._delimiter)]
-        # Each is at an end of its cell, or beside its double.
-        if _among(np.append(before[::2], after[1::2]), [*breaks, _QUOTE]).all():
-            return True
-        if quotes[0] == 0 or _among(before, [*breaks, _SPACE]).any():
+    def _quoted(self, breaks: Mask) -> Mask:
+        """The bytes from each opening quotation mark up to its closing one."""
+        quotes = self._bytes == _QUOTE
+        inside = _odd_so_far(quotes)
+        # They open and close in turn if each is at an end of its cell, or beside its double.
+        words = ~(breaks | quotes)
+        opening, closing = quotes & inside, quotes & ~inside
+        if not ((opening[1:] & words[:-1]).any() or (closing[:-1] & words[1:]).any()):
+            return inside
+        if quotes[0] or (quotes[1:] & (breaks | (self._bytes == _SPACE))[:-1]).any():
             raise Irregular
-        return False  # as for inches or seconds of arc
+        self._has_quotes = False  # none starts a cell: they stand for inches or seconds of arc
+        return np.zeros_like(inside)
 
 
-def _among(codes: Ints, some: list[int]) -> Mask:
-    found: Mask = np.logical_or.reduce([codes == one for one in some])
-    return found
+def _odd_so_far(flags: Mask) -> Mask:
+    """`np.logical_xor.accumulate`, eight flags at a time, which is several times as fast."""
+    words = np.append(flags, np.zeros(-len(flags) % 8, bool)).view("<u8")
+    ones = np.uint64(0x0101010101010101)  # times this, each byte is the sum of those up to it
+    totals = words * ones >> 56
+    words[1:] += totals.cumsum()[:-1] & 1
+    odd: Mask = (words * ones & ones).view(bool)[: len(flags)]
+    return odd
 
 
 def _as_utf8(path: Path, encoding: str, errors: str) -> Iterator[bytes]:
