@@ -44,6 +44,9 @@ def likely_rows(path: Path) -> int:
 
 
 def read_blocks(path: Path, encoding: str, errors: str, delimiter: str) -> Iterator[Block]:
+    # Once glibc has freed this much in one piece, it stops giving each block's scratch arrays back
+    # to the system. Their page faults would double the time.
+    np.empty(12 * BLOCK_BYTES, np.uint8)
     rest = b""
     for text in _as_utf8(path, encoding, errors):
         pulse()
