@@ -5,14 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from ...progress import track
-from ..grid import Floats, Ints, Points, Span, turn
+from ..grid import Floats, Ints, Mask, Points, Span, turn
 from ..problem import Optimum, Placement, SingleSite
 from ..search import TIE
+from .shortlist import Shortlist
+from .turnings import best_bearings
 
 
 class AtCandidates:
-    def __init__(self, problem: SingleSite, plots: Points) -> None:
-        self._problem, self._plots = problem, plots
+    """If the cost is a total of trips, their `demand` lets all plots share the work of turning."""
+
+    def __init__(
+        self, problem: SingleSite, plots: Points, demand: tuple[Points, Floats] | None = None
+    ) -> None:
+        self._problem, self._plots, self._demand = problem, plots, demand
+        self._shortlist = Shortlist(problem, plots, plots)
         self._rankings: dict[Span, tuple[Ints, Floats, Floats]] = {}
 
     def ranking(self, span: Span) -> tuple[Ints, Floats, Floats]:
@@ -21,6 +28,8 @@ class AtCandidates:
             if span.start == span.end:
                 bearings = np.full(len(self._plots), span.start)
                 costs = self._costs(span.start, self._plots)
+            elif self._demand:
+                bearings, costs = best_bearings(*self._demand, self._plots, span)
             else:
                 found = [self._problem.turning(plot, span) for plot in track(self._plots)]
                 bearings, costs = np.array(found).T
@@ -39,13 +48,12 @@ class AtCandidates:
         return Placement.without_ties(np.array(costs)[:, None], np.array(sites)[:, None])
 
     def _cheapest(self, bearing: float) -> tuple[float, complex]:
-        plots = self._plots
-        if rough := self._problem.rough_tangents(bearing):
-            floors = (rough(plots)[0] * turn(bearing)).real
-            ceiling = self._costs(bearing, plots[[floors.argmin()]])[0]
-            plots = plots[floors <= max(ceiling * (1 + TIE), floors.min())]
-        costs = self._costs(bearing, plots)
-        return costs.min(), plots[costs.argmin()]
+        def price(listed: Mask) -> tuple[float, complex]:
+            plots = self._plots[listed]
+            costs = self._costs(bearing, plots)
+            return costs.min(), plots[costs.argmin()]
+
+        return self._shortlist.cheapest(bearing, price)
 
     def _costs(self, bearing: float, plots: Points) -> Floats:
         supports, _ = self._problem.tangents(bearing, plots, plots)(plots)

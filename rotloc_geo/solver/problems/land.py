@@ -11,6 +11,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,9 @@ import numpy as np
 from ...progress import pulse, track
 from ..grid import Floats, Mask, Points, Span, fold, turn
 from ..medians.median import run_indices
-from ..problem import Optimum, Placement, Problem, SingleSite
+from ..problem import Optimum, Placement, Problem, SingleSite, Tangents
 from ..search import TIE, conclude
+from .shortlist import Shortlist
 
 GAP = 5e-5
 _CUTS = np.linspace(0, 1, 9)[:, None]
@@ -34,6 +36,8 @@ class Land:
     def __init__(self, rings: Sequence[Points]) -> None:
         self.starts = np.concatenate([ring[:-1] for ring in rings])
         self.ends = np.concatenate([ring[1:] for ring in rings])
+        self._lows = np.minimum(self.starts.imag, self.ends.imag)
+        self._highs = np.maximum(self.starts.imag, self.ends.imag)
 
     def holds(self, sites: Points) -> Mask:
         """The edge itself is allowed too."""
@@ -43,14 +47,17 @@ class Land:
     def locate(self, sites: Points, slack: float) -> tuple[Mask, Mask]:
         """Whether each site is inside, and whether it is within `slack` of an edge."""
         order = sites.imag.argsort()
-        heights, tips = sites.imag[order], np.array([self.starts.imag, self.ends.imag])
-        first = heights.searchsorted(tips.min(axis=0) - slack)
-        counts = heights.searchsorted(tips.max(axis=0) + slack, side="right") - first
+        heights, lows, highs = sites.imag[order], self._lows - slack, self._highs + slack
+        level = np.flatnonzero(
+            (highs >= heights.min(initial=math.inf)) & (lows <= heights.max(initial=-math.inf))
+        )
+        first = heights.searchsorted(lows[level])
+        counts = heights.searchsorted(highs[level], side="right") - first
         crossings, on_edge = np.zeros(len(sites), np.intp), np.zeros(len(sites), bool)
         # Each edge is paired with the sites that are level with it.
         for edges in np.array_split(np.arange(len(counts)), 1 + counts.sum() // _PAIRS):
             edge, site = (
-                edges.repeat(counts[edges]),
+                level[edges].repeat(counts[edges]),
                 order[run_indices(first[edges], counts[edges])],
             )
             a, b = self.starts[edge] - sites[site], self.ends[edge] - sites[site]
@@ -73,6 +80,7 @@ class OnLand:
 
     def __init__(self, free: Problem, parts: Sequence[SingleSite], land: Land) -> None:
         self._free, self._parts, self._land = free, parts, land
+        self._shortlists = {part: Shortlist(part, land.starts, land.ends) for part in parts}
 
     def best(self, span: Span) -> Optimum:
         free = self._free.best(span)
@@ -141,22 +149,39 @@ class OnLand:
             free = free._replace(floors=(part.support(bearing) * turn(ends)).real)
         if self._land.holds(placed.sites[0]).all():
             return free
-        edge = self._survey_edge(
-            part, [bearing, *ends] if sharp else [bearing], turn(ends), tolerance
-        )
         if not half:
-            return edge
+            return self._cheapest_edge(part, bearing, tolerance)
+        bearings = [bearing, *ends] if sharp else [bearing]
+        rough = part.rough_tangents(bearing)
+        firsts, lasts, rest = self._hopeful_edges(part, rough, bearing, turn(ends))
+        edge = self._survey_edge(part, firsts, lasts, bearings, turn(ends), tolerance)
+        edge = edge._replace(floors=np.minimum(edge.floors, rest))
         # Any site on the land is screened from the free site by the edge. So, while the free
         # site stays cheaper than all the edge, convexity keeps the interior from being cheaper.
-        support = part.pinned(site)
+        support = partial(_support, part, site) if rough else part.pinned(site)
         at_ends = (np.array([support(end) for end in ends]) * turn(ends)).real
         return edge if (at_ends < edge.floors).all() else edge._replace(floors=free.floors)
 
+    def _cheapest_edge(self, part: SingleSite, bearing: float, tolerance: float) -> _Survey:
+        def price(listed: Mask) -> tuple[float, complex]:
+            starts, ends = self._land.starts[listed], self._land.ends[listed]
+            found = self._survey_edge(part, starts, ends, [bearing], turn([bearing]), tolerance)
+            return found.cost, found.site
+
+        cost, site = self._shortlists[part].cheapest(bearing, price)
+        return _Survey(site, cost, np.zeros(2))
+
     def _survey_edge(
-        self, part: SingleSite, bearings: list[float], end_turns: Points, tolerance: float
+        self,
+        part: SingleSite,
+        starts: Points,
+        ends: Points,
+        bearings: list[float],
+        end_turns: Points,
+        tolerance: float,
     ) -> _Survey:
         """Tangents are taken at the window's middle and, if `bearings` goes on, at its ends."""
-        starts, ends, floors = self._hopeful_edges(part, bearings[0], end_turns)
+        floors = np.full(len(end_turns), math.inf)
         tangents = [part.tangents(bearing, starts, ends) for bearing in bearings]
         turns, sharp = turn(bearings)[:, None, None], len(bearings) > 1
         site, cost, support = 0j, math.inf, 0j
@@ -185,10 +210,10 @@ class OnLand:
         return _Survey(site, max(cost, 0.0), floors)
 
     def _hopeful_edges(
-        self, part: SingleSite, bearing: float, end_turns: Points
+        self, part: SingleSite, rough: Tangents | None, bearing: float, end_turns: Points
     ) -> tuple[Points, Points, Floats]:
         """Those that a rough bound cannot rule out, and that bound on the rest."""
-        starts, ends, rough = self._land.starts, self._land.ends, part.rough_tangents(bearing)
+        starts, ends = self._land.starts, self._land.ends
         if rough is None:
             return starts, ends, np.full(2, math.inf)
         middles = (starts + ends) / 2
@@ -196,11 +221,16 @@ class OnLand:
         reach = pulls * (ends - middles)
         lows = (end_turns[:, None] * supports).real - abs((end_turns[:, None] * reach).real)
         likely = (supports * turn(bearing)).real.argmin()
-        site = middles[[likely]]
-        to_beat = (end_turns * part.tangents(bearing, site, site)(site)[0]).real
+        to_beat = (end_turns * _support(part, middles[likely], bearing)).real
         hopeful = (lows < to_beat[:, None]).any(axis=0)
         hopeful[likely] = True
         return starts[hopeful], ends[hopeful], lows[:, ~hopeful].min(axis=1, initial=math.inf)
+
+
+def _support(part: SingleSite, site: complex, bearing: float) -> complex:
+    """As `pinned`, but with no pass over all places where cells stand in for them."""
+    sites = np.array([site])
+    return complex(part.tangents(bearing, sites, sites)(sites)[0][0])
 
 
 def _lows(tips: Points, end_turns: Points) -> Floats:

@@ -7,34 +7,49 @@ bound everywhere, and exact wherever no closed cell is cut.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ..grid import Floats, Mask, Points, Span, distances
-from ..medians.binning import bin_points
-from ..medians.median import run_indices
+from ..grid import Floats, Ints, Mask, Points, Span, distances
+from ..medians.median import as_pairs, run_indices
 from ..search import TIE
 from .pinned import course
+from .tree import Places, nested_cells
 
-_POINTS_A_CELL = 36
+_POINTS_A_CELL = 36  # at least
+_CELLS_A_ROOT = 9  # of the number of places, which balances passing over cells and opening them
 
 
 class Lumps:
     def __init__(self, points: Points, weights: Floats) -> None:
-        order, self._points, self._counts = bin_points(points, _POINTS_A_CELL)
-        self._weights, self._starts = weights[order], self._counts.cumsum() - self._counts
-        self.weights = np.add.reduceat(self._weights, self._starts)
-        corners = self._points[self._starts]
-        offsets = self._points - corners.repeat(self._counts)
-        shifts = np.add.reduceat(self._weights * offsets, self._starts) / self.weights
-        self.centroids = corners + shifts
-        self._radii = np.maximum.reduceat(abs(offsets - shifts.repeat(self._counts)), self._starts)
+        count = min(len(points) / _POINTS_A_CELL, _CELLS_A_ROOT * math.sqrt(len(points)))
+        (cells,), (self._points, self._weights) = nested_cells(Places(points, weights), [count])
+        self.centroids, self.weights, self._radii = cells.points, cells.weights, cells.radii
+        # A pile of duplicates needs no opening.
+        self._starts, self._counts = cells.starts, np.where(cells.radii > 0, cells.counts, 1)
+        piles = cells.radii == 0
+        self._weights[cells.starts[piles]] = cells.weights[piles]
 
     def exact_on(self, direction: complex, starts: Points, ends: Points) -> tuple[Points, Floats]:
         """Points and weights whose cost along this axis is exact for sites on these pieces."""
         tips = (np.array([starts, ends]) * direction).real
-        middles = (self.centroids * direction).real
-        cut = _overlap(middles - self._radii, middles + self._radii, tips.min(0), tips.max(0))
-        return self._opened(cut)
+        first, last, middles = tips.min(), tips.max(), (self.centroids * direction).real
+        lows, highs = middles - self._radii, middles + self._radii
+        near = np.flatnonzero((highs >= first) & (lows <= last))
+        cut = near[_overlap(lows[near], highs[near], tips.min(axis=0), tips.max(axis=0))]
+        points, weights = self._opened(cut)
+        # All that lies to one side of every piece can be one point.
+        values = (points * direction).real
+        sides = np.array([values < first, values > last])
+        between, shares = np.flatnonzero(~(sides[0] | sides[1])), sides * weights
+        totals = shares.sum(axis=1)
+        x, y = (shares @ as_pairs(points - starts[0]))[totals > 0].T
+        totals = totals[totals > 0]
+        return (
+            np.concatenate([points[between], starts[0] + (x + 1j * y) / totals]),
+            np.concatenate([weights[between], totals]),
+        )
 
     def course_near_best(self, site: complex, span: Span) -> tuple[Floats, Floats]:
         """As `course`, but exact only where the least cost may be, and above it elsewhere."""
@@ -54,10 +69,12 @@ class Lumps:
         points, weights = self._opened(_overlap(middles - halves, middles + halves, firsts, lasts))
         return course(points - site, weights, span)
 
-    def _opened(self, cells: Mask) -> tuple[Points, Floats]:
+    def _opened(self, cells: Ints | Mask) -> tuple[Points, Floats]:
         rows = run_indices(self._starts[cells], self._counts[cells])
-        points = np.concatenate([self.centroids[~cells], self._points.take(rows)])
-        return points, np.concatenate([self.weights[~cells], self._weights.take(rows)])
+        closed = np.ones(len(self.weights), bool)
+        closed[cells] = False
+        points = np.concatenate([self.centroids[closed], self._points.take(rows)])
+        return points, np.concatenate([self.weights[closed], self._weights.take(rows)])
 
 
 def _overlap(lows: Floats, highs: Floats, firsts: Floats, lasts: Floats) -> Mask:

@@ -42,7 +42,8 @@ class OneSite(Task):
         self.problem = self._parts[0] if len(self._parts) == 1 else _shared_grid(scene.demands)
         self._plots = allowed_plots(scene)
         if self._plots:
-            self._at_plots = AtCandidates(self._parts[0], self._plots.points)
+            demand = scene.demands[0] if scene.question.objective == "minisum" else None
+            self._at_plots = AtCandidates(self._parts[0], self._plots.points, demand)
             self.free, self.problem = self.problem, self._at_plots
         elif scene.zoning:
             land = scene.zoning.land(np.concatenate(scene.points))
