@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..grid import Floats, Ints, Points, Span, fold
-from ..problems.minisum import Minisum
 from ..problems.pinned import pinned_support
 from ..search import TIE, search
 from ..swaps import swapped
+from .catchments import Catchments
 from .demand import Demand, trip_table
 from .ground import Ground, Shores
 
@@ -135,8 +135,9 @@ class Descent:
         follows = np.append(self.ground.inland(sites), np.zeros(len(existing), bool))[served_by]
         supports: list[Callable[[float], complex]] = []
         if follows.any():
-            groups = np.unique(served_by[follows], return_inverse=True)[1]
-            supports.append(Minisum(points[follows], weights[follows], groups).support)
+            supports.append(
+                Catchments(points[follows], weights[follows], served_by[follows]).support
+            )
         if not follows.all():
             offsets = points - np.append(sites, existing)[served_by]
             supports.append(pinned_support(offsets[~follows], weights[~follows]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...progress import pulse
 from ..grid import Floats, Ints, Mask, Points, meet, turn
-from ..medians.median import Runs, masses, run_indices
+from ..medians.median import run_indices
 from ..problems.land import Land
 from .demand import Demand, nearest, on_grid
 
@@ -31,16 +31,9 @@ class Ground:
 
     def resite(self, demand: Demand, served_by: Ints, sites: Points, bearing: float) -> Points:
         """The best site for the places that each one serves. An idle site stays."""
-        order, counts = _grouped(served_by, len(sites))
-        moved, busy = sites.copy(), counts > 0
-        if len(order):
-            points, weights, counts = demand.points[order], demand.weights[order], counts[busy]
-            totals = np.add.reduceat(weights, counts.cumsum() - counts)
-            runs = Runs(masses(weights, totals.repeat(counts)), counts)
-            halves, axes = runs.halve(np.array(on_grid(points, bearing))), np.arange(2)[:, None]
-            lower, upper = (points[halves.order[axes, at]] for at in (halves.lower, halves.upper))
-            middles = (lower + upper) / 2
-            moved[busy] = meet(middles[0], middles[1], turn(bearing))
+        busy, lower, upper = demand.medians(served_by, len(sites), bearing)
+        moved, middles = sites.copy(), (lower + upper) / 2
+        moved[busy] = meet(middles[0], middles[1], turn(bearing))
         return moved
 
 
@@ -67,7 +60,7 @@ class Plots(Ground):
         return np.zeros(len(sites), bool)
 
     def resite(self, demand: Demand, served_by: Ints, sites: Points, bearing: float) -> Points:
-        moved, (x, y) = sites.copy(), on_grid(demand.points, bearing)
+        moved, (x, y) = sites.copy(), demand.at(bearing).coordinates
         plot_x, plot_y = on_grid(self.plots, bearing)
         for site in range(len(sites)):
             own = np.flatnonzero(served_by == site)
@@ -171,10 +164,3 @@ class _Axis:
     def least(self, low: Floats, high: Floats) -> Floats:
         """The least cost in each of these intervals."""
         return self.cost(np.minimum(np.maximum(self.median, low), high))
-
-
-def _grouped(served_by: Ints, count: int) -> tuple[Ints, Ints]:
-    """The places of the first `count` sites, site by site, and how many each has."""
-    counts = np.bincount(served_by, minlength=count)[:count]
-    order = np.minimum(served_by, count).astype(np.min_scalar_type(count)).argsort(kind="stable")
-    return order[: counts.sum()], counts

@@ -15,8 +15,8 @@ from ...progress import stage, track
 from ..grid import ANY_BEARING, Floats, Points, Span, fold
 from ..problem import Optimum, Placement
 from ..problems.land import Land
-from ..problems.minisum import Minisum
 from ..search import TIE
+from .catchments import Catchments
 from .curve import trace
 from .demand import Demand
 from .descent import Descent, Plan, allocation, merit, within
@@ -194,12 +194,10 @@ class Several:
         served_by = demand.serve(entry.sites[: self._count], entry.bearing)[0]
         own = served_by < self._count
         if own.any() and not isinstance(self._ground, Plots):
-            busy, groups = np.unique(served_by[own], return_inverse=True)
+            groups = Catchments(demand.points[own], demand.weights[own], served_by[own])
             with stage(0):
-                placed = Minisum(demand.points[own], demand.weights[own], groups).place(
-                    np.array([entry.bearing])
-                )
-            corners = placed.ties[0]
+                placed = groups.place(np.array([entry.bearing]))
+            busy, corners = groups.busy, placed.ties[0]
             tied = entry.costs[busy] <= placed.costs[0] * (1 + 1e-9)
             tied &= self._ground.inland(entry.sites[busy])
             tied &= self._ground.inland(corners.ravel()).reshape(-1, 4).all(axis=1)

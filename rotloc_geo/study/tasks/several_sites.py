@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...progress import stage
 from ...solver.grid import Ints, Points
 from ...solver.problem import Optimum
-from ...solver.problems.minisum import Minisum
+from ...solver.several.catchments import Catchments
 from ...solver.several.demand import nearest
 from ...solver.several.problem import Several
 from ..inputs.places import id_texts
@@ -76,8 +76,8 @@ class SeveralSites(Task):
         served_by = nearest(points, best.sites, best.bearing)[0]
         found: list[object] = [self._plots]
         if (new := served_by < count).any():
-            groups = np.unique(served_by[new], return_inverse=True)[1]
-            found.append(FreeSites(Minisum(points[new], weights[new], groups), has_arcs=True))
+            groups = Catchments(points[new], weights[new], served_by[new])
+            found.append(FreeSites(groups, has_arcs=True))
         if len(self._existing):
             found.append(Existing(len(self._existing), self._several.alone(best.bearing)))
         if idle := count - len(np.unique(served_by[new])):
