@@ -27,7 +27,8 @@ _PARTS = 4  # of a cell in the next level
 _LEAF = 7  # places in a cell of the last
 _SITES = 128  # worked on together
 _PAIRS = 1 << 16  # of a window and a cell, held at once
-_STEPS = np.linspace(-1, 1, 33)  # across a window, at which it may be cut
+_STEPS = 16  # to each side of a window's middle, at which it may be cut, at least
+_CELLS_A_STEP = 24  # past which there are more
 _TINY = np.finfo(float).tiny
 
 
@@ -149,10 +150,11 @@ class _Narrowing:
         """The parts of each window in which the centroids may cost no more than the ceiling."""
         site, first, last, settled, counts, cells = windows
         middles, reaches, rows = windows.middles, windows.reaches, np.arange(len(site))
-        tangents, turns = reaches[:, None] * _STEPS, turn(middles)
+        half = max(_STEPS, len(cells) // (2 * _CELLS_A_STEP * len(site)))
+        tangents, turns = reaches[:, None] * (np.arange(-half, half + 1) / half), turn(middles)
         bearings = middles[:, None] + np.degrees(np.arctan(tangents))
         bearings[:, 0], bearings[:, -1] = first, last
-        supports = _supports(offsets, level.weights.take(cells), reaches, counts)
+        supports = _supports(offsets, level.weights.take(cells), reaches, counts, half)
         supports += (settled * turns)[:, None]
         costs = _cost(supports, tangents)
 
@@ -173,15 +175,15 @@ class _Narrowing:
         )
 
 
-def _supports(offsets: Points, weights: Floats, reaches: Floats, counts: Ints) -> Points:
-    """Those of each window's open cells at each step, on the grid of its middle.
+def _supports(offsets: Points, weights: Floats, reaches: Floats, counts: Ints, half: int) -> Points:
+    """Those of each window's open cells at `half` steps to each side, on its middle's grid.
 
     Turned by quarters until x ≥ |y|, an offset changes sides only where y + x × tangent does.
     """
     across, along = abs(offsets.real), abs(offsets.imag)
     x = np.maximum(across, along)
     y = np.copysign(np.minimum(across, along), offsets.real * offsets.imag * (across - along))
-    half, width = len(_STEPS) // 2, len(_STEPS) + 1
+    width = 2 * half + 2
     strides = np.maximum(x * (reaches / half).repeat(counts), _TINY)
     limits = (half + 0.5) * strides
     steps = (half + 1 - np.minimum(np.maximum(y, -limits), limits) / strides).astype(np.intp)
