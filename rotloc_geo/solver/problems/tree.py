@@ -50,7 +50,7 @@ def nested_cells(places: Places, sizes: Iterable[float]) -> tuple[list[Cells], P
     places = Places(places.points.copy(), places.weights.astype(float))
     levels, cells = list[Cells](), _cells(places, np.array([len(places.points)]))
     for wanted in sizes:
-        while len(cells.counts) < 0.8 * wanted:
+        while len(cells.counts) < 0.7 * wanted:
             pulse()
             order, counts = _halved(places.points, cells, wanted)
             if len(counts) == len(cells.counts):

@@ -22,9 +22,8 @@ from .pinned import course
 from .tree import Cells, Places, nested_cells
 
 _FEW = 1500  # distinct places, up to which sorting them all for each site is as quick
-_TOP = 200  # cells of the first level, about
-_PARTS = 4  # of a cell in the next level
-_LEAF = 7  # places in a cell of the last
+_TOP = 128  # cells of the first level, at least; each next has four times as many
+_LEAF = 7  # places in a cell of the last, about
 _SITES = 128  # worked on together
 _PAIRS = 1 << 16  # of a window and a cell, held at once
 _STEPS = 16  # to each side of a window's middle, at which it may be cut, at least
@@ -73,8 +72,8 @@ def best_bearings(
     else:
         # Centroids far from the origin would lose digits.
         centre = complex(np.median(points.real), np.median(points.imag))
-        leaves = max(len(points) / _LEAF, _TOP)
-        sizes = np.geomspace(_TOP, leaves, 1 + round(math.log(leaves / _TOP, _PARTS)))
+        halvings = round(math.log2(max(len(points) / (_LEAF * _TOP), 1)))
+        sizes = [_TOP << done for done in range(halvings % 2, halvings + 1, 2)]
         tree, found = nested_cells(Places(points - centre, weights), sizes), []
         for start in track(range(0, len(sites), _SITES)):
             found += _Narrowing(*tree, sites[start : start + _SITES] - centre).run(span)
@@ -105,7 +104,12 @@ class _Narrowing:
                 bearings, costs = course(offsets, self._places.weights.take(rows), Span(start, end))
                 bearings[-1] = end
                 courses[site].append((bearings, costs + (support * turn(bearings)).real))
-        return [_least(found) for found in courses]
+        # Where one place outweighs all others by far, rounding can rule out every window.
+        points, weights = self._places
+        return [
+            _least(found or [course(points - site, weights, span)])
+            for site, found in zip(self._sites, courses)
+        ]
 
     def _descend(self, windows: _Windows, depth: int) -> Iterator[_Windows]:
         """From cells at this depth down to the windows that are left, with single places open."""

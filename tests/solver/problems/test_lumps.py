@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from rotloc_geo.solver.grid import ANY_BEARING, Span
-from rotloc_geo.solver.problems import minisum
+from rotloc_geo.solver.problems import minisum, shortlist
 from rotloc_geo.solver.problems.candidates import AtCandidates
 from rotloc_geo.solver.problems.land import Land, OnLand
 
@@ -37,7 +37,8 @@ def _few_are_many(monkeypatch):
 def test_each_plot_gets_its_best_bearing(seed, span):
     points, weights = demand(seed)
     plots = np.array([points[0], 0.3 + 2j, -7 - 4j, 40j, 3000])
-    problem = AtCandidates(minisum.Minisum(points, weights), plots)
+    shared = (points, weights) if seed < 3 else None
+    problem = AtCandidates(minisum.Minisum(points, weights), plots, shared)
     for index, bearing, cost in zip(*problem.ranking(span)):
         bends = span.start + (-np.angle(points - plots[index], deg=True) - span.start) % 90
         tried = np.concatenate([bends[bends <= span.end], [span.start, span.end, bearing]])
@@ -46,6 +47,20 @@ def test_each_plot_gets_its_best_bearing(seed, span):
     bearings = np.arange(0, 90, 7.5)
     least = costs(points, weights, plots, bearings).min(axis=1)
     assert problem.place(bearings).costs[:, 0] == approx(least, rel=1e-11)
+
+
+@pytest.mark.parametrize(("roughness", "long"), [(0, 999), (5e-4, 999), (0.5, 999), (0.5, 1)])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_cheapest_plot_is_found_however_good_the_shortlist(seed, roughness, long, monkeypatch):
+    monkeypatch.setattr(shortlist, "_ROUGHNESS", roughness)
+    monkeypatch.setattr(shortlist, "_LONG", long)
+    (points, weights), rng = demand(seed), np.random.default_rng(seed)
+    plots = points.mean() + rng.normal(size=(80, 2)) @ (1, 1j)
+    bearings = np.append(np.arange(0, 90, 1.3), rng.uniform(0, 90, 9))
+    placed = AtCandidates(minisum.Minisum(points, weights), plots).place(bearings)
+    plain = costs(points, weights, plots, bearings)
+    assert placed.costs[:, 0] == approx(plain.min(axis=1), rel=1e-11)
+    assert plain[placed.sites == plots] == approx(plain.min(axis=1), rel=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(3))
