@@ -1,10 +1,15 @@
 """The medians of the places that each site serves, with only those near a median sorted.
 
 The weight in equal bins along an axis shows which bin holds each group's median. The places in
-other bins count by their side alone. The result is exact however the places fall into the bins.
+other bins count by their side alone. Where directions crowd together, the places that can matter in
+their sector are kept. The result is exact however the places fall into the bins.
 """
 
 from __future__ import annotations
+
+import cmath
+import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,45 +22,11 @@ from ..problems.minisum import Minisum
 _SIFTED_FROM = 8000  # places; below this, sorting them all is as quick
 _PLACES_A_BIN = 30
 _DOUBT = 1e-7  # the share of a group's weight by which rounded sums may misplace its median
+_SECTOR = math.radians(3)
+_KEPT_SECTORS = 6
+_DRIFT = 0.015  # of a median within a sector, as a share of its group's reach
 
-
-class _Sieve:
-    """Points come group by group, `counts` of each."""
-
-    def __init__(self, points: Points, weights: Floats, counts: Ints) -> None:
-        self._points, self._weights, self._counts = points, weights, counts
-        self.starts = starts = counts.cumsum() - counts
-        totals = np.add.reduceat(weights, starts)
-        self._mass = masses(weights, totals.repeat(counts))
-        self._ties = slack(np.add.reduceat(self._mass, starts), counts)
-        self._width = len(points) // (_PLACES_A_BIN * len(counts)) | 1
-        self._first_bins = (self._width * np.arange(len(counts))).repeat(counts)
-        # A median lies no further from the mean than the places do on average.
-        self._scaled = points - (np.add.reduceat(weights * points, starts) / totals).repeat(counts)
-        reaches = np.add.reduceat(weights * abs(self._scaled), starts) / totals
-        self._scaled *= (self._width / np.maximum(2 * reaches, 1e-150)).repeat(counts)
-
-    def halve(self, direction: complex) -> tuple[Floats, Ints, Ints]:
-        """Each point's side (see `Halves`), and each group's lower and upper median point."""
-        pulse()
-        groups, width = len(self._counts), self._width
-        positions = (self._scaled * direction).real + width / 2
-        bins = positions.clip(0, width - 1, out=positions).astype(np.intp)
-        bins += self._first_bins
-        held = np.bincount(bins, self._weights, groups * width).reshape(groups, width)
-        through = held.cumsum(axis=1)
-        half = through[:, -1:] / 2
-        above, below = through - held > half * (1 + _DOUBT), through < half * (1 - _DOUBT)
-        whole = (above.astype(np.int64) - below).ravel().take(bins)
-
-        near = np.flatnonzero(whole == 0)
-        counts = np.diff(near.searchsorted(self.starts), append=len(near))
-        settled = -np.add.reduceat(whole * self._mass, self.starts)
-        runs = Runs(self._mass[near], counts, settled, self._ties.repeat(counts))
-        halves = runs.halve((self._points[near] * direction).real)
-        near, sides = near[halves.order], whole.astype(float)
-        sides[near] = halves.sides
-        return sides, near[halves.lower], near[halves.upper]
+Found = tuple[Points, Ints, Ints]  # a row of `Medians`
 
 
 class Catchments(Minisum):
@@ -71,19 +42,101 @@ class Catchments(Minisum):
             self._axis = _SiftedAxis(self._points, self._weights, np.bincount(groups))
 
 
+class _Band(NamedTuple):
+    """Some points of each group. All others lie to a known side of its median."""
+
+    rows: Ints
+    points: Points
+    moments: Points
+    runs: Runs
+    outside: Points  # the moment of the others
+
+    def solve(self, direction: complex) -> Found | None:
+        """None if the others outweigh these."""
+        halves, starts = self.runs.halve((self.points * direction).real), self.runs.starts
+        lower, upper = halves.lower, halves.upper
+        ends, ties = np.append(starts[1:], len(self.rows)) - 1, self.runs.tie[starts]
+        if ((halves.lean - halves.mass)[starts] >= -ties).any():
+            return None
+        if ((halves.lean + halves.mass)[ends] <= ties).any():
+            return None
+        inside = np.add.reduceat(halves.sides * self.moments[halves.order], starts)
+        return self.outside + inside, self.rows[halves.order[lower]], self.rows[halves.order[upper]]
+
+
+class _Sector(NamedTuple):
+    """A band that serves any direction in the sector, while the medians stay near its own."""
+
+    band: _Band
+    direction: complex
+    medians: Floats  # the lower and the upper, along that direction
+
+
 class _SiftedAxis(SortedAxis):
     def __init__(self, points: Points, weights: Floats, counts: Ints) -> None:
         super().__init__(points, weights, counts)
-        self._sieve = _Sieve(self._points, weights, counts)
+        self._weights, self._counts, self._starts = weights, counts, counts.cumsum() - counts
+        totals = np.add.reduceat(weights, self._starts)
+        self._mass = masses(weights, totals.repeat(counts))
+        self._ties = slack(np.add.reduceat(self._mass, self._starts), counts)
         self._parts = np.array([self._moments.real, self._moments.imag])
+        self._width = len(points) // (_PLACES_A_BIN * len(counts)) | 1
+        self._first_bins = (self._width * np.arange(len(counts))).repeat(counts)
+        # Points are measured from their group's mean. No median is further than their mean reach.
+        self._reaches = np.add.reduceat(abs(self._moments), self._starts) / totals
+        scales = self._width / np.maximum(2 * self._reaches, 1e-150)
+        self._scaled = self._points * scales.repeat(counts)
+        self._sectors: dict[int, _Sector | None] = {}
 
     def moments(self, directions: Points) -> Points:
-        return np.array([complex(*self._parts @ self._sieve.halve(d)[0]) for d in directions])
+        moments: Points = self.medians(directions).moments.sum(axis=1)
+        return moments
 
     def medians(self, directions: Points) -> Medians:
-        rows = []
-        for direction in directions:
-            sides, lower, upper = self._sieve.halve(direction)
-            x, y = np.add.reduceat(sides * self._parts, self._sieve.starts, axis=1)
-            rows.append((x + 1j * y, lower, upper))
-        return Medians(*map(np.array, zip(*rows)))
+        return Medians(*map(np.array, zip(*map(self._solve, directions.tolist()))))
+
+    def _solve(self, direction: complex) -> Found:
+        pulse()
+        number = round(cmath.phase(direction) / _SECTOR)
+        sector = None
+        if number in self._sectors:
+            sector = self._sectors.pop(number) or self._sector(cmath.rect(1, number * _SECTOR))
+        self._sectors[number] = sector
+        if len(self._sectors) > _KEPT_SECTORS:
+            del self._sectors[next(iter(self._sectors))]
+        if sector and (found := sector.band.solve(direction)):
+            cosine = (direction / sector.direction).real
+            lower, upper = (self._points[np.array(found[1:])] * direction).real / cosine
+            drifts = np.maximum(sector.medians[0] - lower, upper - sector.medians[1])
+            if (drifts <= _DRIFT * self._reaches).all():
+                return found
+        return self._sifted(direction)
+
+    def _sifted(self, direction: complex) -> Found:
+        groups, width = len(self._counts), self._width
+        positions = (self._scaled * direction).real + width / 2
+        bins = positions.clip(0, width - 1, out=positions).astype(np.intp)
+        bins += self._first_bins
+        held = np.bincount(bins, self._weights, groups * width).reshape(groups, width)
+        through = held.cumsum(axis=1)
+        half = through[:, -1:] / 2
+        above, below = through - held > half * (1 + _DOUBT), through < half * (1 - _DOUBT)
+        found = self._band((above.astype(np.int64) - below).ravel().take(bins)).solve(direction)
+        assert found  # as the bins hold every median
+        return found
+
+    def _sector(self, direction: complex) -> _Sector:
+        medians = (self._points[np.array(self._sifted(direction)[1:])] * direction).real
+        turned, drifts = self._points * direction, _DRIFT * self._reaches
+        sweeps = math.tan(_SECTOR / 2) * abs(turned.imag)
+        above = turned.real - sweeps > (medians[1] + drifts).repeat(self._counts)
+        below = turned.real + sweeps < (medians[0] - drifts).repeat(self._counts)
+        return _Sector(self._band(above.astype(np.int64) - below), direction, medians)
+
+    def _band(self, sides: Ints) -> _Band:
+        rows, signs = np.flatnonzero(sides == 0), sides.astype(float)
+        counts = np.diff(rows.searchsorted(self._starts), append=len(rows))
+        settled = -np.add.reduceat(sides * self._mass, self._starts)
+        runs = Runs(self._mass[rows], counts, settled, self._ties.repeat(counts))
+        x, y = (np.add.reduceat(signs * part, self._starts) for part in self._parts)
+        return _Band(rows, self._points[rows], self._moments[rows], runs, x + 1j * y)

@@ -44,9 +44,12 @@ def _few_are_many(monkeypatch):
     monkeypatch.setattr(catchments, "_PLACES_A_BIN", 2)
 
 
+@pytest.mark.parametrize("drift", [0, 0.015, 0.3])
 @pytest.mark.parametrize("seed", range(12))
-def test_sifted_groups_have_the_plain_medians_and_costs(seed):
+def test_sifted_groups_have_the_plain_medians_and_costs(seed, drift, monkeypatch):
+    monkeypatch.setattr(catchments, "_DRIFT", drift)
     (points, weights, served_by), bearings = served(seed), np.array([0, 17.3, 45, 89])
+    bearings = np.append(bearings, np.arange(0.2, 8, 0.6))  # which share their sectors
     problem = catchments.Catchments(points @ (1, 1j), weights, served_by)
     placed = problem.place(bearings)
     assert problem.busy.tolist() == [0, 1, 3, 4, 5]
