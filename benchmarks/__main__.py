@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from . import command, plugin, rivals, service, several, solver, streets, studies
+from . import command, plugin, reading, rivals, service, several, solver, streets, studies
 
 GROUPS = {
     "solver": solver.rows,
     "command": command.rows,
+    "reading": reading.rows,
     "rivals": rivals.rows,
     "several": several.rows,
     "plugin": plugin.rows,

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..solver.grid import Array, Ints, Mask, Points
 
-Column = Array  # numbers with NaN for null, or Python objects with None
+Column = Array  # numbers with NaN for null, or Python objects with None; see also `PackedText`
 SAMPLE_ROWS = 200
 
 # Degrees from Greenwich on whichever datum the data has. PROJ knows no shift to this datum, and so

@@ -11,10 +11,8 @@ import math
 
 import numpy as np
 
-from ..grid import Floats, Ints, Mask, Points, Span, distances
+from ..grid import Floats, Ints, Mask, Points
 from ..medians.median import as_pairs, run_indices
-from ..search import TIE
-from .pinned import course
 from .tree import Places, nested_cells
 
 _POINTS_A_CELL = 36  # at least
@@ -51,25 +49,7 @@ class Lumps:
             np.concatenate([weights[between], totals]),
         )
 
-    def course_near_best(self, site: complex, span: Span) -> tuple[Floats, Floats]:
-        """As `course`, but exact only where the least cost may be, and above it elsewhere."""
-        offsets = self.centroids - site
-        bearings, floors = course(offsets, self.weights, span)
-        # The bearings at which a line through the site cuts each cell, from the span's start on.
-        middles = span.start + (-np.angle(offsets, deg=True) - span.start) % 90
-        sines = self._radii / np.maximum(abs(offsets), self._radii + np.finfo(float).tiny)
-        halves = np.degrees(np.arcsin(sines))
-
-        guess = bearings[floors.argmin()]
-        points, weights = self._opened(abs((middles - guess + 45) % 90 - 45) <= halves)
-        ceiling = np.dot(weights, distances(points - site, guess)) * (1 + 4 * TIE)
-        live = np.minimum(floors[:-1], floors[1:]) <= ceiling
-        edges = np.flatnonzero(np.diff(live, prepend=False, append=False))
-        firsts, lasts = (np.add.outer([-90, 0, 90], bearings[edges[k::2]]).ravel() for k in (0, 1))
-        points, weights = self._opened(_overlap(middles - halves, middles + halves, firsts, lasts))
-        return course(points - site, weights, span)
-
-    def _opened(self, cells: Ints | Mask) -> tuple[Points, Floats]:
+    def _opened(self, cells: Ints) -> tuple[Points, Floats]:
         rows = run_indices(self._starts[cells], self._counts[cells])
         closed = np.ones(len(self.weights), bool)
         closed[cells] = False

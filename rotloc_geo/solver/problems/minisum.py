@@ -103,10 +103,7 @@ class Minisum:
         return pinned_support(self._points - site, self._weights)
 
     def turning(self, site: complex, span: Span) -> tuple[float, float]:
-        if self._lumps:
-            bearings, costs = self._lumps.course_near_best(site, span)
-        else:
-            bearings, costs = course(self._points - site, self._weights, span)
+        bearings, costs = course(self._points - site, self._weights, span)
         return first_cheapest(bearings, costs), float(costs.min())
 
     def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
