@@ -36,7 +36,8 @@ class Positions:
 
     def add_features(self, features: Sequence[QgsFeature]) -> None:
         geometries = list(map(QgsFeature.geometry, features))
-        points = _plain_points(geometries) if self._of_points else None
+        is_plain = self._of_points and all(map(QgsFeature.hasGeometry, features))
+        points = _plain_points(geometries) if is_plain else None
         if points is None:
             for geometry in geometries:
                 self.add(geometry)
@@ -75,7 +76,7 @@ def repaired(geometry: QgsGeometry) -> QgsGeometry:
 
 def _plain_points(geometries: list[QgsGeometry]) -> Points | None:
     """None unless each is one point. Together they are read several times faster."""
-    if not all(geometries) or QgsWkbTypes.flatType(geometries[0].wkbType()) != compat.WkbType.Point:
+    if QgsWkbTypes.flatType(geometries[0].wkbType()) != compat.WkbType.Point:
         return None
     # What is not a point is left out of the collection, and so shows in the count.
     points = wkb.multipoint(bytes(QgsGeometry.collectGeometry(geometries).asWkb()))

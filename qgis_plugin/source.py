@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import takewhile
 
 import numpy as np
 from qgis.core import (
@@ -76,22 +76,28 @@ class QgisSource:
         return [b"" if geometry.isEmpty() else to_wkb(geometry) for geometry in geometries]
 
     def _batches(self, indices: list[int], *, geometry: bool) -> Iterator[list[QgsFeature]]:
-        request = QgsFeatureRequest(self._where.request) if self._where else QgsFeatureRequest()
-        if not geometry:
-            request.setFlags(compat.NO_GEOMETRY)
-        request.setSubsetOfAttributes(indices)
-        total = max(self._source.featureCount(), 1)
-        features = self._where.features if self._where else None
-        if features is None:
+        """The features of one batch are overwritten by the next, which saves making them."""
+        if self._where and self._where.features is not None:
+            batches = _in_batches(self._where.features)
+        else:
+            request = QgsFeatureRequest(self._where.request) if self._where else QgsFeatureRequest()
+            if not geometry:
+                request.setFlags(compat.NO_GEOMETRY)
+            request.setSubsetOfAttributes(indices)
             # Invalid polygons still count, whatever Processing's own setting for them is.
             features = self._source.getFeatures(request, compat.ALLOW_INVALID)
-        unread, count = iter(features), 0
-        while batch := list(islice(unread, _BATCH)):
-            count += len(batch)
-            check_feature_count(count)
+            blanks = [QgsFeature() for _ in range(_BATCH)]
+            batches = iter(lambda: list(takewhile(features.nextFeature, blanks)), [])
+        total, count = max(self._source.featureCount(), 1), 0
+        for batch in batches:
+            check_feature_count(count := count + len(batch))
             with stage(0.5 * len(batch) / total if count <= total else 0):
                 pulse()
             yield batch
+
+
+def _in_batches(features: list[QgsFeature]) -> Iterator[list[QgsFeature]]:
+    return (features[start : start + _BATCH] for start in range(0, len(features), _BATCH))
 
 
 def _column(cells: list[object]) -> Column:
