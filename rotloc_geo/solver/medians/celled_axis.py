@@ -22,8 +22,9 @@ from .bands import Band, Limits, Median, binned, sides_of, swept
 from .cells import cells_of
 from .median import moment_of, slack
 
-_PLAY = math.radians(1.1)  # of a new band: two steps of the cost curve
-_KEPT = 16  # bands, and directions last solved
+_PLAY = math.radians(1.6)  # of a new band: three steps of the cost curve
+_RECENT = 16  # directions
+_KEPT = 64  # bands, at most
 _NARROWED_FROM = 3000  # points in a band
 
 
@@ -35,8 +36,9 @@ class CelledAxis:
         self._typical = shares.cumsum().searchsorted(np.linspace(0.01, 0.99, 61))
         # A guess is out by about a cell times the root of the number that the median line cuts.
         self._doubt = min(float(np.dot(shares, shares)) ** 0.75, 0.01)
+        self._room = len(points)  # for the points of all bands that are kept
         self._bands: deque[Band] = deque(maxlen=_KEPT)
-        self._recent: deque[complex] = deque(maxlen=_KEPT)
+        self._recent: deque[complex] = deque(maxlen=_RECENT)
         self._solved: dict[complex, Median] = {}
 
     def moments(self, directions: Points) -> Points:
@@ -69,6 +71,8 @@ class CelledAxis:
             band = self._new(direction, doubt)
         if band.play:
             self._bands.append(band)
+        while sum(len(band.inside.rows) for band in self._bands) > self._room:
+            self._bands.popleft()
         self._solved[direction] = found
         self._recent.append(direction)
         return found
@@ -94,7 +98,8 @@ class CelledAxis:
     def _new(self, direction: complex, doubt: float) -> Band:
         # Short steps are likely to go on the same way, as they do along the cost curve.
         step = self._step(direction)
-        ahead = direction * cmath.rect(1, 2 * step) if 2.1 * abs(step) < _PLAY else direction
+        lead = math.copysign(0.95 * _PLAY, step) if abs(step) < _PLAY / 3 else 0.0
+        ahead = direction * cmath.rect(1, lead)
         pivot, limits = self._guess(ahead, doubt)
         sides, *_ = self._sides(ahead, _PLAY, pivot, limits)
         if 4 * np.count_nonzero(sides == 0) <= len(sides):

@@ -18,7 +18,7 @@ from .binning import BLOCK, Mesh, bin_points, sample_of
 from .median import centre_of, masses, run_indices
 
 _POINTS_A_CELL = 40
-_SCANS = 12  # that take about as long as putting the points in order
+_SCANS = 10  # after which the points are put in order; most searches need fewer
 _STEPS = (1.5097553, 1.1396806)  # whose multiples fill a square evenly
 
 
