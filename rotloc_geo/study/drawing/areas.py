@@ -60,6 +60,16 @@ def zones(result: Result, levels: list[float]) -> Drawing | None:
 
 def _allowed(result: Result, corners: Points) -> list[wkb.Polygon]:
     # Corners that differ only by rounding could make the ring cross itself.
-    corners = corners[abs(corners - np.roll(corners, 1)) > hair(result) / 10]
+    apart = abs(corners - np.roll(corners, 1)) > hair(result) / 10
+    corners = corners[apart] if apart.sum() > 2 else _box_round(corners, hair(result))
     polygon, zoning = [np.append(corners, corners[:1])], result.found(Zoning)
     return zoning.clip(polygon) if zoning else [polygon]
+
+
+def _box_round(corners: Points, margin: float) -> Points:
+    """For an outline too small or too thin to draw, as round a place that outweighs all others."""
+    first = corners[abs(corners - corners[0]).argmax()]
+    last = corners[abs(corners - first).argmax()]
+    step = margin * np.exp(1j * np.angle(last - first))
+    box: Points = np.array([first, last, last, first]) + step * (1 + 1j) * 1j ** np.arange(2, 6)
+    return box

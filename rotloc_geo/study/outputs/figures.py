@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...solver.problem import Optimum
+from ...solver.search import TIE
 from ..inputs.flow_table import FlowTable
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.curve import per_cent_more
@@ -23,7 +24,7 @@ def figures(result: Result, reach: float | None) -> Figures:
     if len(best.sites) > 1 or flows or not np.isfinite(trips.lengths).all():
         rows, sites = travel.visits(trips)
         own = services(sites, len(best.sites), trips.weights[rows], trips.lengths[rows], reach)
-    worst = int(curve.totals[:-1].argmax())
+    worst = int((curve.totals >= curve.totals.max() * (1 - TIE)).argmax())  # the first of equals
     return {
         "group": result.places.group,
         "angle": float(result.plane.angle(best.bearing)),

@@ -133,3 +133,19 @@ def test_land_across_the_antimeridian_is_taken_the_short_way_round(role):
     )
     assert in_degrees["cost"] == approx(drawn["cost"], rel=1e-5)
     assert (drawn["limit_pct"] > 1) == (role == "avoid")
+
+
+@pytest.mark.parametrize("weights", [[1e8, 1, 1], [1e14, 1, 1], [1e7, 1, 1], [1e9, 1, 1]])
+@pytest.mark.parametrize("crs", [32631, 4326])
+def test_a_zone_too_small_to_draw_still_marks_the_site(weights, crs):
+    points = shapely.points([450_000, 450_300, 449_000], [6_020_000, 6_020_400, 6_020_100])
+    frame = geopandas.GeoDataFrame({"w": weights}, geometry=points, crs=32631).to_crs(crs)
+    (zone,) = locate(frame, "w", zones=[1]).layers["cost_zones"].to_crs(32631).geometry
+    assert zone.is_valid and zone.contains(points[0]) and zone.length < 1e-3
+
+
+def test_of_equally_bad_bearings_the_first_is_the_worst():
+    turns = np.radians(np.arange(0, 360, 30) + 5)
+    ring = shapely.points(1000 * np.sin(turns), 1000 * np.cos(turns))
+    (found,) = locate(geopandas.GeoDataFrame(geometry=ring), src_crs="planar").summary["results"]
+    assert (found["bearing"], found["worst_bearing"]) == (5, 20)
