@@ -16,19 +16,19 @@ from ..settings import Limits
 from .confining import confine, keep_only_our_drivers
 from .wording import without_paths
 
-_BEAT = 0.1  # seconds between two reports of progress
+_BEAT = 0.1  # seconds between two reports of progress in one stage
 
 
 def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
-    due = 0.0
+    due, shown = 0.0, ""
 
     def send(**message: Any) -> None:
         pipe.send_bytes(json.dumps(message).encode())
 
     def report(label: str, done: float) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + _BEAT
+        nonlocal due, shown
+        if label != shown or time.monotonic() >= due:
+            due, shown = time.monotonic() + _BEAT, label
             send(progress=[label, done])
 
     try:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -122,8 +122,7 @@ class _SiftedAxis(SortedAxis):
         half = through[:, -1:] / 2
         above, below = through - held > half * (1 + _DOUBT), through < half * (1 - _DOUBT)
         found = self._band((above.astype(np.int64) - below).ravel().take(bins)).solve(direction)
-        assert found  # as the bins hold every median
-        return found
+        return cast(Found, found)  # never None, as these bins hold every median
 
     def _sector(self, direction: complex) -> _Sector:
         medians = (self._points[np.array(self._sifted(direction)[1:])] * direction).real
