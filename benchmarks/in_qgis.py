@@ -1,8 +1,7 @@
-"""Run by QGIS's own Python, in a folder with `plugins` and `places.gpkg`. Prints JSON."""
+"""Run by QGIS's own Python on Linux, in a folder with `plugins` and `places.gpkg`. Prints JSON."""
 
 import json
 import os
-import resource
 import sys
 import time
 from pathlib import Path
@@ -36,7 +35,8 @@ def main(rounds: int) -> None:
         seconds, results = timed("rotloc:solve", **sinks)
         ours.append(seconds)
         theirs.append(timed("native:meancoordinates", OUTPUT="mean.gpkg")[0])
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    # `getrusage` would count the peak of the process that started this one.
+    peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     found = {"ours": min(ours), "theirs": min(theirs), "peak": peak, "cost": results["COST"]}
     print(json.dumps(found), flush=True)
     os._exit(0)  # QGIS can crash while Python tears its objects down
