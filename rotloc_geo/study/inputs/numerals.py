@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from functools import lru_cache
 from itertools import chain, islice
 
 import numpy as np
@@ -22,7 +23,8 @@ _BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus; full-width marks
 _NUMBERS = (int, float, Decimal, numbers.Real)
 _SAMPLE = 2000  # cells of each other column that are searched for the decimal mark
-_DECIMALS = re.compile(r"\.(\d\d?\b|\d{4})")  # after a point that cannot part thousands
+# A mark with these digits after it cannot part thousands.
+_DECIMALS = {mark: re.compile(rf"[{mark}](\d\d?\b|\d{{4}})") for mark in ".,"}
 _CURRENCY = (
     r"[a-z]{0,3}[$¢£¤¥฿\u20a0-\u20c0\uffe1\uffe5\uffe6\uff04]|[円元원]|zł|kč|kr\.?|rs\.?"
     r"|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|brl|mxn|zar|sek|nok|dkk|pln|czk|huf"
@@ -40,7 +42,8 @@ def _style(mark: str, separator: str) -> re.Pattern[str]:
 _STYLES = {"point": _style(r"\.", ","), "comma": _style(",", r"\.")}
 
 
-def readings(text: str) -> dict[str, float]:
+@lru_cache(maxsize=_SAMPLE)  # several rules ask about the same first rows
+def readings(text: str) -> Mapping[str, float]:
     """The value of the text under each decimal mark that can read it."""
     plain = tidied(text).removesuffix("°")
     if plain.lstrip("+-") in ("inf", "infinity"):
@@ -60,7 +63,7 @@ def tidied(text: str) -> str:
 
 
 def currency(text: str) -> str | None:
-    if not _MONEY.fullmatch(plain := tidied(text)):
+    if not text.strip("0123456789.,") or not _MONEY.fullmatch(plain := tidied(text)):
         return None
     return re.sub(r"[-+\d., '’]", "", plain)
 
@@ -94,7 +97,7 @@ def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
     if column.dtype.kind in "biuf":
         return column.astype(float, copy=False), foreign
     if isinstance(column, PackedText):
-        if decimal != "comma" and (plain := _packed_floats(column)) is not None:
+        if (plain := _packed_floats(column, decimal)) is not None:
             return plain, foreign
         values, rows = column.plain_numbers()
         checked, foreign[rows] = _read_cells(table, name, decimal, rows)
@@ -118,7 +121,7 @@ def _read_cells(table: Table, name: str, decimal: str, rows: Ints) -> tuple[Floa
             values[row] = cell
         elif not isinstance(cell, str):
             foreign[row] = cell is not None
-        elif mark in texts[cell]:
+        elif mark and mark in texts[cell]:
             values[row] = texts[cell][mark]
         elif decimal != "auto" or not texts[cell]:
             foreign[row] = not is_blank(cell)
@@ -155,18 +158,20 @@ def _plain_numbers(cells: list[object]) -> Floats | None:
         if set(map(type, cells)) <= {int, float}:
             return np.array(cells, dtype=float)
         text = "\n".join(cells)  # type: ignore[arg-type]
-        if "_" not in text and ("." not in text or _DECIMALS.search(text)):
+        if "_" not in text and ("." not in text or _DECIMALS["."].search(text)):
             return np.array(cells, dtype=float)
     return None
 
 
-def _packed_floats(column: PackedText) -> Floats | None:
-    """The same way, with no Python object for each cell."""
+def _packed_floats(column: PackedText, decimal: str) -> Floats | None:
+    """The same way, with no Python object for each cell, and for decimal commas too."""
     first = "\n".join(_texts(islice(column, _SAMPLE)))
-    return column.floats() if _DECIMALS.search(first) or not column.holds(".") else None
+    if decimal == "comma" or (decimal == "auto" and _DECIMALS[","].search(first)):
+        return column.floats(",")
+    return column.floats(".") if _DECIMALS["."].search(first) or not column.holds(".") else None
 
 
-def _shown_mark(table: Table, own: Iterable[dict[str, float]]) -> str | None:
+def _shown_mark(table: Table, own: Iterable[Mapping[str, float]]) -> str | None:
     """The decimal mark, if the column or else the rest of the file shows one and only one."""
     others = chain(table.other_text, *(islice(c, _SAMPLE) for c in table.columns.values()))
     for found in (own, map(readings, set(_texts(others)))):

@@ -32,8 +32,8 @@ class PackedText(ABC):
         """
 
     @abstractmethod
-    def floats(self) -> Floats | None:
-        """None unless every cell is a finite number as a program writes it."""
+    def floats(self, mark: str) -> Floats | None:
+        """None unless every cell is a finite number as a program writes it, with this mark."""
 
     @abstractmethod
     def plain_numbers(self) -> tuple[Floats, Ints]:

@@ -60,6 +60,7 @@ def test_messy_files_give_the_same_cells_places_and_messages(tmp_path, monkeypat
         path.write_bytes(data)
         options = messy_options(seed, header)
         monkeypatch.setattr(blocks, "BLOCK_BYTES", [61, 300, 1 << 20][seed % 3])
+        monkeypatch.setattr(pa, "cpu_count", lambda cores=[1, 4][seed % 2]: cores)
         for work in (cells_of, survey_of):
             in_bulk = outcome(work, path, **options)
             with monkeypatch.context() as patch:

@@ -4,6 +4,7 @@ import gzip
 import json
 import zipfile
 
+import pyarrow as pa
 import pyogrio
 import pytest
 
@@ -24,6 +25,7 @@ def low_limit(monkeypatch):
     monkeypatch.setattr(screening, "MAX_FEATURES", 300)
     for module in (archives, blocks, geojson):
         monkeypatch.setattr(module, "BLOCK_BYTES", 500)
+    monkeypatch.setattr(pa, "cpu_count", lambda: 1)  # each further thread reads two blocks ahead
 
 
 def spy(monkeypatch, owner, name):

@@ -14,7 +14,10 @@ from ....progress import pulse
 from ....solver.grid import Floats, Ints, Mask, Points
 from ....study.frontend import Column
 from ....study.inputs.packed import PackedText
+from .threads import in_threads
 
+POOL = pa.system_memory_pool()  # Arrow's own would keep the text's memory from the solver
+_BATCH = 2048  # cells made into objects at once; often only the first are wanted
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 # Forms that Arrow, Python and GEOS all read alike, and that are too short to overflow.
 _WHOLE, _FRACTION, _EXPONENT = "-?[01]{1,40}", "0{1,40}", "(?:[eE][+-]?00?)?"
@@ -50,7 +53,8 @@ class ArrowText(PackedText):
 
     def __iter__(self) -> Iterator[str | None]:
         for chunk in self._cells.chunks:
-            yield from chunk.to_numpy(zero_copy_only=False)
+            for start in range(0, len(chunk), _BATCH):
+                yield from chunk.slice(start, _BATCH).to_numpy(zero_copy_only=False)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Column:
         return np.asarray(self._cells.to_numpy(zero_copy_only=False), dtype)
@@ -72,11 +76,16 @@ class ArrowText(PackedText):
             passed[rows] = np.array(list(map(test, forms)), bool)[kinds]
         return passed
 
-    def floats(self) -> Floats | None:
-        values = np.empty(len(self))
+    def floats(self, mark: str) -> Floats | None:
+        def converted(cells: Any) -> Floats:
+            return _floats(cells if mark == "." else _with_marks_swapped(cells))
+
         try:
-            for rows, cells in reversed(list(self._chunks())):  # a total would be at the end
-                values[rows] = cells.cast(pa.float64()).to_numpy()
+            # Arrow is slow to refuse many cells. A total would be in the last.
+            for _, cells in self._chunks():
+                converted(cells[-1:])
+            parts = in_threads(converted, (cells for _, cells in self._chunks()))
+            values = np.concatenate([np.empty(0), *parts])
         except pa.ArrowInvalid:
             return None
         return values if np.isfinite(values).all() else None
@@ -90,7 +99,7 @@ class ArrowText(PackedText):
             if any("," in form for form in forms):
                 data, offsets = _bytes(numerals)
                 numerals = as_strings(data.replace(b",", b"."), offsets)
-            values[rows][plain] = numerals.cast(pa.float64()).to_numpy()
+            values[rows][plain] = _floats(numerals)
             is_first = np.diff(np.maximum.accumulate(kinds), prepend=-1) > 0
             to_check[rows] = is_first | ~plain
         return values, np.flatnonzero(to_check)
@@ -101,7 +110,7 @@ class ArrowText(PackedText):
             if not all(map(_POINT.fullmatch, _forms(cells)[0])):
                 return None
             numerals = pc.split_pattern(pc.ascii_trim(cells, "POINT ()"), " ").flatten()
-            points[rows] = numerals.cast(pa.float64()).to_numpy().view(complex)
+            points[rows] = _floats(numerals).view(complex)
         return points
 
     def _chunks(self) -> Iterator[tuple[slice, Any]]:
@@ -116,6 +125,19 @@ def as_strings(data: Any, offsets: Ints) -> Any:
     """The strings between neighbouring offsets in UTF-8 data, which is not copied."""
     buffers = pa.py_buffer(offsets.astype(np.int32, copy=False)), pa.py_buffer(data)
     return pa.StringArray.from_buffers(len(offsets) - 1, *buffers)
+
+
+def _floats(numerals: Any) -> Floats:
+    values: Floats = pc.cast(numerals, pa.float64(), memory_pool=POOL).to_numpy()
+    return values
+
+
+def _with_marks_swapped(cells: Any) -> Any:
+    """Commas become points, and points commas. Their codes differ in one bit."""
+    data, offsets = _bytes(cells)
+    text, bit = np.frombuffer(data, np.uint8), np.uint8(ord(",") ^ ord("."))
+    text ^= bit * (text | bit == ord("."))
+    return as_strings(data, offsets)
 
 
 def _forms(cells: Any) -> tuple[list[str], Ints]:

@@ -1,7 +1,7 @@
 """Delimited text cut into rows and cells a block at a time, exactly as the csv module cuts it.
 
-Arrow's own parser tells neither where a row lies nor that a quotation mark was out of place, and
-it starts threads. So NumPy finds the cells' ends, and Arrow takes the cells from between them.
+Arrow's own parser tells neither where a row lies nor that a quotation mark was out of place. So
+NumPy finds the cells' ends, and Arrow takes the cells from between them.
 """
 
 from __future__ import annotations
@@ -18,12 +18,11 @@ import pyarrow.compute as pc
 
 from ....progress import pulse
 from ....solver.grid import Ints, Mask
-from .arrow_text import as_strings
+from .arrow_text import POOL, as_strings
 from .layout import Row
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 21
 _LONGEST_ROW = 1 << 24
-_POOL = pa.system_memory_pool()  # Arrow's own would keep the text's memory from the solver
 _LF, _CR, _QUOTE, _SPACE = b'\n\r" '
 
 
@@ -46,7 +45,7 @@ def likely_rows(path: Path) -> int:
 def read_blocks(path: Path, encoding: str, errors: str, delimiter: str) -> Iterator[Block]:
     # Once glibc has freed this much in one piece, it stops giving each block's scratch arrays back
     # to the system. Their page faults would double the time.
-    np.empty(12 * BLOCK_BYTES, np.uint8)
+    np.empty(7 * BLOCK_BYTES, np.uint8)
     rest = b""
     for text in _as_utf8(path, encoding, errors):
         pulse()
@@ -104,7 +103,7 @@ class Block:
         # Every other string is the text from one cell to the next.
         short = self.widths[rows] <= index
         wanted = pa.array(np.arange(0, len(bounds), 2), mask=short if short.any() else None)
-        texts = pc.take(as_strings(self._data, bounds), wanted, memory_pool=_POOL)
+        texts = pc.take(as_strings(self._data, bounds), wanted, memory_pool=POOL)
         if has_quotes and _QUOTE in texts.buffers()[2].to_pybytes():
             texts = pc.replace_substring(texts, '""', '"')
         if (indented := initials == _SPACE).any():
@@ -181,13 +180,22 @@ def _odd_so_far(flags: Mask) -> Mask:
 
 
 def _as_utf8(path: Path, encoding: str, errors: str) -> Iterator[bytes]:
+    is_utf8 = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig")
+    decoder = codecs.getincrementaldecoder("utf-8" if is_utf8 else encoding)(errors)
     with path.open("rb") as file:
-        texts = codecs.iterdecode(iter(lambda: file.read(BLOCK_BYTES), b""), encoding, errors)
-        try:
-            for count, text in enumerate(texts):
-                plain = text if count else text.lstrip("\ufeff")
-                if any(mark in plain for mark in "\ufeff\x1a\0"):
+        at_start = is_more = True
+        while is_more:
+            is_more = bool(data := file.read(BLOCK_BYTES))
+            if not (is_utf8 and data.isascii()) or decoder.getstate()[0]:
+                try:
+                    text = decoder.decode(data, final=not is_more)
+                    data = (text.lstrip("\ufeff") if at_start else text).encode()
+                except UnicodeError:
+                    raise Irregular from None
+                if codecs.BOM_UTF8 in data:
                     raise Irregular
-                yield plain.encode()
-        except UnicodeError:
-            raise Irregular from None
+            if b"\x1a" in data or b"\0" in data:
+                raise Irregular
+            if data:
+                at_start = False
+                yield data

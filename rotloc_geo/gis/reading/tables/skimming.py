@@ -15,6 +15,7 @@ from ....study.inputs.screening import check_feature_count
 from .arrow_text import ArrowText
 from .blocks import Block
 from .layout import Layout, Row, is_value
+from .threads import in_threads
 
 
 class Skimmer:
@@ -33,17 +34,16 @@ class Skimmer:
 
     def doubtful_rows(self, blocks: Iterator[Block], kept: list[int]) -> Iterator[tuple[int, Row]]:
         """The rows for the rules, with their numbers. The caller adds those it keeps to `kept`."""
-        first, n_unseen = 1, 0
-        for block in blocks:
-            rows, unseen = self._sorted_out(block, self._layout.start + 1 - first)
-            self._numbers.append(first + rows)
+        n_unseen = 0
+        for numbers, unseen, doubtful, cells in in_threads(self._skimmed, _numbered(blocks)):
+            self._numbers.append(numbers)
             self._unseen.append(unseen)
-            for index, parts in self._cells:
-                parts.append(block.column(index, rows))
-            for number, row in zip((first + rows[~unseen]).tolist(), block.rows(rows[~unseen])):
+            for (_, parts), part in zip(self._cells, cells):
+                parts.append(part)
+            for number, row in zip(numbers[~unseen].tolist(), doubtful):
                 self._reached = number
                 yield number, row
-            first, n_unseen = first + len(block), n_unseen + int(unseen.sum())
+            n_unseen += int(unseen.sum())
             check_feature_count(n_unseen + len(kept))
         self._reached = math.inf
 
@@ -58,6 +58,13 @@ class Skimmer:
             cells = cells if is_data.all() else cells.filter(is_data)
             columns.append(cast(Column, ArrowText(cells)))
         return numbers[is_data], columns
+
+    def _skimmed(self, numbered: tuple[int, Block]) -> tuple[Ints, Mask, Iterator[Row], list[Any]]:
+        """Of the rows that matter: their numbers, which are unseen, the others, and the cells."""
+        first, block = numbered
+        rows, unseen = self._sorted_out(block, self._layout.start + 1 - first)
+        cells = [block.column(index, rows) for index, _ in self._cells]
+        return first + rows, unseen, block.rows(rows[~unseen]), cells
 
     def _sorted_out(self, block: Block, start: int) -> tuple[Ints, Mask]:
         """The rows that matter, and which of those are data that the rules need not see."""
@@ -82,3 +89,11 @@ class Skimmer:
                 cells = ArrowText(pa.chunked_array([block.column(index, rows)]))
                 found[rows] = cells.passing(is_value)
         return found
+
+
+def _numbered(blocks: Iterator[Block]) -> Iterator[tuple[int, Block]]:
+    """Each with the number of its first row."""
+    first = 1
+    for block in blocks:
+        yield first, block
+        first += len(block)
