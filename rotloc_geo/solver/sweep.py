@@ -79,6 +79,8 @@ def tie_corners(
     x_lower: Points, x_upper: Points, y_lower: Points, y_upper: Points, turns: Points
 ) -> Points:
     """The rectangle between the median points of two axes, anticlockwise along a new last axis."""
+    if (x_lower == x_upper).all() and (y_lower == y_upper).all():
+        return meet(x_lower, y_lower, turns)[..., None].repeat(4, axis=-1)
     across = np.stack([x_lower, x_upper, x_upper, x_lower], axis=-1)
     along = np.stack([y_lower, y_lower, y_upper, y_upper], axis=-1)
     return meet(across, along, turns[..., None])

@@ -51,7 +51,7 @@ def _lines(result: Result, extent: Points, spacings: Floats) -> Drawing:
         ends = np.array([first[1 - axis], 0, last[1 - axis]]) * spacings[1 - axis]
         vertices.append(at[:, None] * across + ends * along)
         offsets.append(at)
-        main.append(np.isin(at, through))
+        main.append((at[:, None] == through).any(axis=1))
         axes.append(np.full(len(at), axis))
     crosswise = np.concatenate(axes)
     fields = {

@@ -175,6 +175,8 @@ def plane_warnings(plane: Plane) -> list[str]:
 
 
 def _wrapped(lonlat: Points) -> Points:
+    if abs(lonlat.real).max(initial=0) <= 180:
+        return lonlat
     wrapped: Points = wrap(lonlat.real) + 1j * lonlat.imag
     return wrapped
 

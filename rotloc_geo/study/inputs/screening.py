@@ -13,7 +13,7 @@ import numpy as np
 from ...errors import InputError
 from ...options.reading import Reading
 from ...solver.checks import LARGEST
-from ...solver.grid import Floats, Mask
+from ...solver.grid import Floats, Ints, Mask
 from ..frontend import Column, Table
 from .fields import listed
 from .numerals import currency, name_rows, to_numbers
@@ -137,7 +137,11 @@ class Screen:
 
     def labels(self, name: str) -> Column:
         cells = self.table.columns[name]
-        cells, kinds = cells.distinct() if isinstance(cells, PackedText) else (cells, slice(None))
+        kinds: Ints | slice = slice(None)
+        if isinstance(cells, PackedText):
+            cells, kinds = cells.distinct()
+        elif cells.dtype.kind in "iu":
+            cells, kinds = np.unique(cells, return_inverse=True)
         labels = np.array([as_label(cell) for cell in cells.tolist()], object)
         empty = np.array([label is None for label in labels], bool)
         self.reject(empty[kinds], f"{name!r} is empty")
