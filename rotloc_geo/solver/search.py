@@ -12,7 +12,6 @@ import cmath
 import heapq
 import math
 from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -92,20 +91,27 @@ def sparing(exact: Support, rough: Support, span: Span) -> Support:
     A rough support is any point inside the polygon, so it too is a lower bound at every bearing.
     Where that is above a cost already found, the search needs no more.
     """
-    rough, least, solved = cache(rough), math.inf, [math.inf]
+    least, solved, known = math.inf, [math.inf], list[complex]()
+
+    def noted(bearing: float) -> complex:
+        known.append(rough(bearing))
+        return known[-1]
 
     def support(bearing: float) -> complex:
         nonlocal least
-        turn = cmath.rect(1, math.radians(bearing))
+        turn, enough = cmath.rect(1, math.radians(bearing)), least * (1 + 4 * TIE)
+        z = max(known, key=lambda z: (z * turn).real)
         is_new = min(abs(bearing - other) for other in solved) > _NEARBY
-        if is_new and (rough(bearing) * turn).real > least * (1 + 4 * TIE):
-            return rough(bearing)
+        if is_new and (z * turn).real <= enough < math.inf:
+            z = noted(bearing)
+        if (z * turn).real > enough:
+            return z
         z = exact(bearing)
         least = min(least, (z * turn).real)
         solved.append(bearing)
         return z
 
-    support(search(rough, span, leeway=_ROUGH)[0])
+    support(search(noted, span, leeway=_ROUGH)[0])
     return support
 
 
