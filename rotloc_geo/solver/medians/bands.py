@@ -1,4 +1,4 @@
-"""The points that may lie between two parallel lines while those turn a little about a pivot.
+"""The points that may lie between two parallel lines while each turns a little about its pivot.
 
 If the median line stays between the two, the other points count only through their total mass and
 moment. Whether it does is checked for each direction.
@@ -19,7 +19,7 @@ from .median import Runs, moment_of
 _BINS = 2048
 _SORTED_UP_TO = 4000  # points; more are first thinned out by a histogram
 
-Limits = tuple[float, float]  # the two lines' offsets from the pivot
+Pivots = tuple[complex, complex]  # a point on the lower line, and one on the upper
 Median = tuple[complex, int, int]  # the moment, and the rows between which the cost is least
 
 
@@ -29,8 +29,7 @@ class Band:
 
     direction: complex
     play: float
-    pivot: complex
-    limits: Limits
+    pivots: Pivots
     inside: Contents
     settled: int  # the mass below the band less the mass above it
     moment: complex  # of the points outside the band
@@ -42,13 +41,15 @@ class Band:
         """For a direction that this band covers, with no more play than is left there."""
         play = min(play, self.play - abs(cmath.phase(direction / self.direction)))
         turned = self.inside.points * direction
-        limits = swept(turned.imag, self.pivot * direction, self.limits, play)
+        limits = swept(turned.imag, self.pivots, direction, play)
         return replace(
             self._without(sides_of(turned.real, *limits)), direction=direction, play=play
         )
 
     def median(self, direction: complex, tie: int) -> Median | None:
         """None if it is not between the lines."""
+        if ((self.pivots[1] - self.pivots[0]) * direction).real < 0:
+            return None  # the lines have changed sides
         band, before = self.narrowed(direction, 0.0), math.inf
         if abs(band.settled) + tie >= band.inside.mass.sum():
             return None
@@ -83,15 +84,14 @@ class Band:
 
 
 def swept(
-    along: Floats, pivot: complex, limits: Limits, play: float
+    along: Floats, pivots: Pivots, direction: complex, play: float
 ) -> tuple[Floats | float, Floats | float]:
-    """The least and most coordinates that two upright lines reach, at these places along them."""
-    low, high = limits
+    """The least and most coordinates that the two lines reach, at these places along them."""
+    low, high = (pivot * direction for pivot in pivots)
     if play <= 0:
-        return pivot.real + low, pivot.real + high
-    reach = math.tan(play) * abs(along - pivot.imag)
-    slanting = play**2 * max(abs(low), abs(high))
-    return pivot.real + low - slanting - reach, pivot.real + high + slanting + reach
+        return low.real, high.real
+    flare = math.tan(play)
+    return low.real - flare * abs(along - low.imag), high.real + flare * abs(along - high.imag)
 
 
 def sides_of(values: Floats, low: Floats | float, high: Floats | float) -> Ints:

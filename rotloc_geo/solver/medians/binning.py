@@ -44,12 +44,13 @@ class Mesh:
 
     @property
     def is_even(self) -> bool:
-        """Whether the sample fills many columns, with few in one cell or in the outer ones."""
+        """Whether the sample fills many columns, with no gap and few in one cell or outside."""
         keys = self.keys(self._sample)
         return bool(
             len(np.unique(keys >> 8)) > self.side / 2
             and np.bincount(keys).max() <= 2 * len(keys) / self.side
             and self.is_outer(keys).mean() <= _STRAYS
+            and not (self._columns.has_gap or self._rows.has_gap)
         )
 
     def _upright(self, points: Points) -> Points:
@@ -105,6 +106,13 @@ class _Strips:
 
     def of(self, values: Floats) -> Ints:
         return self._strips.take(self._fine(values))
+
+    @property
+    def has_gap(self) -> bool:
+        """Whether one strip near the median is wider than many of its neighbours together."""
+        widths = np.diff(self._edges)
+        middle = widths[len(widths) * 3 // 8 : len(widths) * 5 // 8 + 1]
+        return len(middle) > 4 and bool(2 * middle.max() > middle.sum())
 
     def is_outer(self, strips: Ints) -> Mask:
         outer: Mask = (strips == 0) | (strips == len(self._edges))

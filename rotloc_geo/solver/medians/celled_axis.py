@@ -18,7 +18,7 @@ import numpy as np
 
 from ..grid import Floats, Ints, Points
 from .axis import Medians
-from .bands import Band, Limits, Median, binned, sides_of, swept
+from .bands import Band, Median, Pivots, binned, sides_of, swept
 from .cells import cells_of
 from .median import moment_of, slack
 
@@ -26,6 +26,7 @@ _PLAY = math.radians(1.6)  # of a new band: three steps of the cost curve
 _RECENT = 16  # directions
 _KEPT = 64  # bands, at most
 _NARROWED_FROM = 3000  # points in a band
+_BEYOND = 1e150  # every point; infinity cannot be turned
 
 
 class CelledAxis:
@@ -100,59 +101,63 @@ class CelledAxis:
         step = self._step(direction)
         lead = math.copysign(0.95 * _PLAY, step) if abs(step) < _PLAY / 3 else 0.0
         ahead = direction * cmath.rect(1, lead)
-        pivot, limits = self._guess(ahead, doubt)
-        sides, *_ = self._sides(ahead, _PLAY, pivot, limits)
+        pivots = self._guess(ahead, doubt)
+        sides, *_ = self._sides(ahead, _PLAY, pivots)
         if 4 * np.count_nonzero(sides == 0) <= len(sides):
-            return self._opened(ahead, _PLAY, pivot, limits, sides).narrowed(ahead, _PLAY)
+            return self._opened(ahead, _PLAY, pivots, sides).narrowed(ahead, _PLAY)
 
         # Where the data is long and thin, a small turn sweeps over much of it. This band is for
         # one direction, and reaches right up to the cells that stay closed.
-        pivot, limits = self._guess(direction, doubt)
-        sides, centres, reach = self._sides(direction, 0.0, pivot, limits)
-        limits = (
-            (centres + reach).max(where=sides < 0, initial=-np.inf) - pivot.real,
-            (centres - reach).min(where=sides > 0, initial=np.inf) - pivot.real,
-        )
-        return self._opened(direction, 0.0, pivot, limits, sides)
+        sides, centres, reach = self._sides(direction, 0.0, self._guess(direction, doubt))
+        low = (centres + reach).max(where=sides < 0, initial=-_BEYOND)
+        high = (centres - reach).min(where=sides > 0, initial=_BEYOND)
+        return self._opened(direction, 0.0, (low / direction, high / direction), sides)
 
     def _sides(
-        self, direction: complex, play: float, pivot: complex, limits: Limits
+        self, direction: complex, play: float, pivots: Pivots
     ) -> tuple[Ints, Floats, Floats]:
         """Each cell's side of a band, and the coordinate and the reach of its box."""
         cells, flare = self._cells, math.tan(play)
         centres, across = cells.centres * direction, cells.slant * direction
         reach = (abs(across.real) + flare) * cells.halves.real
         reach += (abs(across.imag) + flare) * cells.halves.imag
-        low, high = swept(centres.imag, pivot, limits, play)
+        low, high = swept(centres.imag, pivots, direction, play)
         return sides_of(centres.real, low - reach, high + reach), centres.real, reach
 
-    def _opened(
-        self, direction: complex, play: float, pivot: complex, limits: Limits, sides: Ints
-    ) -> Band:
+    def _opened(self, direction: complex, play: float, pivots: Pivots, sides: Ints) -> Band:
         cells = self._cells
         closed = -int(np.dot(sides, cells.mass)), moment_of(cells.moments, sides.astype(float))
-        return Band(direction, play, pivot / direction, limits, cells.opened(sides == 0), *closed)
+        return Band(direction, play, pivots, cells.opened(sides == 0), *closed)
 
-    def _guess(self, direction: complex, doubt: float) -> tuple[complex, Limits]:
-        """A pivot, and limits with this share of the mass, and of the cells, to each side of it."""
+    def _guess(self, direction: complex, doubt: float) -> Pivots:
+        """Of lines with this share of the mass, and of the cells, to each side of the median."""
+        if doubt >= 0.5:
+            return -_BEYOND / direction, _BEYOND / direction
         samples = self._cells.samples * direction
         order = _rough_order(samples.real.copy())
         below, steps = self._shares.take(order).cumsum(), doubt * np.array([0, -1, 1, -8, 8])
         by_mass = below.searchsorted(0.5 + steps)
         by_count = by_mass[0] + np.rint(steps * len(order)).astype(int)
         ranks = np.where(steps < 0, np.minimum(by_mass, by_count), np.maximum(by_mass, by_count))
-        middle, low, high, first, last = ranks.clip(0, len(order) - 1)
+        _, low, high, first, last = ranks.clip(0, len(order) - 1)
 
-        # The median line turns about the middle of the points near it, far strays apart.
+        # Both turn about the middle of the points near them, unless a wide gap parts those.
         near = order[first : last + 1]
-        along, shares = samples.imag[near], self._shares[near]
-        bulk = np.sort(along)[[len(near) // 16, -1 - len(near) // 16]]
-        across = samples.real[order[middle]]
-        pivot = complex(across, np.dot(along.clip(*bulk), shares) / shares.sum())
-        if doubt >= 0.5:
-            return pivot, (-math.inf, math.inf)
-        limits = samples.real[order[[low, high]]] - across
-        return pivot, (limits.min(), limits.max())
+        gaps = abs(np.diff(samples.real[near], append=samples.real[near[-1]]))
+        cut = gaps.argmax() + 1 if 2 * gaps.max() > gaps.sum() else 0
+        parts = (near[:cut], near[cut:]) if cut else (near,)
+        middles = [_middle(samples.imag[part], self._shares[part]) for part in parts]
+        lower, upper = (
+            complex(across, middles[0 if rank < first + cut else -1])
+            for across, rank in sorted((samples.real[order[rank]], rank) for rank in (low, high))
+        )
+        return lower / direction, upper / direction
+
+
+def _middle(values: Floats, weights: Floats) -> float:
+    """The weighted mean, far strays apart."""
+    bulk = np.sort(values)[[len(values) // 16, -1 - len(values) // 16]]
+    return float(np.dot(values.clip(*bulk), weights) / weights.sum())
 
 
 def _rough_order(values: Floats) -> Ints:

@@ -1,5 +1,7 @@
 """Inputs large enough to reach the cells, the batches of the sweep and the circle's fallback."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -21,6 +23,7 @@ def layout(name, count=COUNT):
     return {
         "cloud": cloud * 1000 + (430_000, 5_600_000),
         "two far clusters": cloud + (np.arange(count) % 2 * 1e5)[:, None],
+        "twin towns": cloud + np.outer(np.arange(count) % 2, (80, 50)),
         "lattice": np.c_[np.divmod(np.arange(count), 150)] * 1.0,
         "outliers": np.where(some < 0.01, cloud * 1e7, cloud),
         "one pile": np.where(some < 0.9, 0.25, cloud),
@@ -35,7 +38,7 @@ def layout(name, count=COUNT):
 
 NAMES = [
     "cloud", "two far clusters", "lattice", "outliers", "one pile", "few places", "line",
-    "upright line", "valley", "one place", "circle",
+    "upright line", "valley", "one place", "circle", "twin towns",
 ]  # fmt: skip
 
 
@@ -100,8 +103,28 @@ def test_a_rough_support_is_below_the_cost_at_every_bearing(name):
         assert closeness * cost - 1e-6 <= bound <= cost * (1 + 1e-12) + 1e-6
 
 
+@pytest.mark.parametrize("name", ["cloud", "twin towns"])
+def test_a_curve_opens_cells_for_few_of_its_directions(name, monkeypatch):
+    """Between twin towns the median lies in a gap, or at the edge of one."""
+    points, opened, real = layout(name, 100_000) @ (1, 1j), [], CelledAxis._opened
+    monkeypatch.setattr(CelledAxis, "_opened", lambda *a: opened.append(1) or real(*a))
+    weights = np.random.default_rng(2).uniform(1, 100, len(points))
+    Minisum(points, weights).place(np.arange(0, 90, 0.5))
+    assert len(opened) < 120
+
+
 def test_the_circles_fallback_keeps_to_a_bearing_range():
     points = layout("circle", 4000)
     found = solve(points, bearing_range=(20.01, 70))
     assert found.bearing == approx(20.07)
     assert found.cost == approx(textbook(points, np.ones(4000), -20.07), rel=1e-12)
+
+
+def test_four_piles_of_which_two_line_up_but_for_rounding():
+    rng = np.random.default_rng(3)
+    for _ in range(30):
+        piles = rng.normal(size=(4, 2)) * 100
+        found = solve(piles[np.arange(COUNT) % 4])
+        pairs = (a - b for a, b in combinations(piles @ (1, 1j), 2))
+        least = min(textbook(piles, np.ones(4), np.angle(pair, deg=True)) for pair in pairs)
+        assert found.cost == approx(least * COUNT / 4, rel=1e-11)
