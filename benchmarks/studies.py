@@ -48,10 +48,17 @@ def rows() -> Iterator[Row]:
 def growth_rows() -> Iterator[Row]:
     """With ten times the places, and with them ten times the plots, vertices and groups."""
     studies = {"No option": [], **{flags[0]: flags for flags, _ in _TARGETS.values()}}
-    with _inputs(_COUNT) as small, _inputs(10 * _COUNT) as large:
+    yield from _growth("clustered", studies, "")
+    # All bearings cost nearly the same here, so bounds rule out the least.
+    turning = {label: studies[label] for label in ("--candidates", "--facilities")}
+    yield from _growth("round cloud", turning, " on a round cloud")
+
+
+def _growth(layout: str, studies: dict[str, list[str]], remark: str) -> Iterator[Row]:
+    with _inputs(_COUNT, layout) as small, _inputs(10 * _COUNT, layout) as large:
         for label, flags in studies.items():
             found = process(*_run(large, flags), rounds=1), process(*_run(small, flags), rounds=2)
-            yield from grown(f"`{label}`" if flags else label, *found)
+            yield from grown((f"`{label}`" if flags else label) + remark, *found)
 
 
 def _beside_plain(folder: Path, flags: list[str]) -> tuple[float, float]:
@@ -70,9 +77,9 @@ def _run(folder: Path, flags: list[str]) -> list[str]:
 
 
 @contextmanager
-def _inputs(count: int) -> Iterator[Path]:
+def _inputs(count: int, layout: str = "clustered") -> Iterator[Path]:
     """A folder with so many places, a plot and a group for each 100, and a vertex for each 10."""
-    points, weights = places("clustered", count)
+    points, weights = places(layout, count)
     best, rng = solve(points, weights), np.random.default_rng(2)
     # The lake covers the free optimum, so that the whole shore matters.
     turns = np.linspace(0, 2 * np.pi, count // 10, endpoint=False)
