@@ -135,11 +135,11 @@ class CelledAxis:
             return -_BEYOND / direction, _BEYOND / direction
         samples = self._cells.samples * direction
         order = _rough_order(samples.real.copy())
-        below, steps = self._shares.take(order).cumsum(), doubt * np.array([0, -1, 1, -8, 8])
+        below, steps = self._shares.take(order).cumsum(), doubt * np.array([-1, 1, -8, 8])
         by_mass = below.searchsorted(0.5 + steps)
-        by_count = by_mass[0] + np.rint(steps * len(order)).astype(int)
+        by_count = below.searchsorted(0.5) + np.rint(steps * len(order)).astype(int)
         ranks = np.where(steps < 0, np.minimum(by_mass, by_count), np.maximum(by_mass, by_count))
-        _, low, high, first, last = ranks.clip(0, len(order) - 1)
+        low, high, first, last = ranks.clip(0, len(order) - 1)
 
         # Both turn about the middle of the points near them, unless a wide gap parts those.
         near = order[first : last + 1]
