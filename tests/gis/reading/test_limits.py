@@ -70,6 +70,15 @@ def test_text_is_counted_up_to_the_limit_and_no_cell_is_kept(cli, tmp_path, monk
     assert sum(map(len, columns)) < 20
 
 
+def test_threads_read_only_a_few_blocks_past_the_limit(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(pa, "cpu_count", lambda: 64)
+    columns, cut = spy(monkeypatch, blocks.Block, "column"), spy(monkeypatch, blocks, "Block")
+    monkeypatch.delattr(Sheet, "_row_by_row")
+    assert REFUSAL in cli.error(stored(tmp_path / "in.csv", csv_text(20_000)))
+    assert sum(map(len, cut[:-8])) < 400
+    assert sum(map(len, columns)) < 20
+
+
 def test_irregular_text_is_not_read_to_its_end(cli, tmp_path):
     text = csv_text(10_001, name=IRREGULAR) + "too,many,cells,here\n"
     assert REFUSAL in cli.error(stored(tmp_path / "in.csv", text))
