@@ -27,6 +27,7 @@ class Parts:
     n_with_lines: int = 0
     n_with_polygons: int = 0
     n_with_either: int = 0
+    notes: list[str] = field(default_factory=list)  # what the user should be told about the shapes
 
 
 def decode(geometries: Iterable[bytes], *, outlines: bool = False) -> Parts:
