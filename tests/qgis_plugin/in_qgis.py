@@ -8,7 +8,8 @@ from pathlib import Path
 
 import qgis.utils
 from qgis import core
-from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtCore import QEventLoop, QSize
+from qgis.PyQt.QtGui import QFont
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
@@ -262,6 +263,24 @@ def stored_looks(path, names):
     return [look(core.QgsVectorLayer(f"{path}|layername={name}")) for name in names]
 
 
+def label_weights(path, names):
+    """The weight of the font in which each layer's labels are really drawn."""
+    weights = {QFont.Weight.Normal: "normal", QFont.Weight.Bold: "bold"}
+    found = []
+    for name in names:
+        layer, settings = core.QgsVectorLayer(f"{path}|layername={name}"), core.QgsMapSettings()
+        settings.setLayers([layer])
+        settings.setDestinationCrs(layer.crs())
+        settings.setExtent(layer.extent().buffered(500))
+        settings.setOutputSize(QSize(600, 600))
+        job = core.QgsMapRendererSequentialJob(settings)
+        job.start()
+        job.waitForFinished()
+        drawn = {label.labelFont.weight() for label in job.takeLabelingResults().allLabels()}
+        found.append([weights.get(weight, weight) for weight in drawn])
+    return found
+
+
 def cancelled(values):
     feedback = core.QgsProcessingFeedback()
     feedback.progressChanged.connect(lambda done: done > 20 and feedback.cancel())
@@ -302,7 +321,7 @@ def in_model(path):
 
 if __name__ == "__main__":
     scenario, arguments, without = json.loads(sys.argv[1])
-    application = core.QgsApplication([], scenario == "in_dialog")
+    application = core.QgsApplication([], scenario in ("in_dialog", "label_weights"))
     application.initQgis()
     sys.path += [str(Path(application.pkgDataPath()) / "python/plugins"), os.environ["PLUGINS"]]
     from processing.core.Processing import Processing

@@ -42,6 +42,17 @@ UNCHANGED = "<!-- as made by rotloc-geo -->"
 # The site is a dot in an open ring, so that its path shows through.
 _RING = {"name": "circle", "color": "0,0,0,0", "size": 6.5, "outline_width": 0.6}
 
+# QGIS hands `fontWeight` to Qt as it stands, and the scales differ: normal is 50 in Qt 5 but 400 in
+# Qt 6, where 50 is a hairline. Both take -1 for normal, while a missing attribute counts as 0. No
+# number means bold in both, so that is set as a data-defined property.
+_NORMAL_WEIGHT = 'fontWeight="-1"'
+_BOLD = (
+    '<dd_properties><Option type="Map"><Option type="Map" name="properties">'
+    '<Option type="Map" name="Bold"><Option type="bool" name="active" value="true"/>'
+    '<Option type="QString" name="expression" value="true"/>'
+    '<Option type="int" name="type" value="3"/></Option></Option></Option></dd_properties>'
+)
+
 _Rule = tuple[str, str, str]  # a label for the legend, a filter and a symbol
 
 
@@ -81,22 +92,23 @@ def _labels(layer: Layer) -> str:
             text = """concat("group", ': ' || name)"""
         elif not many:
             text = "concat('Site', ': ' || name)"
-        look = 'fontSize="10" fontWeight="75" namedStyle="Bold"'
+        look = 'fontSize="10"'
     elif layer.name == "ranked_candidates":
-        text, look = "concat(id, ' (no. ', rank, ')')", 'fontSize="9" fontWeight="50"'
+        text, look = "concat(id, ' (no. ', rank, ')')", 'fontSize="9"'
     elif layer.name == "network_sites":
-        text, look = "'On the streets'", 'fontSize="9" fontWeight="50"'
+        text, look = "'On the streets'", 'fontSize="9"'
     else:
         return ""
-    distance, priority = (3.8, 10) if layer.name == "optimal_point" else (2.4, 5)
+    distance, priority, bold = (3.8, 10, _BOLD) if layer.name == "optimal_point" else (2.4, 5, "")
     return (
         f'<labeling type="simple"><settings><text-style isExpression="1" fieldName="{escape(text)}"'
-        f' {look} fontSizeUnit="Point" textColor="{_rgba(EXISTING)}" textOpacity="1">'
+        f' {look} {_NORMAL_WEIGHT} fontSizeUnit="Point" textColor="{_rgba(EXISTING)}"'
+        ' textOpacity="1">'
         '<text-buffer bufferDraw="1" bufferSize="0.9" bufferSizeUnits="MM" bufferOpacity="1" '
         f'bufferNoFill="0" bufferColor="{_rgba("#ffffff")}"/></text-style>'
         f'<placement placement="0" dist="{distance}" distUnits="MM" priority="{priority}"/>'
         '<rendering drawLabels="1" obstacle="0"/>'
-        "</settings></labeling>"
+        f"{bold}</settings></labeling>"
     )
 
 
