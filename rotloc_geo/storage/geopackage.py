@@ -16,7 +16,7 @@ from ..errors import OutputError
 from ..study.inputs.fields import listed
 from ..study.outputs.schema import is_ours
 from ..study.outputs.styles import UNCHANGED
-from .recovery import has_bytes
+from .recovery import has_bytes, sqlite_uri
 from .side_files import logs
 
 _WAIT = 2.0  # seconds, for another writer to finish
@@ -75,8 +75,11 @@ def merge(
         # With no spilling, the file itself is untouched until the commit.
         database.execute("PRAGMA cache_spill = OFF")
         database.execute("PRAGMA foreign_keys = OFF")  # some builds of SQLite turn them on
-        database.execute("ATTACH ? AS staged", [str(staged)])
         database.execute("BEGIN IMMEDIATE")
+        # The staged file must stay out of the write transaction, so it is attached afterwards and
+        # read-only. With two files to commit, SQLite ties the journal to a super-journal by its
+        # absolute path, and does not roll back a crash once the folder has been moved.
+        database.execute("ATTACH ? AS staged", [sqlite_uri(staged, "mode=ro")])
         for name in doomed(_contents(database, path)):
             _drop(database, name)
         for name in styles:
@@ -95,7 +98,9 @@ def add_styles(path: Path, styles: Mapping[str, str | None]) -> None:
 @contextmanager
 def _connected(path: Path) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, timeout=_WAIT, isolation_level=None)) as database:
+        uri = sqlite_uri(path, "mode=rwc")
+        database = sqlite3.connect(uri, uri=True, timeout=_WAIT, isolation_level=None)
+        with closing(database):
             yield database
     except sqlite3.Error as error:
         remedy = "Check the free space and the permissions, or write to another file."

@@ -68,7 +68,12 @@ def _is_sound(path: Path, how: str) -> bool:
 
 
 def _opened(path: Path, how: str) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(sqlite_uri(path, how), uri=True, timeout=0))
+
+
+def sqlite_uri(path: Path, query: str) -> str:
+    """The URI by which SQLite opens a file in a chosen way, such as with `mode=ro`."""
     # The host of a network share belongs in the path: SQLite takes none in a URI.
     address = path.absolute().as_uri().removeprefix("file://")
     address = address if address.startswith("/") else f"//{address}"
-    return closing(sqlite3.connect(f"file://{address}?{how}", uri=True, timeout=0))
+    return f"file://{address}?{query}"
