@@ -31,6 +31,11 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
+def rough_count(count: float) -> str:
+    """An estimated count for a message, such as "about 120,000". It is never a long number."""
+    return f"about {count:,.0f}" if count < 1e9 else "more than a billion"
+
+
 def reword(text: str, names: Mapping[str, str]) -> str:
     """Replace each flag in the text by a front end's own name for that option."""
     spellings = {flag(option): name for option, name in names.items()}

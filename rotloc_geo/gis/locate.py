@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import reword, reworded
 from ..options.catalogue import CATALOGUE, Options
 from ..options.layers import FURTHER_LAYERS
-from ..options.option import Kind
+from ..options.values import switch
 from ..study.outputs.layers import draw_layers
 from ..study.outputs.schema import Layer
 from ..study.outputs.study import Study
@@ -49,8 +49,8 @@ class Plan:
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the layers to a .gpkg or a .dxf, or to one .shp or .geojson file each."""
-        outputs = Outputs(layers=Path(path), overwrite=overwrite)
         with reworded(_KEYWORDS):
+            outputs = Outputs(layers=Path(path), overwrite=switch(overwrite, "overwrite"))
             outputs.write(self._study, self._layers)
         _warn(outputs.warnings(self._study))
 
@@ -58,14 +58,14 @@ class Plan:
         """Draw the map and the cost by bearing to a .png, .svg or .pdf file."""
         known = len(self._study.warnings)
         with reworded(_KEYWORDS):
-            Outputs(plot=Path(path), overwrite=overwrite).write(self._study)
+            Outputs(plot=Path(path), overwrite=switch(overwrite, "overwrite")).write(self._study)
         _warn(self._study.warnings[known:])
 
     def to_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one self-contained HTML page."""
         known = len(self._study.warnings)
         with reworded(_KEYWORDS):
-            Outputs(report=Path(path), overwrite=overwrite).write(self._study)
+            Outputs(report=Path(path), overwrite=switch(overwrite, "overwrite")).write(self._study)
         _warn(self._study.warnings[known:])
 
     def __repr__(self) -> str:
@@ -124,11 +124,8 @@ def locate(
     """
     given = {name: value for name, value in locals().items() if name in CATALOGUE}
     frames = {role: given.pop(role) for role in FURTHER_LAYERS}
-    for name, value in given.items():
-        if CATALOGUE[name].kind is Kind.CRS and value is not None:
-            given[name] = str(value)
-    options = Options.named(**given)
     with reworded(_KEYWORDS):
+        options = Options.named(**given)
         layers = {role: FrameSource(f, f"`{role}`") for role, f in frames.items() if f is not None}
         study = run_study(FrameSource(gdf, "The input"), layers, options, GisEngine())
     _warn(study.warnings)

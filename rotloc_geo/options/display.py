@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..errors import OptionError
 from .option import Group, Kind, Refusal, Settings, option
-from .values import length, numbers
+from .values import HALF_THE_GLOBE, length, numbers
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,12 @@ class Display(Settings):
     )
 
     def check(self) -> None:
-        super().check()
         if not isinstance(self.title, (str, type(None))):
             raise OptionError("--title must be text.")
         self.zone_levels()
-        self.check_lengths(planar=False)
+        self.check_lengths(planar=None)
 
-    def check_lengths(self, *, planar: bool) -> None:
+    def check_lengths(self, *, planar: bool | None) -> None:
         self.spacing_length(planar=planar)
         self.reach_length(planar=planar)
 
@@ -78,8 +77,10 @@ class Display(Settings):
             raise OptionError("--zones must be per cents above 0 and up to 1000, such as 1,5,10.")
         return sorted(set(levels), reverse=True)
 
-    def spacing_length(self, *, planar: bool) -> float | None:
-        return None if self.spacing is None else length(self.spacing, "spacing", planar=planar)
+    def spacing_length(self, *, planar: bool | None) -> float | None:
+        if self.spacing is None:
+            return None
+        return length(self.spacing, "spacing", planar=planar, most_metres=HALF_THE_GLOBE)
 
-    def reach_length(self, *, planar: bool) -> float | None:
+    def reach_length(self, *, planar: bool | None) -> float | None:
         return None if self.reach is None else length(self.reach, "reach", planar=planar)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-import numbers
+import math
+import reprlib
 from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from functools import cache
 from typing import Any, NamedTuple
 
 from ..errors import OptionError, flag
+from .values import number, plain, switch, whole_number
+
+_MOST_BITS = 128  # in a whole number: as many as NumPy suggests for a random seed
 
 
 class Kind(Enum):
@@ -69,6 +73,7 @@ class Option:
     short: str = ""  # a flag of one letter
     metavar: str = ""
     example: str = ""  # for a dialog's label
+    typical: int = 0  # a number to suggest in a message
     basic: bool = False  # whether a dialog shows it before the advanced ones
     choices: tuple[str, ...] = ()
     limits: tuple[int, int | None] = (0, None)
@@ -86,20 +91,45 @@ class Option:
         """The flag, with its value where only one differs from the default."""
         return flag(self.name) + (f" {self.choices[1]}" if len(self.choices) == 2 else "")
 
-    def check(self, value: object) -> None:
-        """Refuse a value that is not of this kind."""
-        least, most = self.limits
-        if self.kind is Kind.FIELD and not isinstance(value, (str, type(None))):
-            rule = "the name of one field, as text"
-        elif self.kind is Kind.CHOICE and value not in self.choices:
-            rule = f"one of {', '.join(self.choices)}, not {value!r}"
-        elif self.kind is Kind.WHOLE and not (
-            isinstance(value, numbers.Integral) and least <= int(value) <= (most or int(value))
-        ):
-            rule = "a whole number" + (f" from {least} to {most}" if most else f", {least} or more")
-        else:
-            return
-        raise OptionError(f"{flag(self.name)} must be {rule}.")
+    def parsed(self, given: object) -> Any:
+        """The value as a plain Python value of this option's kind, or else an `OptionError`.
+
+        None stands for the default. Lengths and lists of numbers stay as they were given, and the
+        `check` of their settings reads them.
+        """
+        if given is None:
+            return self.default
+        kind, value = self.kind, plain(given)
+        if kind is Kind.SWITCH:
+            return switch(value, self.name)
+        if kind is Kind.WHOLE:
+            return self._whole(value)
+        if kind is Kind.NUMBER:
+            self._require(not math.isnan(number(value)), f"a number, such as {self.typical}")
+            return value if isinstance(value, int) else number(value)
+        if kind is Kind.CRS:
+            is_code = isinstance(value, (int, float))
+            self._require(not is_code or 0 < number(value) < 1e9, "a CRS, such as EPSG:27700")
+            return str(given)
+        if kind is Kind.CHOICE:
+            shown = f", not {reprlib.repr(value)}" if isinstance(value, str) else ""
+            is_known = isinstance(value, str) and value in self.choices
+            self._require(is_known, f"one of {', '.join(self.choices)}{shown}")
+        if kind is Kind.FIELD:
+            self._require(isinstance(value, str), "the name of one field, as text")
+        return value
+
+    def _whole(self, value: object) -> int:
+        (least, most), found = self.limits, whole_number(value)
+        found = least - 1 if found is None else found
+        rule = f" from {least} to {most}" if most else f", {least} or more"
+        self._require(least <= found <= (most or found), f"a whole number{rule}")
+        self._require(found.bit_length() <= _MOST_BITS, f"a whole number below 2^{_MOST_BITS}")
+        return found
+
+    def _require(self, is_met: bool, rule: str) -> None:
+        if not is_met:
+            raise OptionError(f"{flag(self.name)} must be {rule}.")
 
 
 def option(kind: Kind, group: Group, label: str, help: str, **more: Any) -> Any:
@@ -111,7 +141,11 @@ def option(kind: Kind, group: Group, label: str, help: str, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    """The options that one step of a study reads."""
+    """The options that one step of a study reads. A value of the wrong type is refused at once."""
+
+    def __post_init__(self) -> None:
+        for one in self.declared():
+            object.__setattr__(self, one.name, one.parsed(getattr(self, one.name)))
 
     @classmethod
     @cache
@@ -121,9 +155,7 @@ class Settings:
     def changed(self) -> dict[str, object]:
         """The options that differ from their defaults."""
         values = ((one, getattr(self, one.name)) for one in self.declared())
-        return {f.name: v for f, v in values if v is not None and str(v) != str(f.default)}
+        return {f.name: v for f, v in values if v is not None and v != f.default}
 
     def check(self) -> None:
-        """Refuse a bad value."""
-        for one in self.declared():
-            one.check(getattr(self, one.name))
+        """Refuse a value that is out of range, or that does not fit with another."""

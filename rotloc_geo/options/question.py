@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 from ..errors import OptionError
 from .option import Group, Kind, Need, Promise, Refusal, Settings, option
-from .values import numbers
+from .values import MAX_DEGREES, degrees, numbers
 
 MAX_SITES = 200
 TIME_LIMIT = 300
@@ -21,6 +20,7 @@ class Question(Settings):
         "Fixed bearing",
         "Fix the grid at this many degrees clockwise from north.",
         metavar="DEG",
+        typical=29,
         refuses=(Refusal(("bearing_range",), "a fixed grid cannot turn within a range"),),
         promise=Promise("exact", "0"),
     )
@@ -87,6 +87,7 @@ class Question(Settings):
         f"Stop each proof after this many seconds with the gap it has; {TIME_LIMIT} by default.",
         metavar="SECONDS",
         example="seconds",
+        typical=60,
         needs=(Need(("prove",), "to have something to limit"),),
     )
     seed: int = option(
@@ -98,12 +99,11 @@ class Question(Settings):
     )
 
     def check(self) -> None:
-        super().check()
         self.limits()
         self.seconds()
 
     def seconds(self) -> float:
-        (seconds,) = numbers(TIME_LIMIT if self.time_limit is None else self.time_limit, ":")[:1]
+        seconds = float(TIME_LIMIT if self.time_limit is None else self.time_limit)
         if not seconds > 0:
             raise OptionError("--time-limit must be a number of seconds above 0, such as 60.")
         return seconds
@@ -111,12 +111,11 @@ class Question(Settings):
     def limits(self) -> tuple[float, float] | None:
         """The first and last bearing that are allowed, clockwise; None where all are."""
         if self.bearing is not None:
-            if not math.isfinite(self.bearing):
-                raise OptionError("--bearing must be a number of degrees, such as 29.")
-            return self.bearing, self.bearing
+            bearing = degrees(self.bearing, "bearing")
+            return bearing, bearing
         if self.bearing_range is None:
             return None
         ends = numbers(self.bearing_range, ":")
-        if len(ends) != 2 or not all(map(math.isfinite, ends)):
+        if len(ends) != 2 or not all(abs(end) <= MAX_DEGREES for end in ends):
             raise OptionError("--bearing-range must be two numbers of degrees, such as 80:10.")
         return ends[0], ends[1]

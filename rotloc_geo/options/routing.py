@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..errors import OptionError
 from .option import Group, Kind, Need, Promise, Refusal, Settings, option
-from .values import length
+from .values import HALF_THE_GLOBE, length, number
 
 STREET_WIDTH = 18.0
 FOR_A_PLAN = (Need(("block",), "to lay out a street plan"),)
@@ -66,28 +66,29 @@ class Routing(Settings):
     )
 
     def check(self) -> None:
-        super().check()
-        self.width(planar=False)
-        if self.block is not None and min(self.sides(planar=False)) <= self.width(planar=False):
+        width = self.width(planar=None)
+        if self.block is not None and (side := min(self.sides(planar=None))) <= width:
             raise OptionError(
-                f"Streets {self.width(planar=False):g} wide leave no room in a --block of "
-                f"{min(self.sides(planar=False)):g}, which is measured between centre lines. Give "
-                "a larger --block or a smaller --street-width."
+                f"Streets {width:g} wide leave no room in a --block of {side:g}, which is measured "
+                "between centre lines. Give a larger --block or a smaller --street-width."
             )
 
-    def width(self, *, planar: bool) -> float:
+    def width(self, *, planar: bool | None) -> float:
         if self.street_width is None:
             return STREET_WIDTH
         return length(self.street_width, "street_width", planar=planar)
 
-    def sides(self, *, planar: bool) -> tuple[float, float]:
+    def sides(self, *, planar: bool | None) -> tuple[float, float]:
         """A block's two sides, as given. A unit after the second alone is that of both."""
-        given = self.block
-        text = "x".join(map(str, given)) if isinstance(given, (tuple, list)) else str(given)
+        given = self.block if isinstance(self.block, tuple) else [self.block]
+        text = "x".join(one if isinstance(one, str) else str(number(one)) for one in given)
         parts = [part.strip() for part in re.split("[x×]", text.lower())]
         if len(parts) > 2:
             raise OptionError("--block must be one length or two, such as 100 or 80x270.")
         if parts[0][-1:].isdigit():
             parts[0] += re.sub(r".*[^a-z]", "", parts[-1])
-        first, last = (length(part, "block", planar=planar) for part in (parts[0], parts[-1]))
+        first, last = (
+            length(part, "block", planar=planar, most_metres=HALF_THE_GLOBE)
+            for part in (parts[0], parts[-1])
+        )
         return first, last

@@ -16,7 +16,7 @@ def checked(points: ArrayLike, weights: ArrayLike | None) -> tuple[Points, Float
     try:
         pairs = np.ascontiguousarray(points, dtype=float)
         values = np.ones(len(pairs)) if weights is None else np.asarray(weights, dtype=float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"Points and weights must be arrays of numbers: {error}") from None
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise InputError(f"Give the points as one or more rows of x and y, not {pairs.shape}.")

@@ -59,12 +59,12 @@ def solve(
             seed=seed,
         )
         Options(question=question).check()
-        span = Span.allowed(question.limits())
+        span, facilities = Span.allowed(question.limits()), question.facilities
         places, values = weighted(*checked(points, weights))
         problem = (
-            Several(places, values, facilities, seed)
+            Several(places, values, facilities, question.seed)
             if facilities > 1
-            else single_site(places, values, objective)
+            else single_site(places, values, question.objective)
         )
         base, best = problem.best(NORTH), problem.best(span)
         base = problem.best(NORTH) if facilities > 1 else base  # which the search may have bettered

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import reworded
+from ..options.values import degrees
 from .checks import checked
 from .grid import Array, Floats, Points, fold, meet, turn
 from .medians.median import as_pairs
@@ -42,7 +44,8 @@ class Sweep:
 
         They coincide in pairs where the area is a segment, and all four where it is one site.
         """
-        angle = float(fold(angle))
+        with reworded({"angle": "angle"}):
+            angle = float(fold(degrees(angle, "angle")))
         arc = self.arcs[self.arcs.start.searchsorted(angle, side="right") - 1]
         ends = self._points[[arc.x_lower, arc.x_upper, arc.y_lower, arc.y_upper]]
         return as_pairs(tie_corners(ends[0], ends[1], ends[2], ends[3], turn(-angle)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, rough_count
 from ...solver.grid import Floats, Points, turn
 from ..solving.result import Result
 from ..tasks.street_plan import StreetPlan
@@ -20,7 +20,7 @@ def grid_lines(result: Result, spacing: float | None, groups: int = 1) -> Drawin
         count = (np.ptp(extent.real) + np.ptp(extent.imag)) / spacing * groups
         if count > MAX_GRID_LINES:
             raise InputError(
-                f"That --spacing would draw about {count:,.0f} grid lines, and the limit is "
+                f"That --spacing would draw {rough_count(count)} grid lines, and the limit is "
                 f"{MAX_GRID_LINES:,}. Choose a wider one."
             )
     spacing = spacing or round_length(map_size(result) / 10)
