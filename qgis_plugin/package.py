@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import shutil
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from qgis import core
 
 from rotloc_geo.errors import OptionError, OutputError
 from rotloc_geo.progress import stage, track
 from rotloc_geo.storage import geopackage
+from rotloc_geo.storage.leftovers import clear_leftovers, scratch_folder
 from rotloc_geo.storage.recovery import check_logs
 from rotloc_geo.storage.side_files import logs
+from rotloc_geo.storage.swap import swapped
 from rotloc_geo.study.outputs.schema import FIELDS, Layer
 from rotloc_geo.study.outputs.styles import qml
 
@@ -73,16 +73,18 @@ def write(
     """Gives the source of each layer."""
     styles = {name: qml(layer) for name, layer in layers.items()}
     try:
-        with TemporaryDirectory(prefix="rotloc-") as folder, stage(0.5):
-            staged = Path(folder, "results.gpkg")
+        with scratch_folder() as folder, stage(0.5):
+            staged = folder / "results.gpkg"
             for layer in track(list(layers.values())):
                 _stage(layer, staged, crs, context)
             check(path)
+            clear_leftovers([path])
             if geopackage.has_content(path):
                 geopackage.merge(staged, path, styles, lambda found: _doomed(path, found, styles))
             else:
                 geopackage.add_styles(staged, styles)
-                _create(staged, path)
+                with swapped({**dict.fromkeys(logs(path)), path.resolve(): staged}):
+                    pass
     except OSError as error:
         raise OutputError(
             f"{path} cannot be written: {error.strerror or error}. Choose another place."
@@ -117,13 +119,3 @@ def _stage(
             raise OSError(writer.errorMessage())
     finally:
         del writer  # closes the file, even while an error holds this frame
-
-
-def _create(staged: Path, path: Path) -> None:
-    for log in logs(path):
-        log.unlink(missing_ok=True)
-    try:
-        shutil.copyfile(staged, path)
-    except OSError:
-        path.unlink(missing_ok=True)
-        raise

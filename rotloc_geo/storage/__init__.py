@@ -1,1 +1,1 @@
-"""GeoPackages and side files, by SQLite alone, so that the plugin writes as the command does."""
+"""Replacing files and GeoPackage layers safely. The command and the plugin share this code."""

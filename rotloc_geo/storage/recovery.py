@@ -10,9 +10,9 @@ import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ..errors import OutputError
+from .leftovers import scratch_folder
 from .side_files import logs
 
 
@@ -45,8 +45,8 @@ def _journal_fits(path: Path) -> bool:
             database.execute("PRAGMA schema_version")
     except sqlite3.Error as error:
         if "readonly" in str(error):  # it is due to be replayed, so that is tried on a copy
-            with TemporaryDirectory(prefix="rotloc-") as folder:
-                copy = Path(folder, "trial.gpkg")
+            with scratch_folder() as folder:
+                copy = folder / "trial.gpkg"
                 shutil.copyfile(path, copy)
                 shutil.copyfile(logs(path)[0], logs(copy)[0])
                 return _is_sound(copy, "mode=rw")

@@ -6,17 +6,18 @@ import errno
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ...errors import OptionError, OutputError
 from ...progress import stage, track
 from ...report.suffixes import FIGURE_SUFFIXES, PAGE_SUFFIXES
 from ...storage import geopackage
+from ...storage.leftovers import clear_leftovers, scratch_folder
 from ...storage.recovery import check_logs, has_bytes
 from ...storage.side_files import SHAPEFILE, logs, parts, same_file
+from ...storage.swap import probe, swapped
 from ...study.inputs.fields import listed
 from ...study.outputs.layers import draw_layers
 from ...study.outputs.schema import FIELDS, Layer, is_ours
@@ -24,7 +25,6 @@ from ...study.outputs.study import Study
 from ...study.outputs.styles import qml
 from . import cad
 from .layer_files import GDAL_ERRORS, SUFFIXES, stored_fields, write_layer
-from .swap import probe, swapped
 
 Files = dict[Path, "Path | None"]
 
@@ -36,6 +36,11 @@ class Outputs:
     report: Path | None = None
     overwrite: bool = False
     inputs: Sequence[tuple[Path, str]] = ()  # files and their layers, which are never replaced
+    _kept: list[str] = field(default_factory=list, init=False)  # warnings about killed runs' files
+
+    @property
+    def _targets(self) -> list[Path]:
+        return [path for path in (self.layers, self.plot, self.report) if path]
 
     def check_names(self) -> None:
         for path, flag, suffixes in (
@@ -52,10 +57,9 @@ class Outputs:
         """Refuse now what would be refused after the work."""
         self.check_names()
         with self._explained():
-            targets = [path for path in (self.layers, self.plot, self.report) if path]
-            for path in targets:
+            for path in self._targets:
                 _check_writable(Path(os.path.realpath(path)))
-            _check_distinct(targets)
+            _check_distinct(self._targets)
             self._guard([path for path in (self.plot, self.report) if path and path.exists()])
             if self.layers and self._is_package(self.layers):
                 check_logs(self.layers)
@@ -72,8 +76,8 @@ class Outputs:
         """Returns what was written, in words."""
         self.check()
         written, files, path = [], Files(), self.layers
-        with self._explained(), TemporaryDirectory(prefix="rotloc-") as folder:
-            scratch, merging = Path(folder), False
+        with self._explained(), scratch_folder() as scratch:
+            merging = False
             if path:
                 with stage(0.5):
                     layers = layers or draw_layers(study)
@@ -98,9 +102,14 @@ class Outputs:
                     geopackage.merge(
                         package, path, styles, lambda c: self._doomed_tables(c, styles)
                     )
+        self._kept[:] = clear_leftovers(self._targets)
         return written
 
     def warnings(self, study: Study) -> list[str]:
+        """What the user should know about the files, once they are written."""
+        return self._crs_warnings(study) + self._kept
+
+    def _crs_warnings(self, study: Study) -> list[str]:
         if self.layers and self.layers.suffix.lower() == ".geojson" and study.crs is None:
             return [
                 "GeoJSON is always read as degrees, but these results have no CRS. "

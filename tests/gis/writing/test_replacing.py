@@ -19,7 +19,7 @@ from pytest import approx
 
 from rotloc_geo import locate
 from rotloc_geo.errors import OutputError
-from rotloc_geo.gis.writing.swap import swapped
+from rotloc_geo.storage.swap import swapped
 from tests.gis.writing.test_writing import layers, query, snapshot
 from tests.paths import PAPER
 
@@ -222,7 +222,7 @@ def test_old_contents_that_cannot_be_put_back_are_kept(tmp_path, monkeypatch):
     with pytest.raises(OutputError, match="put back") as caught, swapped(files):
         monkeypatch.setattr(Path, "replace", refuse)
         raise KeyboardInterrupt
-    (backup,) = tmp_path.glob(".rotloc-*")
+    (backup,) = tmp_path.glob(".rotloc-*.old")
     assert backup.read_text() == "old" and str(backup) in str(caught.value)
 
 
