@@ -14,6 +14,7 @@ from rotloc_geo.storage.leftovers import clear_leftovers, scratch_folder
 from rotloc_geo.storage.recovery import check_logs
 from rotloc_geo.storage.side_files import logs
 from rotloc_geo.storage.swap import swapped
+from rotloc_geo.storage.text_fields import with_storable_text
 from rotloc_geo.study.outputs.schema import FIELDS, Layer
 from rotloc_geo.study.outputs.styles import qml
 
@@ -76,7 +77,7 @@ def write(
         with scratch_folder() as folder, stage(0.5):
             staged = folder / "results.gpkg"
             for layer in track(list(layers.values())):
-                _stage(layer, staged, crs, context)
+                _stage(with_storable_text(layer), staged, crs, context)
             check(path)
             clear_leftovers([path])
             if geopackage.has_content(path):

@@ -18,6 +18,7 @@ WEB = "report/web"
 SHARED = (
     "errors.py",
     "progress.py",
+    "text.py",
     "version.py",
     f"{WEB}/assets/*.*",
     *(f"{name}/**/*.py" for name in FOLDERS),

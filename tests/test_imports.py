@@ -9,7 +9,7 @@ from tests.paths import ROOT
 
 # Each may import from itself and from those before it.
 ORDER = """
-    version errors progress options solver
+    version text errors progress options solver
     study.frontend study.geography study.inputs study.solving study.tasks study.drawing
     study.outputs study.run storage report
     gis.features gis.filtering gis.reading gis.writing gis.locate service cli

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ..version import VERSION
-from .console import set_stdout
+from .console import plain_errors, set_stdout
 from .ranges import ranges
 from .serve import serve
 from .solve import solve
@@ -16,6 +16,10 @@ class _Program(click.Group):
         set_stdout()  # before the arguments are read, as that prints the help
         # On Windows click would expand *, ~ and %NAME% in every argument, even in a quoted filter.
         return super().main(*args, **{"windows_expand_args": False, **settings})
+
+    def invoke(self, context: click.Context) -> Any:
+        with plain_errors():
+            return super().invoke(context)
 
 
 @click.group(

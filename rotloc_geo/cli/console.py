@@ -14,6 +14,7 @@ import click
 
 from ..errors import OptionError, RotlocError
 from ..progress import watch
+from ..text import escaped
 
 _PATIENCE = 1.0  # seconds of work before the bar appears
 _WIDTH = 30
@@ -66,6 +67,16 @@ def working(*, quiet: bool) -> Iterator[None]:
         sys.exit(130)
 
 
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Keep a name in an error message, ours or click's, from controlling the terminal."""
+    try:
+        yield
+    except click.ClickException as error:
+        error.message = escaped(error.message)
+        raise
+
+
 def warn(warnings: Iterable[str], *, quiet: bool) -> None:
     for text in () if quiet else warnings:
-        click.echo(f"Warning: {text}", err=True)
+        click.echo(f"Warning: {escaped(text)}", err=True)

@@ -8,6 +8,7 @@ import warnings
 from matplotlib.figure import Figure
 
 from ..study.outputs.study import Study
+from ..text import one_line
 from .atlas.stack import themes
 from .atlas.theme import Theme
 from .atlas.view import View
@@ -66,7 +67,7 @@ def picture(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes
 
 def _title(view: View, tall: bool) -> str:
     """The page has the study's title as its own heading."""
-    own = None if tall else view.study.options.display.title
+    own = "" if tall else one_line(view.study.options.display.title or "").strip()
     title = own or "Site and " + ("street plan" if view.plan else "grid")
     title = " ".join((title + (f". {view.note}" if view.note else "")).split())
     return title if len(title) <= _LONGEST_TITLE else f"{title[: _LONGEST_TITLE - 1]}…"

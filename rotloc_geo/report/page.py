@@ -14,6 +14,7 @@ from ..options.catalogue import CATALOGUE
 from ..study.outputs import summary, verdict
 from ..study.outputs.method import method
 from ..study.outputs.study import Study
+from ..text import one_line
 from .atlas.stack import themes
 from .atlas.theme import Theme
 from .atlas.view import View
@@ -51,14 +52,13 @@ def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]]
         "facts": sections.pairs(summary.facts(study)),
         "method": sections.pairs(method(study)),
         "settings": sections.pairs(sections.settings(study, names, list(more))),
-        "style": leaflet.style() + _asset("page.css"),
-        "leaflet": leaflet.script(),
-        "script": _script(),
     }
-    # A name from a command line may hold bytes that are no text.
-    encoded = {key: text.encode(errors="replace") for key, text in parts.items()}
-    data = payload(view, stack, _LARGEST - sum(map(len, encoded.values())))
-    parts = {key: content.decode() for key, content in encoded.items()}
+    # Any of these may quote the user's text, and HTML allows no control characters.
+    parts = {key: "\n".join(map(one_line, text.split("\n"))) for key, text in parts.items()}
+    parts.update(
+        style=leaflet.style() + _asset("page.css"), leaflet=leaflet.script(), script=_script()
+    )
+    data = payload(view, stack, _LARGEST - sum(len(text.encode()) for text in parts.values()))
     return Template(_asset("page.html")).substitute(parts, data=data)
 
 

@@ -16,6 +16,7 @@ from ...study.frontend import Crs
 from ...study.geography.crs import unit_size
 from ...study.outputs.schema import Layer
 from ...study.outputs.study import Study
+from ...text import one_line
 
 # DXF's codes for units, by their length in metres. The code for none is 0.
 _UNITS = {1.0: (6, "metres"), 0.3048: (2, "feet"), 1200 / 3937: (21, "US survey feet")}
@@ -45,7 +46,7 @@ def write_drawing(study: Study, layers: Mapping[str, Layer], path: Path) -> None
     crs, source = drawing_crs(study), study.crs
     document = new("R2010", units=_unit(crs)[0] if crs else 0)
     document.header.custom_vars.append(_MARK, "rotloc-geo")
-    document.header.custom_vars.append("CRS", crs.name[:250] if crs else "none")
+    document.header.custom_vars.append("CRS", one_line(crs.name[:250]) if crs else "none")
     document.header["$PDMODE"] = 34  # a cross in a circle, as a bare point is hard to see
 
     def carried(pairs: Any) -> Any:

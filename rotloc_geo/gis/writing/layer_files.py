@@ -12,6 +12,7 @@ import pyarrow
 import pyogrio
 
 from ...errors import OutputError
+from ...storage.text_fields import with_storable_text
 from ...study.frontend import Crs
 from ...study.outputs.schema import Layer
 from .text_tables import write_csv
@@ -38,6 +39,7 @@ def write_layer(layer: Layer, path: Path, crs: Crs | None) -> None:
         with path.open("w", encoding="utf-8-sig", newline="") as file:
             write_csv({name: column.tolist() for name, column in layer.columns.items()}, file)
         return
+    layer = with_storable_text(layer)
     if path.suffix == ".shp":
         _check_widths(layer)
     options = _DRIVERS[path.suffix]

@@ -7,6 +7,8 @@ from typing import Any
 
 from matplotlib import font_manager, ft2font
 
+from ...text import one_line
+
 
 class Lettering:
     """Remembers the texts that no installed font can write."""
@@ -16,7 +18,7 @@ class Lettering:
 
     def font(self, text: str, size: float, *, bold: bool = False) -> Any:
         usual = font_manager.FontProperties(size=size, weight="bold" if bold else "normal")
-        letters = frozenset(ord(letter) for letter in text if not letter.isspace())
+        letters = frozenset(ord(letter) for letter in one_line(text) if not letter.isspace())
         if letters <= _letters(font_manager.findfont(usual)):
             return usual
         if path := next((path for path in installed() if letters <= _letters(path)), None):
@@ -26,8 +28,8 @@ class Lettering:
 
 
 def literal(text: str) -> str:
-    """Out of matplotlib's formula mode."""
-    return text.replace("$", r"\$")
+    """A user's text as matplotlib may be given it: on one line, and never read as a formula."""
+    return one_line(text).replace("$", r"\$")
 
 
 @cache
