@@ -5,11 +5,14 @@ from __future__ import annotations
 import struct
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
 from ...errors import InputError
 from ...solver.grid import Ints, Points
+from .outlines.nesting import ring_area
+from .outlines.polygons import polygons_from
 
 Polygon = list[Points]  # closed rings, the outer one first
 _POINT, _LINE, _POLYGON, _MULTIPOLYGON, _TRIANGLE = 1, 2, 3, 6, 17
@@ -31,18 +34,25 @@ class Parts:
 
 
 def decode(geometries: Iterable[bytes], *, outlines: bool = False) -> Parts:
-    """No bytes stand for no geometry. With `outlines` a closed line is a polygon, as in CAD."""
-    parts = Parts()
-    for data in geometries:
+    """The lines and polygons in some geometries. No bytes stand for no geometry.
+
+    With `outlines`, lines that enclose land become polygons too, as they do in CAD.
+    """
+    parts, owners, with_polygons = Parts(), list[int](), set[int]()
+    for index, data in enumerate(geometries):
         lines, polygons = len(parts.lines), len(parts.polygons)
         if data:
             _read(data, 0, parts)
-        if outlines:
-            parts.polygons += [[v] for v in parts.lines[lines:] if len(v) > 3 and v[0] == v[-1]]
+        owners += [index] * (len(parts.lines) - lines)
+        if len(parts.polygons) > polygons:
+            with_polygons.add(index)
         parts.n_geometries += 1
-        parts.n_with_lines += len(parts.lines) > lines
-        parts.n_with_polygons += len(parts.polygons) > polygons
-        parts.n_with_either += len(parts.lines) + len(parts.polygons) > lines + polygons
+    if outlines and parts.lines:
+        found = polygons_from(parts.lines, parts.polygons)
+        parts.polygons, parts.notes = found.polygons, found.notes
+        with_polygons.update(compress(owners, found.is_used))
+    parts.n_with_lines, parts.n_with_polygons = len(set(owners)), len(with_polygons)
+    parts.n_with_either = len(with_polygons.union(owners))
     return parts
 
 
@@ -110,7 +120,7 @@ def rings(polygons: Sequence[Polygon]) -> list[Points]:
 
 
 def area(polygon: Polygon) -> float:
-    sizes = [abs(((r[:-1] - r[0]).conj() * (r[1:] - r[0])).imag.sum()) / 2 for r in polygon]
+    sizes = [ring_area(ring) for ring in polygon]
     return float(sizes[0] - sum(sizes[1:]))
 
 

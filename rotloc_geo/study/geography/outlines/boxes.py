@@ -1,0 +1,38 @@
+"""Bounding boxes, and which of them overlap. This needs no SciPy, which QGIS may lack."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ....progress import pulse
+from ....solver.grid import Floats, Ints, Points
+from ....solver.medians.median import run_indices
+
+_PAIRS = 1 << 20  # compared at once
+
+
+def extent(points: Points) -> float:
+    """The length of the diagonal of the points' bounding box."""
+    return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
+
+
+def boxes_of(paths: Sequence[Points]) -> Floats:
+    """Four rows, with a column for each path: the least x and y, then the greatest."""
+    every, starts = np.concatenate(paths), np.cumsum([0, *map(len, paths[:-1])])
+    picks, axes = (np.minimum, np.maximum), (every.real, every.imag)
+    return np.array([pick.reduceat(axis, starts) for pick in picks for axis in axes])
+
+
+def overlapping(boxes: Floats, reach: float) -> Iterator[tuple[Ints, Ints]]:
+    """The pairs of boxes that come within `reach` along both axes, each once, in batches."""
+    order = boxes[0].argsort(kind="stable")
+    left, low, right, high = boxes[:, order]
+    ranks = np.arange(len(order))
+    counts = left.searchsorted(right + reach, side="right") - ranks - 1
+    for batch in np.array_split(ranks, min(1 + counts.sum() // _PAIRS, len(ranks))):
+        pulse()
+        one, other = batch.repeat(counts[batch]), run_indices(batch + 1, counts[batch])
+        close = (low[one] <= high[other] + reach) & (low[other] <= high[one] + reach)
+        yield order[one[close]], order[other[close]]
