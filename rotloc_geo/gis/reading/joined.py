@@ -26,7 +26,6 @@ class JoinedLayer(FileLayer):
         self._parts, self.crs, self.hidden_fields = parts, first.crs, first.hidden_fields
         self.has_geometry, self.geometry_is_text = first.has_geometry, first.geometry_is_text
         self.id_column, self._doubts = first.id_column, doubts
-        self.shape_warnings = [*doubts, *(text for part in parts for text in part.shape_warnings)]
         for part in parts:
             if part.has_geometry != first.has_geometry or not _same_crs(part, first):
                 raise InputError(
@@ -88,7 +87,10 @@ class JoinedLayer(FileLayer):
         return tables
 
     def shapes(self) -> Sequence[bytes]:
-        return [shape for part in self._parts for shape in part.shapes()]
+        shapes = [shape for part in self._parts for shape in part.shapes()]
+        told = [text for part in self._parts for text in part.shape_warnings]
+        self.shape_warnings = [*self._doubts, *told]
+        return shapes
 
     def geometries(self) -> Column:
         return np.concatenate([part.geometries() for part in self._parts])

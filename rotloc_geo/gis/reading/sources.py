@@ -22,6 +22,8 @@ from ...study.outputs.schema import is_ours
 from ..features.file_layer import EVERY_LAYER, FileLayer, Request, Unreadable
 from ..filtering.where import check_field_names
 from .containers import layers_in
+from .drivers.cad_layers import match_cad_layers
+from .drivers.dxf import DxfLayer
 from .drivers.kml import subfolders
 from .encoding import check_encoding
 from .joined import JoinedLayer
@@ -65,13 +67,15 @@ class Opener:
             raise InputError(f"{path} is empty. Save or export it again.")
         path = path.absolute()
         layers = layers_in(path, request, self._scratch)
-        parts = _choose(layers, request, role, path.name, how)
+        drawings = _named_cad_layers(layers, request, role)
+        parts = drawings or _choose(layers, request, role, path.name, how)
         doubts = _passed_over(layers, parts, request, role)
         chosen = parts[0] if len(parts) == 1 and not doubts else JoinedLayer(parts, doubts)
         check_field_names(chosen)
         names = ", ".join(part.layer for part in parts[:5]) + (", …" if parts[5:] else "")
         noun = "layers" if parts[1:] else "layer"
         chosen.name = path.name + (f", {noun} {names}" if len(layers) > 1 else "")
+        chosen.name += f", CAD layer {request.layer}" if drawings else ""
         chosen.name += f", where {request.where}" if request.where else ""
         chosen.name += f", read as {request.encoding}" if request.encoding else ""
         # Also as typed: an archive is read from a copy, and side files lie beside a link.
@@ -88,6 +92,25 @@ def opening(reading: Reading, encoding: str | None = None) -> Iterator[Opener]:
         yield Opener(Path(scratch), reading, encoding)
 
 
+def _named_cad_layers(layers: Sequence[FileLayer], request: Request, role: str) -> list[FileLayer]:
+    """The drawings that have the CAD layers which the user named, each narrowed to those."""
+    drawings = [layer for layer in layers if isinstance(layer, DxfLayer)]
+    for drawing in drawings:
+        drawing.role = role
+    others = [layer.layer for layer in layers if not isinstance(layer, DxfLayer)]
+    if not request.layer or match_field(request.layer, others):
+        return []
+    for drawing in drawings:
+        drawing.chosen = match_cad_layers(request.layer, drawing.cad_layers)
+    found: list[FileLayer] = [drawing for drawing in drawings if drawing.chosen]
+    if len(found) > 1:
+        raise InputError(
+            f"The drawings {listed(one.path.name for one in found)} each have a CAD layer "
+            f"{request.layer!r}. Give the one that is meant as a file of its own."
+        )
+    return found
+
+
 def _choose(
     layers: Sequence[FileLayer], request: Request, role: str, file: str, how: str
 ) -> list[FileLayer]:
@@ -98,8 +121,10 @@ def _choose(
         raise InputError(f"{file} holds no vector layer or table. Give a file that does.")
     if request.layer and request.layer != EVERY_LAYER:
         if not (name := match_field(request.layer, by_name)):
+            drawn = [name for one in layers if isinstance(one, DxfLayer) for name in one.cad_layers]
+            choices = dict.fromkeys([*(by_name if len(layers) > 1 or not drawn else ()), *drawn])
             raise InputError(
-                f"{file} has no layer {request.layer!r}. Choose from {listed(by_name)}."
+                f"{file} has no layer {request.layer!r}. Choose from {listed(choices)}."
             )
         if isinstance(named := by_name[name], Unreadable):
             raise named.error

@@ -63,8 +63,13 @@ def cad_fields(fields: Collection[str]) -> list[str]:
     return [name for name in (*_CAD_FIELDS, "PaperSpace", "Text") if name in fields]
 
 
-def cad_annotation(columns: Mapping[str, Column]) -> tuple[Mask, Mask]:
-    """Which entities are in paper space, and which are text, dimensions or leaders."""
+def cad_annotation(
+    columns: Mapping[str, Column], blocks: Collection[str] = ()
+) -> tuple[Mask, Mask]:
+    """Which entities are in paper space, and which are text, dimensions or leaders.
+
+    `blocks` has the handles of block references whose entities are listed one by one.
+    """
     layers, classes, handles = (
         [cell if isinstance(cell, str) else "" for cell in columns[name]] for name in _CAD_FIELDS
     )
@@ -81,7 +86,7 @@ def cad_annotation(columns: Mapping[str, Column]) -> tuple[Mask, Mask]:
         handle
         for handle, layer, kind, is_marked in zip(handles, layers, classes, marked)
         if (is_marked and kind) or layer.lower() == "defpoints"
-    } - {"", *(handle for handle, kind in zip(handles, classes) if "Block" in kind)}
+    } - {"", *blocks, *(handle for handle, kind in zip(handles, classes) if "Block" in kind)}
     notes = [is_marked or handle in dimensions for is_marked, handle in zip(marked, handles)]
     return np.array(paper, bool), np.array(notes, bool)
 

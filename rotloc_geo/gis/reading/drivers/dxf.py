@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -18,18 +20,33 @@ from ....study.inputs.fields import listed, match_field
 from ....study.inputs.furniture import cad_annotation, cad_fields, cad_places
 from ...features.file_layer import Request
 from ...features.geometry import as_shapes, with_positions
-from ...filtering.where import filtered
+from ...filtering.where import filtered, filtered_on
 from ..encoding import either, guess_encoding, is_utf8
 from ..ogr import OgrLayer
+from .cad_layers import places_warning, shape_layers
 
 _BLOCK_FIELDS = ("BlockName", "BlockAttributes")
+_APART = {"MERGE_BLOCK_GEOMETRIES": "NO"}  # so that each entity in a block keeps its CAD layer
+
+
+class _Drawing(NamedTuple):
+    """Every entity, with the blocks drawn out. Those of a block have its reference's handle."""
+
+    fids: Column
+    geometries: Column
+    handles: Column
+    cad_layers: Column
+    is_shape: Mask  # False for annotation and for paper space
 
 
 class DxfLayer(OgrLayer):
+    role = ""  # the further layer that it is read for, if it is not the input
+    chosen: Sequence[str] = ()  # the CAD layers that the user named, if any
+
     def __init__(self, path: Path, readable: Path, layer: str, request: Request) -> None:
         # With its blocks drawn out, the drawing gives their shapes, but not what they are.
         options = {"ENCODING": "UTF-8"} if _is_utf8(readable) else {}
-        self._drawn = OgrLayer(path, readable, layer, request, options=options)
+        self._drawn = OgrLayer(path, readable, layer, request, options={**options, **_APART})
         super().__init__(path, readable, layer, request, options={**options, "INLINE_BLOCKS": "NO"})
         own = [*self._drawn.fields, *(name for name in _BLOCK_FIELDS if name in self.fields)]
         table, self._geometries = self.everything(own)
@@ -38,20 +55,47 @@ class DxfLayer(OgrLayer):
         self._table = replace(table, columns={**columns, **self._tags})
         self.fields = dict.fromkeys(self._table.columns, False)
 
+    @property
+    def cad_layers(self) -> list[str]:
+        """The CAD layers that have something on them, in a block or not."""
+        return sorted({*self._table.columns["Layer"], *self._drawing.cad_layers} - {None})
+
     def sample(self) -> Mapping[str, Sequence[object]]:
         return {name: cells[:SAMPLE_ROWS].tolist() for name, cells in self._table.columns.items()}
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
         table = filtered(self, self._table)
+        if self.chosen:
+            drawing = self._drawing
+            in_blocks = drawing.handles[_among(drawing.cad_layers, self.chosen)]
+            is_drawn_there = _among(table.columns["EntityHandle"], filter(None, in_blocks))
+            table = table.take(_among(table.columns["Layer"], self.chosen) | is_drawn_there)
         table = self._tagged(table.take(cad_places(table.columns)), columns)
         if not points:
             return table
+        if not (self.request.layer or self.request.where or set(columns) & set(self._tags)):
+            told = places_warning(self.role, table.columns["Layer"].tolist())
+            table = replace(table, warnings=[*table.warnings, *told])
         rows = self._table.fids.searchsorted(table.fids)
         return with_positions(table, self._placed(rows), degrees=degrees)
 
     def shapes(self) -> Sequence[bytes]:
-        geometries, _, kept = self._drawing()
-        return as_shapes(geometries[kept])
+        """The shapes on the chosen CAD layers that meet any filter."""
+        drawing = self._drawing
+        shapes, kept = as_objects(as_shapes(drawing.geometries)), drawing.is_shape
+        if self.request.where:
+            kept = kept & self._shapes_that_match()
+        if self.chosen:
+            columns = self._table.columns
+            inserted = columns["EntityHandle"][_among(columns["Layer"], self.chosen)]
+            is_in_block = _among(drawing.handles, filter(None, inserted))
+            kept = kept & (_among(drawing.cad_layers, self.chosen) | is_in_block)
+        elif not (self.request.layer or self.request.where):
+            names, self.shape_warnings = shape_layers(
+                self.role, shapes[kept].tolist(), drawing.cad_layers[kept].tolist()
+            )
+            kept = kept & _among(drawing.cad_layers, names)
+        return list(shapes[kept])
 
     def geometries(self) -> Column:
         return self._geometries
@@ -70,10 +114,29 @@ class DxfLayer(OgrLayer):
             ]
         return column
 
-    def _drawing(self) -> tuple[Column, Column, Mask]:
+    @cached_property
+    def _drawing(self) -> _Drawing:
         table, geometries = self._drawn.everything(cad_fields(self._drawn.fields))
-        paper, notes = cad_annotation(table.columns)
-        return geometries, table.columns["EntityHandle"], ~paper & ~notes
+        own, columns = self._table.columns, table.columns
+        blocks = own["EntityHandle"][own["BlockName"].astype(bool)] if "BlockName" in own else ()
+        paper, notes = cad_annotation(columns, blocks=set(blocks))
+        return _Drawing(
+            table.fids, geometries, columns["EntityHandle"], columns["Layer"], ~paper & ~notes
+        )
+
+    def _shapes_that_match(self) -> Mask:
+        """A filter on a block's name or attributes keeps or drops all that the block draws."""
+        fields = filtered_on(self)
+        if set(fields) <= set(self._drawn.fields):
+            drawn = copy(self._drawn)
+            drawn.request = self.request
+            table = drawn.read([], points=False, degrees=False)
+            matches = _among(self._drawing.fids, table.fids.tolist())
+        else:
+            table = filtered(self, self._table)
+            matches = _among(self._drawing.handles, filter(None, table.columns["EntityHandle"]))
+        self.shape_warnings = table.warnings
+        return matches
 
     def _tagged(self, table: Table, columns: Sequence[str]) -> Table:
         """Where attributes are asked for, what can have none of them is no place."""
@@ -97,7 +160,7 @@ class DxfLayer(OgrLayer):
         blocks = [index for index, name in enumerate(names) if name]
         if not blocks:
             return places
-        geometries, handles, kept = self._drawing()
+        _, geometries, handles, _, kept = self._drawing
         drawn: dict[object, list[object]] = {}
         for handle, geometry in zip(handles[kept], geometries[kept]):
             drawn.setdefault(handle, []).append(geometry)
@@ -109,6 +172,11 @@ class DxfLayer(OgrLayer):
                 if gap > max(east - west, north - south):
                     places[index] = shapely.GeometryCollection(parts).centroid
         return places
+
+
+def _among(cells: Column, wanted: Iterable[object]) -> Mask:
+    known = set(wanted)
+    return np.array([cell in known for cell in cells.tolist()], bool)
 
 
 def _is_utf8(path: Path) -> bool:
