@@ -42,6 +42,12 @@ def detect_encoding(path: Path) -> str | None:
         for mark, name in _MARKS:
             if head.startswith(mark):
                 return name
+        for name, zeros in (
+            ("utf-32-le", head[2::4] + head[3::4]),
+            ("utf-32-be", head[::4] + head[1::4]),
+        ):
+            if zeros and not any(zeros):
+                return name
         if head.count(0) > len(head) // 8:
             return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         return "utf-8" if is_utf8(file, head) else None

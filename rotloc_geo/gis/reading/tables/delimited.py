@@ -16,10 +16,14 @@ from ...features.file_layer import FileLayer, Request
 from ..encoding import detect_encoding, guess_encoding
 from ..sheets import Sheet
 from .blocks import csv_rows, likely_rows, read_blocks
+from .delimiters import stated_delimiter, unusual_delimiters
 from .layout import Row, filled, find_header
 
 MAX_TEXT_BYTES = 2 << 30
 _SPACES, _ALIGNED = " ", "  "  # aligned columns may hold single spaces
+_USUAL = (",", ";", "\t", "|")
+_LINES = 50  # that are searched for an unusual delimiter
+_STAND_IN = "\x1f"  # for a delimiter of several characters, as the csv module takes only one
 
 
 def check_text_size(name: str, size: int) -> None:
@@ -42,24 +46,34 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
     def head(delimiter: str) -> list[Row]:
         return list(islice(rows(delimiter, strict=False), SAMPLE_ROWS))
 
-    fits = {mark: find_header(head(mark), request.columns) for mark in ",;\t|"}
+    fits = {mark: find_header(head(mark), request.columns) for mark in _USUAL}
     delimiter = max(fits, key=lambda mark: (fits[mark][1], -fits[mark][0]))
     merit = fits[delimiter][1]
     has_names = bool(merit) and merit[-1] > 1 and merit[2]
-    spaced = {mark: _spaced_fit(head(mark), request) for mark in (_SPACES, _ALIGNED)}
+    spaced = {mark: _even_fit(head(mark), request) for mark in (_SPACES, _ALIGNED)}
     evenness, known = max(spaced.values())
     if (evenness > 0.5 and known > merit[0]) if has_names else evenness and known:
         delimiter = max(spaced, key=spaced.__getitem__)
+    with path.open(encoding=encoding, errors="replace", newline="") as text:
+        lines = [line.lstrip("\ufeff") for line in islice(text, _LINES)]
+    # An unusual delimiter must show more of the names that are looked for than any usual one.
+    best = (max(merit[0] if has_names else 0, known if evenness > 0.5 else 0), has_names)
+    for mark in unusual_delimiters(lines):
+        evenness, known = (0.0, 0) if mark in _USUAL else _even_fit(head(mark), request)
+        is_wider = known == best[0] and delimiter in mark and len(set(mark)) > 1  # "~|~" for "|"
+        if evenness > 0.5 and ((known, True) > best or is_wider) and (known or not any(merit[:1])):
+            delimiter, best = mark, (known, True)
+    delimiter = stated_delimiter("".join(lines[:1])) or delimiter
     sheet = Sheet(path, path.stem, partial(rows, delimiter), request)
     sheet.point_is_decimal = delimiter in (",", _SPACES, _ALIGNED)
     sheet.doubts, sheet.delimiter = doubts, delimiter
-    if delimiter not in (_SPACES, _ALIGNED):
+    if len(delimiter) == 1 and delimiter.isascii() and delimiter != _SPACES:
         sheet.blocks = partial(read_blocks, path, encoding, errors, delimiter)
         sheet.seems_too_long = likely_rows(path) > screening.MAX_FEATURES
     return [sheet]
 
 
-def _spaced_fit(rows: list[Row], request: Request) -> tuple[float, int]:
+def _even_fit(rows: list[Row], request: Request) -> tuple[float, int]:
     """The share of rows that have a cell for each name, and how many names were looked for."""
     at, merit = find_header(rows, request.columns)
     if not merit or merit[-1] < 2 or not merit[2]:
@@ -76,6 +90,10 @@ def _rows(
         if delimiter.startswith(" "):
             lines = map(partial(_tabbed, re.compile(rf'("[^"]*")|\s*\t\s*|{delimiter}\s*')), lines)
             delimiter = "\t"
+        elif len(delimiter) > 1:
+            marks = re.compile(rf'("[^"]*")|{re.escape(delimiter)}')
+            lines = (marks.sub(lambda found: found[1] or _STAND_IN, line) for line in lines)
+            delimiter = _STAND_IN
         reader = csv_rows(lines, delimiter, strict=strict)
         try:
             yield from reader
