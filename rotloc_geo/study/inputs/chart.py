@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,7 @@ _CORNER = re.compile(r"\(column 1\)|Unnamed: 0|\w+ ?[/\\] ?\w+|from\W+to", re.IG
 
 
 def chart_as_list(
-    source: Source, existing: Collection[str], names: tuple[str, ...], decimal: str
+    source: Source, existing: Container[str], names: tuple[str, ...], decimal: str
 ) -> Table | None:
     """A row for each filled cell, in columns with the three `names`. None if it is no chart."""
     fields = list(source.fields)
@@ -56,7 +56,7 @@ def chart_as_list(
     )
 
 
-def _is_margin(name: object, values: Floats, existing: Collection[str]) -> bool:
+def _is_margin(name: object, values: Floats, existing: Container[str]) -> bool:
     """Whether the last row of values sums the rest, under no name or one such as "Total out"."""
     unnamed = is_blank(name) or bool(re.fullmatch(r"\(column \d+\)|Unnamed: \d+", str(name)))
     if name in existing or not (unnamed or mentions_total(name)):
@@ -65,7 +65,7 @@ def _is_margin(name: object, values: Floats, existing: Collection[str]) -> bool:
     return bool(np.allclose(np.nansum(values[:-1], axis=0)[given], values[-1, given], rtol=1e-3))
 
 
-def _is_chart(table: Table, label: str | None, starts: Column, existing: Collection[str]) -> bool:
+def _is_chart(table: Table, label: str | None, starts: Column, existing: Container[str]) -> bool:
     """A list of flows under other names is none, even where all its cells are numbers."""
     origins = {str(as_label(cell)) for cell in starts.tolist()}
     if label is None and table.sheet_rows is not None:
@@ -75,10 +75,12 @@ def _is_chart(table: Table, label: str | None, starts: Column, existing: Collect
     # Else the existing facilities have a row each, and the new ones a column.
     is_named = not all(map(is_numeral, origins))
     has_corner = label is None or bool(_CORNER.fullmatch(label))
-    return has_corner and not origins.isdisjoint(existing) and (is_named or "/" in str(label))
+    return (
+        has_corner and any(name in existing for name in origins) and (is_named or "/" in str(label))
+    )
 
 
-def _label_column(table: Table, existing: Collection[str]) -> str | None:
+def _label_column(table: Table, existing: Container[str]) -> str | None:
     """The column of origins, which margins may precede. None where they are a frame's index."""
 
     def merit(name: str) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from ...solver.grid import Floats, Ints
 from ..frontend import Column, Source
 from .chart import chart_as_list
 from .fields import find_field, listed, match_field
+from .ids import KnownIds, near_misses, restore_zeros
 from .places import id_texts
 from .screening import Screen, check_feature_count, counting
 from .totals import is_total_label
@@ -38,7 +39,7 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
     existing = id_texts(ids).tolist()
     columns, table = list(FLOW_COLUMNS), None
     if not all(match_field(name, source.fields) for name in columns):
-        table = chart_as_list(source, set(existing), FLOW_COLUMNS, reading.decimal)
+        table = chart_as_list(source, KnownIds(existing), FLOW_COLUMNS, reading.decimal)
     if table is None:
         try:
             columns = [find_field(name, source.fields, "the flow table") for name in columns]
@@ -60,13 +61,17 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
     kept, warnings = screen.verdict()
     warnings += screen.remarks
 
+    skipped = id_texts(skipped_ids).tolist()
+    ends, notes = restore_zeros(ends, kept, [*existing, *skipped])
+    warnings += notes
+
     named = {name for end in ends for name in end[kept]}
     number: dict[str, int] = {}
     for index, name in enumerate(existing):
         if number.setdefault(name, index) != index and name in named:
             raise InputError(f"Several facilities are called {name!r}. Choose a unique --id-field.")
     new = sorted(named - set(number))
-    if lost := set(new) & set(id_texts(skipped_ids)):
+    if lost := set(new) & set(skipped):
         raise InputError(
             f"There are flows for {listed(sorted(lost))}, which --skip-invalid left out of the "
             "input. Correct those features, or remove their flows."
@@ -84,13 +89,7 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
             f"No chain of flows ties {listed(loose)} to an existing facility, so there is no best "
             "place for it. Add a flow, or correct the name to match --id-field."
         )
-    folded = {str(name).casefold(): name for name in existing}
-    warnings += [
-        f"{name!r} is placed as a new facility, though {folded[name.casefold()]!r} exists. "
-        "If they are one, correct the flow table."
-        for name in new
-        if name.casefold() in folded
-    ]
+    warnings += near_misses(new, existing)
     names = np.array([*existing, *new], object)
     # Sorted, so that row order cannot decide among equally good layouts.
     order = np.lexsort((flows[used], *names[links].astype(str)))

@@ -15,6 +15,7 @@ from ..frontend import Column
 from .numerals import is_blank, is_numeral
 from .packed import cells_that
 from .screening import Screen
+from .weight_sums import SHOWN, summed_weights
 
 Block = Union[slice, Mask]
 _CERTAIN = (
@@ -35,7 +36,6 @@ _CERTAIN_LABEL = re.compile(rf"\b(?:{_CERTAIN})\b|^(?:{_EASTERN})$", re.IGNORECA
 _PLAIN_TOTAL = re.compile(r"\b(?:totals?|totale|totaal|sum|summe|gesamt|итого)\b", re.IGNORECASE)
 _STATISTIC = re.compile(r"(?:min|max)(?:imum)?|median|count|std|st\.? ?dev", re.IGNORECASE)
 
-_SHOWN = 1e-3  # by which a total may differ, as a sheet rounds what it shows
 _SMALL = 50_000  # rows up to which labels are read with no other sign of a total
 _FAULT = "the values are the totals of the rows above"
 
@@ -60,11 +60,29 @@ def screen_totals(
     """A total that a label or a missing name marks is left out. One with no mark is suspect."""
     if len(points) < 2:
         return
+    named = _screen_by_label_and_position(screen, points, weights, read_labels, is_table)
+    if weights is not None:
+        sums, heavy = _Sums(points, weights, screen.usable), summed_weights(weights, screen.usable)
+        for row in np.flatnonzero(heavy)[:2]:
+            heavy[row] = not sums.is_hub(row)
+        screen.suspect(
+            heavy & ~named, "the weight is the sum of the other rows' weights, as in a total,"
+        )
+
+
+def _screen_by_label_and_position(
+    screen: Screen,
+    points: Points,
+    weights: Floats | None,
+    read_labels: Callable[[], Mapping[str, Column]],
+    is_table: bool,
+) -> Mask:
+    """Returns the rows that still count but have been named in a warning."""
     sums, labels = _Sums(points, weights, screen.usable), cache(read_labels)
     adding_up = sums.adding_up() & (len(points) > 2)
     is_worth_reading = len(points) <= _SMALL or not screen.usable[[0, -1]].all()
     if not (adding_up.any() or (is_table and is_worth_reading)):
-        return
+        return adding_up
     found = np.zeros(len(points), bool)
     for name, cells in labels().items():
         found |= _labelled(cells, [other for key, other in labels().items() if key != name], sums)
@@ -94,10 +112,12 @@ def screen_totals(
         ends = [row for row in (0, len(cells) - 1) if is_total_label(cells[row])]
         for row in dict.fromkeys([*ends, *_heavy_totals(cells, sums)]):
             if screen.usable[row] and (np.asarray(cells) == cells[row]).sum() == 1:
+                rest[row] = True
                 screen.suspicions.append(
                     f"{cells[row]!r} in {screen.named(np.arange(len(cells)) == row)} counts as a "
                     "place. If it is a total, delete it or leave it out with --where."
                 )
+    return rest
 
 
 def _heavy_totals(cells: Column, sums: _Sums) -> list[int]:
@@ -186,12 +206,12 @@ class _Sums:
         """Whether the row has the block's total weight, its summed position, its mean position."""
         point = complex(self._points[row])
         weight = self._weights is not None and _near(self._weights[row], block.weight)
-        summed = bool(block.sum) and _length(point - block.sum) <= _SHOWN * abs(block.sum)
+        summed = bool(block.sum) and _length(point - block.sum) <= SHOWN * abs(block.sum)
         if block.count < 2:
             is_copy = bool(block.count) and not _length(point - block.sum) > 0
             return is_copy and (weight or self._weights is None), False, False
         step = min(_last_digit(point) * 0.71, abs(block.spread) / 4)
-        slack = max(step, _SHOWN * abs(block.spread))
+        slack = max(step, SHOWN * abs(block.spread))
         return weight, summed, any(_length(point - mean) <= slack for mean in block.means)
 
     def is_placed(self, row: int) -> bool:
@@ -237,7 +257,7 @@ class _Sums:
         terms[found] = 0
         others = terms.sum() - terms
         for factor in (1, 2):  # a sum down the whole column takes in the subtotals too
-            fits = ~found & (key != 0) & (abs(key - factor * others) <= _SHOWN * abs(key))
+            fits = ~found & (key != 0) & (abs(key - factor * others) <= SHOWN * abs(key))
             for row in np.flatnonzero(fits)[:5] if factor == 1 or found.any() else ():
                 block = ~found & (np.arange(count) != row)
                 found[row] = factor == 2 or self._is_total(row, self.of(block), least=3)
@@ -249,7 +269,7 @@ class _Sums:
         while start < len(order) and size <= 4 * _SMALL:
             rows = order[start : start + size]
             before = terms[rows].cumsum() - terms[rows]
-            fits = (before != 0) & (abs(key[rows] - before) <= _SHOWN * abs(before))
+            fits = (before != 0) & (abs(key[rows] - before) <= SHOWN * abs(before))
             for at in np.flatnonzero(fits)[:5].tolist():
                 low, high = sorted((rows[0], rows[at - 1]))
                 if self._is_total(rows[at], self.of(slice(low, high + 1)), least=1):
@@ -283,7 +303,7 @@ def _length(step: complex) -> float:
 
 
 def _near(value: float, total: float) -> bool:
-    return bool(total) and bool(abs(value - total) <= _SHOWN * abs(total))
+    return bool(total) and bool(abs(value - total) <= SHOWN * abs(total))
 
 
 def _last_digit(point: complex) -> float:

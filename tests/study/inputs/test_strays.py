@@ -134,3 +134,30 @@ def test_a_survey_crs_that_fits_both_ways_is_a_warning(crs, east, north):
     assert study(table, src_crs=crs, x_field="x", y_field="y")["warnings"] == []
     plain = pd.DataFrame({"easting": table.x, "northing": table.y})
     assert study(plain, None, src_crs=crs)["warnings"] == []
+
+
+@pytest.mark.parametrize("east", [0, 3.67, 6.5])
+@pytest.mark.parametrize("longitude", [287, -287, 187, 345])
+def test_one_longitude_beyond_180_among_others_near_0(east, longitude):
+    table = town([*moved(east, 0), ["F", longitude, 40.43, 15]])
+    try:
+        told = said(study(table))
+    except InputError as error:
+        told = str(error)
+    assert "beyond 180°" in told and "FID 5" in told and "skip_invalid" in told
+    assert answer(study(table, skip_invalid=True)) == TOWN_ANSWER
+
+
+@pytest.mark.parametrize(
+    "longitudes",
+    [
+        [0.01, 0.02, 0.03, 0.04, 359.99],
+        [174, 177, 178, 179, 183],
+        [-73.1, -73.2, -73.05, -73.15, 287],
+        [287, 287.1, 287.2, 287.3, 287.4],
+        [2.3, 2.4, 2.35, 2.2, 356.3],
+    ],
+)
+def test_longitudes_from_0_to_360_are_no_strays(longitudes):
+    found = study(town().assign(lon=longitudes), skip_invalid=True)
+    assert found["n_skipped"] == 0 and "180°" not in said(found)

@@ -187,3 +187,38 @@ def test_a_charts_margins_are_no_flows(column, row):
         for one in (chart, summed)
     )
     assert found["results"] == plain["results"]
+
+
+@pytest.mark.parametrize("at", [[0], [2], [5], [0, 6]])
+def test_a_row_that_weighs_as_much_as_the_rest_is_named_wherever_it_lies(at):
+    rows = list(FLOOR)
+    for index in at:
+        rows.insert(index, ["Entire works", 33, 70, 1020])
+    found = study(floor(rows), src_crs="planar")
+    assert found["n_features"] == len(rows) and len(found["warnings"]) == 1
+    assert "sum of the other rows" in said(found) and f"FID {at[0]}" in said(found)
+    assert answer(study(floor(rows), src_crs="planar", skip_invalid=True)) == FLOOR_ANSWER
+
+
+def test_districts_that_each_weigh_as_much_as_their_rows_are_named():
+    rows = [["North", 5, 50, 460], *FLOOR[:2], ["South", 60, 9, 560], *FLOOR[2:]]
+    for table in (floor(rows), floor(rows[::-1])):
+        assert "sum of the other rows" in said(study(table, src_crs="planar"))
+        assert answer(study(table, src_crs="planar", skip_invalid=True)) == FLOOR_ANSWER
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        [2, 1, 1],
+        [6, 1, 2, 3],
+        [100, 50, 30, 20],
+        [4, 1, 1, 1, 1],
+        [2, 1, 1, 3, 1, 2],
+        [0.5, 0.2, 0.2, 0.1],
+    ],
+)
+def test_a_few_small_or_round_weights_add_up_by_chance(weights):
+    x, y = np.random.default_rng(0).uniform(0, 900, (2, len(weights)))
+    found = study(pd.DataFrame({"x": x, "y": y, "trips": weights}), src_crs="planar")
+    assert found["warnings"] == []

@@ -39,6 +39,11 @@ def screen_strays(
         live & degrees & ((abs(points.imag) > 90.001 / unit) | (abs(points.real) > 360 / unit))
     )
     odd = zero | marked | impossible
+    if degrees:
+        screen.suspect(
+            of_rows(_stray_longitudes(points, live & ~odd, unit)) & (weights > 0),
+            "the longitude is beyond 180° and far from the others",
+        )
     if not odd.any() or len(sound := points[live & ~odd]) < (1 if degrees else 3):
         return
     low, high = (complex(pick(sound.real), pick(sound.imag)) for pick in (np.min, np.max))
@@ -99,6 +104,28 @@ def screen_slips(
                 f"In {screen.named(slipped)} {fault}: the position is far from the rest, and would "
                 "else be among them. It counts as written, so correct it if it is wrong."
             )
+
+
+def _stray_longitudes(points: Points, sound: Mask, unit: float) -> Mask:
+    """A few longitudes beyond 180° that lie far from the rest, such as 287 typed for 2.87.
+
+    Where longitudes run from 0 to 360, those beyond 180° are many, or lie next to the others.
+    """
+    beyond = sound & (abs(points.real) > 180.001 / unit)
+    count, total = int(beyond.sum()), int(sound.sum())
+    if not 0 < count <= max(2, total // 20) or 2 * count >= total:
+        return np.zeros(len(points), bool)
+    others = points.real[sound & ~beyond] * unit
+    # Negative longitudes show that the rest do not run from 0 to 360.
+    least = max(1.0 if others.min() < 0 else 10.0, min(2 * float(np.ptp(others)), _BEYOND_A_PLANE))
+    circle = np.sort(others % 360)
+    circle = np.concatenate([circle[-1:] - 360, circle, circle[:1] + 360])
+    longitudes = points.real[beyond] * unit % 360
+    after = circle.searchsorted(longitudes)
+    gaps = np.minimum(circle[after] - longitudes, longitudes - circle[after - 1])
+    is_regional = np.diff(circle).max() > 270  # the others span less than a quarter of the globe
+    beyond[beyond] = (gaps > least) & is_regional
+    return beyond
 
 
 def _is_no_data(points: Points) -> Mask:
