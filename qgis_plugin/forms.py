@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rotloc_geo.options.catalogue import CATALOGUE
+from rotloc_geo.options.filters import LAYER_FILTERS
 from rotloc_geo.options.option import Option
 
 _READING = ("where", "skip_invalid", "src_crs")
@@ -33,10 +34,13 @@ class Form:
         return self.advanced is None
 
     def options(self) -> list[Option]:
+        """Those that the dialog offers. The filters of its further layers come last."""
         if self.advanced is None:
             # Routes are asked for by giving their output a destination.
-            return [one for one in CATALOGUE.values() if one.name != "routes"]
-        return [CATALOGUE[name] for name in (*self.basic, *self.advanced)]
+            own = [one for one in CATALOGUE.values() if one.name != "routes" and not one.filters]
+        else:
+            own = [CATALOGUE[name] for name in (*self.basic, *self.advanced)]
+        return own + [LAYER_FILTERS[one.name] for one in own if one.is_layer]
 
 
 def _help(what: str, how: str, example: str) -> str:

@@ -10,8 +10,9 @@ from typing import Any
 
 from qgis import core
 
-from rotloc_geo.errors import flag
+from rotloc_geo.errors import flag, reworded
 from rotloc_geo.options.catalogue import CATALOGUE, Options
+from rotloc_geo.options.filters import LAYER_FILTERS, nothing_matches
 from rotloc_geo.options.layers import FURTHER_LAYERS
 from rotloc_geo.study.frontend import Source, Table
 from rotloc_geo.study.inputs.fields import find_field
@@ -63,7 +64,11 @@ class Inputs:
         self.name: str = self._sources["input"].sourceName()
         self._name_fields = read_name_fields(algorithm, values, context)
         self.notes += [(NAME_FIELDS[role][1], name) for role, name in self._name_fields.items()]
-        self._where = _filter(algorithm, values, context, self._sources["input"])
+        self._filters: dict[str, Filter | None] = {}
+        for role, source in self._sources.items():
+            name = "where" if role == "input" else LAYER_FILTERS[role].name
+            with reworded({"where": flag(name)}):
+                self._filters[role] = _filter(algorithm, name.upper(), values, context, source)
 
     def opened(
         self, options: Options, engine: QgisEngine
@@ -72,9 +77,13 @@ class Inputs:
         id_field = options.reading.id_field or next(iter(self._name_fields.values()), None)
         sources: dict[str, Any] = {}
         for role, given in self._sources.items():
-            where = self._where if role == "input" else None
+            where = self._filters[role]
+            if where and role != "input" and not where.matches_any():
+                raise nothing_matches(role)
             source = sources[role] = QgisSource(given, engine, where)
-            source.name = self._names[role] + (f", where {where.text}" if where else "")
+            source.name = self._names[role]
+            if where and role == "input":  # the other filters are recorded among the options
+                source.name += f", where {where.text}"
             if id_field and role in self._name_fields:
                 own = find_field(self._name_fields[role], source.fields, flag(role))
                 sources[role] = source if own == id_field else _Aliased(source, own, id_field)
@@ -127,12 +136,13 @@ def _runs(ids: Sequence[int]) -> str:
 
 def _filter(
     algorithm: core.QgsProcessingAlgorithm,
+    key: str,
     values: Values,
     context: core.QgsProcessingContext,
     source: core.QgsProcessingFeatureSource,
 ) -> Filter | None:
-    text = algorithm.parameterAsExpression(values, "WHERE", context)
-    if not text:
+    text = algorithm.parameterAsExpression(values, key, context)
+    if not text.strip():
         return None
     scope = algorithm.createExpressionContext(values, context)
     # $area and $length take their ellipsoid and units from the project's variables.

@@ -21,7 +21,13 @@ _SOURCES = {
     Kind.TABLE: compat.ANY_TABLE,
 }
 _LARGEST = 2**31 - 1  # that QGIS reads as a whole number
-_READERS = {Kind.FIELD: "String", Kind.TEXT: "String", Kind.SWITCH: "Boolean", Kind.WHOLE: "Int"}
+_READERS = {
+    Kind.FIELD: "String",
+    Kind.TEXT: "String",
+    Kind.FILTER: "Expression",
+    Kind.SWITCH: "Boolean",
+    Kind.WHOLE: "Int",
+}
 # The layers whose features are named by a field of their own, which the dialog lists.
 NAME_FIELDS = {
     "candidates": ("CANDIDATES_ID_FIELD", "Field that names the plots"),
@@ -64,7 +70,8 @@ def _definition(one: Option) -> core.QgsProcessingParameterDefinition:
     if kind is Kind.FIELD:
         return core.QgsProcessingParameterField(key, label, None, "INPUT", optional=True)
     if kind is Kind.FILTER:
-        return core.QgsProcessingParameterExpression(key, label, None, "INPUT", optional=True)
+        layer = one.filters.upper() or "INPUT"
+        return core.QgsProcessingParameterExpression(key, label, None, layer, optional=True)
     if kind is Kind.CHOICE:
         return core.QgsProcessingParameterEnum(key, label, list(one.choices), defaultValue=0)
     if kind is Kind.SWITCH:
@@ -108,7 +115,7 @@ def read_options(
         # What QGIS cannot read is passed on as text: it is "planar", or else an error.
         return (values[key] or None) if isinstance(values.get(key), str) else None
 
-    settings = (one for one in form.options() if not one.is_layer and one.kind is not Kind.FILTER)
+    settings = (one for one in form.options() if not one.is_layer and one.name != "where")
     found = {"routes": is_set(values, "OUTPUT_ROUTES"), **{one.name: read(one) for one in settings}}
     if algorithm.parameterAsBoolean(values, "PLANAR", context):
         found["src_crs"] = "planar"

@@ -1,4 +1,4 @@
-"""The filter on the places, which selects what QGIS's Select by Expression does."""
+"""A filter on a layer, which selects what QGIS's Select by Expression does."""
 
 from __future__ import annotations
 
@@ -23,12 +23,19 @@ class Filter:
         if not expression.prepare(scope) or expression.hasEvalError():
             cause = (expression.parserErrorString() or expression.evalErrorString()).strip()
             raise InputError(f"--where cannot be applied: {cause}. Correct the expression.")
-        self.text = text
+        self.text, self._source = text, source
         self.request = core.QgsFeatureRequest().setFilterExpression(text)
         self.request.setExpressionContext(scope)
         self.features: list[core.QgsFeature] | None = None  # where they had to be read at once
         if _reads_layers(core.QgsExpression(text)):
             self.features = list(source.getFeatures(self.request, compat.ALLOW_INVALID))
+
+    def matches_any(self) -> bool:
+        """Whether at least one feature meets the condition."""
+        if self.features is not None:
+            return bool(self.features)
+        request = core.QgsFeatureRequest(self.request).setLimit(1)
+        return bool(list(self._source.getFeatures(request, compat.ALLOW_INVALID)))
 
 
 def _reads_layers(expression: core.QgsExpression) -> bool:

@@ -48,6 +48,8 @@ def _flag(one: Option) -> Flag:
         form.update(type=click.Choice(one.choices), show_default=True)
     if one.kind is Kind.LENGTH:
         form["help"] += " In metres, or with a unit: 300ft."
+    if one.filters:
+        form["help"] = f"As --where, for {flag(one.filters)}."
     if one.metavar or one.is_layer:
         form["metavar"] = one.metavar or "FILE[:LAYER]"
     return Flag(one.group, *filter(None, [one.short]), flag(one.name), **form)

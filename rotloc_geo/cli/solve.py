@@ -59,6 +59,7 @@ def solve(
     """
     with working(quiet=quiet):
         from ..gis.features.engine import GisEngine
+        from ..gis.further import open_further
         from ..gis.reading.sources import opening
         from ..gis.writing.outputs import Outputs
         from ..study.outputs.summary import as_text
@@ -70,7 +71,7 @@ def solve(
         outputs.check_names()
         with opening(options.reading, encoding) as opener, stage(0.7):
             source = opener.input(path, layer, where)
-            layers = {role: opener.further(role, file) for role, file in files.items()}
+            layers = open_further(opener, files, options.filters)
             outputs = replace(outputs, inputs=opener.opened)
             outputs.check()
             study = run_study(source, layers, options, GisEngine())

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..errors import reword, reworded
 from ..options.catalogue import CATALOGUE, Options
+from ..options.filters import LAYER_FILTERS
 from ..options.layers import FURTHER_LAYERS
 from ..options.values import switch
 from ..study.outputs.layers import draw_layers
@@ -27,6 +28,7 @@ _KEYWORDS = {
     **{name: f"`{name}`" for name in (*CATALOGUE, "overwrite")},
     **dict.fromkeys(("output", "plot", "report"), "The path"),
     "where": "a filter on the frame",
+    **{one.name: f"a filter on the `{role}` frame" for role, one in LAYER_FILTERS.items()},
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import OptionError, flag
 from .display import Display
+from .filters import Filters
 from .layers import FURTHER_LAYERS
 from .option import Group, Option, Settings
 from .question import Question
@@ -23,6 +24,7 @@ class Options:
     question: Question = field(default_factory=Question)
     routing: Routing = field(default_factory=Routing)
     display: Display = field(default_factory=Display)
+    filters: Filters = field(default_factory=Filters.blank)
 
     @classmethod
     def named(cls, **values: Any) -> Options:

@@ -19,7 +19,7 @@ class Kind(Enum):
     """What an option's value is. Each front end has one way to ask for each kind."""
 
     FIELD = "the name of a field of the input"
-    FILTER = "a condition on the input's fields"
+    FILTER = "a condition on a layer's fields"
     CRS = "a CRS"
     TEXT = "text"
     CHOICE = "one of `choices`"
@@ -40,6 +40,7 @@ class Group(Enum):
     LIMITS = "Limits on the answer"
     PROBLEM = "The problem"
     STREETS = "Along streets"
+    FILTERS = "Filters for the further layers"
     RESULTS = "Results"
 
 
@@ -81,6 +82,7 @@ class Option:
     needs: tuple[Need, ...] = ()
     scipy: tuple[int, int] | None = None  # the oldest SciPy that will do, if it needs any
     promise: Promise | None = None
+    filters: str = ""  # the further layer that this option filters
 
     @property
     def is_layer(self) -> bool:
@@ -115,6 +117,9 @@ class Option:
             shown = f", not {reprlib.repr(value)}" if isinstance(value, str) else ""
             is_known = isinstance(value, str) and value in self.choices
             self._require(is_known, f"one of {', '.join(self.choices)}{shown}")
+        if kind is Kind.FILTER:
+            self._require(isinstance(value, str), "a condition, as text")
+            return value.strip() or None
         if kind is Kind.FIELD:
             self._require(isinstance(value, str), "the name of one field, as text")
         return value

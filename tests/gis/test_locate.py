@@ -7,6 +7,7 @@ import pytest
 import rotloc_geo
 from rotloc_geo import InputError, OptionError, OutputError, locate
 from rotloc_geo.options.catalogue import CATALOGUE
+from rotloc_geo.options.layers import FURTHER_LAYERS
 from tests.paths import TOWN
 
 
@@ -33,7 +34,9 @@ def test_a_plan_draws_its_plot_and_report(places, tmp_path):
 
 
 def test_every_option_is_a_keyword():
-    assert set(CATALOGUE) - set(inspect.signature(locate).parameters) == {"where"}
+    """Apart from the filters, in place of which a caller filters the frames."""
+    filters = {"where", *(f"{name}_where" for name in FURTHER_LAYERS)}
+    assert set(CATALOGUE) - set(inspect.signature(locate).parameters) == filters
 
 
 def test_errors_name_keywords_and_the_frames_own_index(places):

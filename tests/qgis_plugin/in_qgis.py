@@ -232,6 +232,11 @@ def forms():
         algorithm.name(): {
             "help": algorithm.shortHelpString(),
             "parameters": [one.name() for one in algorithm.parameterDefinitions()],
+            "advanced": [
+                one.name()
+                for one in algorithm.parameterDefinitions()
+                if one.flags() & one.FlagAdvanced
+            ],
         }
         for algorithm in provider.algorithms()
     }

@@ -29,7 +29,11 @@ def test_each_task_has_a_short_dialog_with_an_example(qgis):
     assert set(forms) == {"site", "streetplan", "severalsites", "rankplots", "factorylayout"}
     for form in forms.values():
         assert "Example" in form["help"]
-        assert set(form["parameters"]) <= full and len(form["parameters"]) <= 21
+        # Each further layer brings its filter, which stays folded away.
+        filters = {name for name in form["parameters"] if name.endswith("_WHERE")}
+        assert filters == full & {f"{name}_WHERE" for name in form["parameters"]}
+        assert filters <= set(form["advanced"])
+        assert set(form["parameters"]) <= full and len(form["parameters"]) - len(filters) <= 21
 
 
 def test_the_short_algorithms_agree_with_the_command_line(qgis, cli):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from typing import Any, cast
@@ -22,6 +23,7 @@ from . import clause as sql
 from .cells import Typed, distinct, sql_column
 from .clause import quoted, unquoted, word
 from .dialect import extend, loose, moment, translated
+from .tags import PACKED_TAGS, unpacked
 
 _ROW = '"row number"'
 _SQL_ERRORS = (sqlite3.Error, sqlite3.Warning, UnicodeError)
@@ -31,6 +33,8 @@ _BATCH = 1 << 17
 
 def check_field_names(layer: FileLayer) -> None:
     """SQLite takes an unknown name in double quotes for text, so a slip would match every row."""
+    if PACKED_TAGS in layer.fields:
+        return  # any name may be a tag, and one that is not is refused when the filter runs
     known = [*layer.hidden_fields, *_specials(layer), layer.table, "OGR_GEOM_WKT", "OGR_STYLE"]
     for token in sql.tokens(layer.request.where or ""):
         if token.lower() == "select":
@@ -44,7 +48,11 @@ def check_field_names(layer: FileLayer) -> None:
 
 def filtered_on(layer: FileLayer) -> list[str]:
     """The fields that the filter uses."""
-    names = _names(layer, sql.tokens(layer.request.where or "")).values()
+    written = sql.tokens(layer.request.where or "")
+    names = [
+        *_names(layer, written).values(),
+        *([PACKED_TAGS] if _tag_keys(layer, written) else []),
+    ]
     return [name for name in dict.fromkeys(names) if name in layer.fields]
 
 
@@ -65,6 +73,10 @@ def filtered(layer: FileLayer, table: Table) -> Table:
 
 def matching_rows(layer: FileLayer, table: Table, doubts: list[str]) -> Ints:
     written = sql.tokens(layer.request.where or "")
+    if keys := _tag_keys(layer, written):
+        tags, layer = unpacked(table.columns[PACKED_TAGS], keys), copy(layer)
+        layer.fields = {**layer.fields, **dict.fromkeys(tags, False)}
+        table = replace(table, columns={**table.columns, **tags})
     names = _names(layer, written)
     rest = (token for at, token in enumerate(written) if at not in names)
     words = {token.lower() for token in rest if token.isidentifier() or token[0] in '"`['}
@@ -108,6 +120,8 @@ def _run(
             hint = (
                 " ST_ functions need a GeoPackage." if "function: st_" in str(error).lower() else ""
             )
+            if "no such column" in str(error) and PACKED_TAGS in layer.fields:
+                hint = " No feature has a tag of that name either."
             raise InputError(
                 f"--where cannot be applied: {error}.{hint} Write it as SQL, such as "
                 f"district = 'North'. The fields are {listed(layer.fields)}."
@@ -206,7 +220,24 @@ def _specials(layer: FileLayer) -> list[str]:
 
 def _names(layer: FileLayer, clause: sql.Tokens) -> dict[int, str]:
     """The field that each token stands for, if any."""
-    names, specials = {}, _specials(layer)
+    specials = _specials(layer)
+    return {
+        at: field
+        for at, name in _identifiers(clause)
+        if (field := match_field(name, layer.fields) or match_field(name, specials))
+    }
+
+
+def _tag_keys(layer: FileLayer, clause: sql.Tokens) -> set[str]:
+    """The names in the filter that are no fields, where they may be OpenStreetMap tags."""
+    if PACKED_TAGS not in layer.fields:
+        return set()
+    fields = _names(layer, clause)
+    return {name for at, name in _identifiers(clause) if at not in fields}
+
+
+def _identifiers(clause: sql.Tokens) -> Iterator[tuple[int, str]]:
+    """The position and the unquoted text of each token that could name a field."""
     for at, token in enumerate(clause):
         bare = token[0].isalpha() or token[0] == "_" or not token.isascii()
         if sql.is_text(token) or not (bare or token[0] in '"`['):
@@ -216,10 +247,7 @@ def _names(layer: FileLayer, clause: sql.Tokens) -> dict[int, str]:
             continue
         if token.lower() == "end" and "case" in map(str.lower, clause):
             continue
-        name = match_field(unquoted(token), layer.fields) or match_field(unquoted(token), specials)
-        if name:
-            names[at] = name
-    return names
+        yield at, unquoted(token)
 
 
 def _counted(clause: sql.Tokens) -> Iterator[int]:

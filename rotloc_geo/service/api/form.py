@@ -22,7 +22,7 @@ _TASKS: tuple[tuple[str, str, Document], ...] = (
 def description(settings: Settings) -> Document:
     return {
         "inputs": [_field(one) for one in INPUTS.values()],
-        "groups": [group.value for group in Group],
+        "groups": [group.value for group in Group if group is not Group.FILTERS],
         "tasks": [
             {"label": label, "help": help, "options": options}
             for label, help, options in _TASKS
@@ -39,6 +39,7 @@ def _field(one: Option) -> Document:
         "name": one.name,
         "kind": one.kind.name,
         "isLayer": one.is_layer,
+        "filters": one.filters,
         "group": one.group.value,
         "label": one.label,
         "help": in_our_names(one.help),

@@ -33,6 +33,14 @@ export class Field {
   set(value) {
     if (this.option.kind === "SWITCH") this.control.checked = Boolean(value);
     else this.control.value = value ?? this.option.default ?? "";
+    this.showFilter();
+  }
+
+  /** Show this layer's filter, if it has one, or empty and hide it when no layer is chosen. */
+  showFilter() {
+    if (!this.filter) return;
+    this.filter.element.hidden = !this.control.value;
+    if (!this.control.value) this.filter.set(null);
   }
 
   /** Null where it is as by default. */

@@ -18,7 +18,7 @@ export class Form {
     const sections = new Map(groups.map((group) => [group, make("div", {}, make("h3", {}, group))]));
     byId("more").append(...sections.values());
     const ofTasks = tasks.flatMap((task) => Object.keys(task.options));
-    for (const option of inputs.filter(({ name }) => name !== "input")) {
+    for (const option of inputs.filter(({ name, filters }) => name !== "input" && !filters)) {
       const field = new Field(option, this.inWords(option.help));
       const isFurther = option.isLayer && !ofTasks.includes(option.name);
       const section = isFurther ? byId("further") : sections.get(option.group);
@@ -26,6 +26,7 @@ export class Form {
       (FIRST.includes(option.name) ? byId("first") : section).append(field.home);
       this.#fields.set(option.name, field);
     }
+    for (const option of inputs.filter(({ filters }) => filters)) this.#addFilter(option);
     byId("tasks").append(...tasks.map((task, index) => this.#card(task, index === 0)));
     byId("layer").addEventListener("change", () => this.#offerFields());
     byId("first").hidden = true;
@@ -82,6 +83,17 @@ export class Form {
     return { ...values, ...uploads, layer: this.#places.layers.length > 1 ? layers.input.name : null };
   }
 
+  /** A further layer's filter stands under that layer, and shows only while one is chosen. */
+  #addFilter(option) {
+    const layer = this.#fields.get(option.filters);
+    layer.filter = new Field({ ...option, label: "Only where" }, option.help);
+    layer.filter.control.setAttribute("aria-label", `${layer.option.label}: only where`);
+    layer.element.append(layer.filter.element);
+    layer.control.addEventListener("change", () => layer.showFilter());
+    layer.showFilter();
+    this.#fields.set(option.name, layer.filter);
+  }
+
   #layer() {
     return this.#places.layers.find(({ name }) => name === byId("layer").value);
   }
@@ -120,9 +132,10 @@ export class Form {
 
   #offerLayers() {
     const title = ({ name, file }) => (file.layers.length > 1 ? `${name} (${file.name})` : file.name);
-    for (const { option, control } of this.layerFields) {
-      const options = this.files.layers(option.kind).map((layer) => new Option(title(layer), layer.key));
-      offer(control, [new Option("None", ""), ...options]);
+    for (const field of this.layerFields) {
+      const options = this.files.layers(field.option.kind).map((layer) => new Option(title(layer), layer.key));
+      offer(field.control, [new Option("None", ""), ...options]);
+      field.showFilter();
     }
   }
 }

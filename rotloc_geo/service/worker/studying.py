@@ -10,6 +10,7 @@ from typing import Any
 from ...errors import InputError, OutputError
 from ...gis.features.engine import GisEngine
 from ...gis.features.file_layer import Request, Unreadable
+from ...gis.further import open_further
 from ...gis.reading.containers import layers_in
 from ...gis.reading.sources import opening
 from ...gis.writing.layer_files import write_layer
@@ -36,10 +37,11 @@ def solve(folder: Path) -> dict[str, Any]:
     with opening(options.reading, values.get("encoding")) as opener, stage(0.7):
         layer = values.get("layer") or order.layers.get("input")
         source = opener.input(files.pop("input"), layer, values.get("where"))
-        further = {
-            role: opener.further(role, ":".join(filter(None, [file, order.layers.get(role)])))
+        locations = {
+            role: ":".join(filter(None, [file, order.layers.get(role)]))
             for role, file in files.items()
         }
+        further = open_further(opener, locations, options.filters)
         study = run_study(source, further, options, GisEngine())
     study.warnings[:] = [without_paths(text, folder) for text in study.warnings]
     wanted = order.outputs or dict.fromkeys(OUTPUTS, "")
