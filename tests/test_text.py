@@ -136,3 +136,11 @@ def test_messages_show_control_characters_as_escapes(cli, places, saved, tmp_pat
     os.utime(leftover, (0, 0))
     done = cli.run(PAPER, "-o", folder / "plan.gpkg", "--title", name)
     assert shown in done.stderr and not CONTROL.search(done.stderr + done.stdout)
+
+
+@pytest.mark.parametrize("name", ["a!b;c.shp", "a!b;c.geojson"])
+def test_a_stale_layer_is_removed_whatever_the_outputs_name(cli, tmp_path, name):
+    cli.text(PAPER, "--zones", 5, "-o", tmp_path / name)
+    assert list(tmp_path.glob("*cost_zones*"))
+    cli.text(PAPER, "-o", tmp_path / name, "--overwrite")
+    assert not list(tmp_path.glob("*cost_zones*"))

@@ -73,8 +73,12 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except click.ClickException as error:
-        error.message = escaped(error.message)
-        raise
+        message = error.format_message()
+        if escaped(message) == message:
+            raise
+        if isinstance(error, click.UsageError):
+            raise click.UsageError(escaped(message), error.ctx) from None
+        raise click.ClickException(escaped(message)) from None
 
 
 def warn(warnings: Iterable[str], *, quiet: bool) -> None:

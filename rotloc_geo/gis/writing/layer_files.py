@@ -12,9 +12,11 @@ import pyarrow
 import pyogrio
 
 from ...errors import OutputError
+from ...storage.leftovers import scratch_folder
 from ...storage.text_fields import with_storable_text
 from ...study.frontend import Crs
 from ...study.outputs.schema import Layer
+from ..reading.readable import readable_path
 from .text_tables import write_csv
 
 GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
@@ -97,6 +99,7 @@ def stored_fields(path: Path) -> list[str]:
         if path.suffix == ".csv":
             with path.open(encoding="utf-8-sig", newline="") as file:
                 return next(csv.reader(file), [])
-        return list(pyogrio.read_info(path)["fields"])
+        with scratch_folder() as scratch:  # for an alias, where pyogrio would misread the name
+            return list(pyogrio.read_info(readable_path(path, scratch))["fields"])
     except (*GDAL_ERRORS, OSError, ValueError, csv.Error):
         return []
