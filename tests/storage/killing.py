@@ -6,6 +6,7 @@ import itertools
 import os
 import signal
 import sqlite3
+import sys
 import traceback
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_int, c_int64, c_size_t, c_ssize_t, c_void_p
 
@@ -47,20 +48,10 @@ def kill_at_sqlite_write(number, path, *, logs=True):
     assert vfs[0].set_system_call(vfs, name, _hooks[-1]) == 0
 
 
-def kill_at_file_operation(number):
-    """Die just before that call, counting from 1, of those that make, move or delete a file."""
+def kill_at_file_operation(number, events=("open", "os.link", "os.rename", "os.remove")):
+    """Die just before that operation, counting from 1. The names are Python's audit events."""
     count = itertools.count(1)
-
-    def counted(operation):
-        def call(*arguments, **settings):
-            if next(count) == number:
-                kill()
-            return operation(*arguments, **settings)
-
-        return call
-
-    for name in ("open", "mkdir", "link", "rename", "replace", "unlink", "rmdir", "fsync"):
-        setattr(os, name, counted(getattr(os, name)))
+    sys.addaudithook(lambda event, _: event in events and next(count) == number and kill())
 
 
 def is_killed(*steps):
