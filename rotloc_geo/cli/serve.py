@@ -28,7 +28,7 @@ def _limit_flags() -> list[click.Parameter]:
 
 
 @click.command(
-    short_help="Serve a web page and OGC API Processes.",
+    short_help="Serve a web page, and an API modelled on OGC API Processes.",
     context_settings={"show_default": True},
     params=[
         click.Option(["--host"], default="127.0.0.1", help="The address to listen on."),
@@ -68,7 +68,8 @@ def serve(
     """
 
     def announce(url: str) -> None:
-        click.echo(f"Serving at {url} with jobs in {folder}. Ctrl-C stops it.")
+        with suppress(OSError):  # the output may go to a file on a full disk
+            click.echo(f"Serving at {url} with jobs in {folder}. Ctrl-C stops it.")
 
     folder = data_dir.expanduser().absolute()
     with working(quiet=True), suppress(KeyboardInterrupt):

@@ -9,6 +9,9 @@ from typing import Any
 
 # In a job's folder. These names and the fields of `Order` are part of the store's format.
 REQUEST, ORDER, UPLOADS, SCRATCH, RESULTS = "request.json", "order.json", "in", "tmp", "out"
+# These two help to rebuild the index, and a folder is whole without them. The first is an empty
+# file that marks a request not yet accepted. The second is a copy of a successful job's row.
+ARRIVING, RECORD = "arriving", "job.json"
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,26 @@ from ..errors import RotlocError, reword
 from .inputs import INPUTS
 
 _OGC = "http://www.opengis.net/def/exceptions/ogcapi-processes-1/1.0/"
+NO_SUCH_JOB, NO_SUCH_PROCESS = _OGC + "no-such-job", _OGC + "no-such-process"
+NOT_READY = _OGC + "result-not-ready"
+# The standard has no URI for why a job failed. Its example is one of the exception codes of WPS,
+# its forerunner, and so are these.
+_TYPES = {
+    400: "InvalidParameterValue",
+    410: "DataNotAccessible",
+    413: "FileSizeExceeded",
+    422: "SizeExceeded",
+    429: "NotEnoughStorage",
+    500: "NoApplicableCode",
+}
 
 
 class Problem(Exception):
-    """`kind` is the standard's name for it. `inputs` are those that settle it, the chief first."""
+    """A refusal or a failure, with its HTTP status.
+
+    `kind` is the document's type, where the status does not tell it. `inputs` are those that
+    settle the problem, the chief first.
+    """
 
     def __init__(
         self, status: int, detail: str, *, kind: str = "", inputs: list[str] | None = None
@@ -29,12 +45,23 @@ class Problem(Exception):
 
     def document(self) -> dict[str, Any]:
         return {
-            "type": _OGC + self.kind if self.kind else "about:blank",
+            "type": self.kind or _TYPES.get(self.status, "about:blank"),
             "title": HTTPStatus(self.status).phrase,
             "status": self.status,
             "detail": self.detail,
             **({"inputs": self.inputs} if self.inputs else {}),
         }
+
+
+class DiskFull(Problem):
+    """The disk itself has no room. Unlike the limit of --max-disk, that may pass at any time."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            429,
+            "The service has no disk space for this job, as its disk is full or nearly so. Send "
+            "the job again later, or tell whoever runs the service.",
+        )
 
 
 def in_our_names(text: str) -> str:

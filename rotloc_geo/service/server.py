@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 import os
 import socket
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from .jobs import isolation
 from .jobs.queue import Queue
 from .jobs.space import Space
 from .jobs.store import Store
-from .problems import Problem
+from .problems import DiskFull, Problem
 from .settings import Settings
 
 
@@ -85,5 +86,14 @@ async def _try_a_worker(queue: Queue) -> None:
     try:
         async with queue.arrival() as folder:
             await queue.perform("start", folder)
+    except DiskFull:  # results can still be fetched, and jobs dismissed to make room
+        logging.getLogger("uvicorn.error").warning(
+            "The disk is full. New jobs are refused until it has room again."
+        )
+    except OSError as error:
+        raise RotlocError(
+            f"No job could run, as {queue.store.folder('')} cannot be written: {error.strerror}. "
+            "Check its permissions, or give another --data-dir."
+        ) from None
     except Problem as problem:
         raise RotlocError(f"No job could run. {problem.detail}") from None

@@ -23,7 +23,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 
 
 class Server:
-    def __init__(self, folder, *flags, env=None):
+    def __init__(self, folder, *flags, env=None, before=None):
         self.folder, self.log = folder / "data", folder / "log.txt"
         command = [sys.executable, "-m", "rotloc_geo", "serve", "--port", "0"]
         with self.log.open("a") as log:
@@ -37,6 +37,7 @@ class Server:
                     "ROTLOC_TOKEN": "",
                     **(env or {}),
                 },
+                preexec_fn=before,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,

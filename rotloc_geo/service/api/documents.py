@@ -6,18 +6,15 @@ from datetime import datetime, timezone
 from typing import Any
 
 from ..jobs.isolation import Task
-from ..jobs.store import Job
+from ..jobs.job import Job
 from ..settings import Limits
 
 Document = dict[str, Any]
 OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
 REL = "http://www.opengis.net/def/rel/ogc/1.0/"
-CONFORMANCE = {
-    "conformsTo": [
-        f"http://www.opengis.net/spec/ogcapi-processes-1/1.0/conf/{name}"
-        for name in ("core", "ogc-process-description", "json", "job-list", "dismiss")
-    ]
-}
+# The class `core` of OGC API Processes requires fetching inputs by URL, which this service never
+# does, and the other classes depend on `core`. So none is claimed. docs/service.md has the details.
+CONFORMANCE: Document = {"conformsTo": []}
 _MESSAGES = {"accepted": "Waiting for its turn", "running": "Starting", "dismissed": "Dismissed"}
 
 

@@ -8,10 +8,11 @@ from datetime import datetime, timezone
 
 from starlette.datastructures import QueryParams
 
-from ..jobs.store import STATUSES, Job, Store
+from ..jobs.job import STATUSES, Job
+from ..jobs.store import Store
 from ..problems import Problem
 
-DEFAULT_LIMIT, MAX_LIMIT = 100, 10_000
+DEFAULT_LIMIT, MAX_LIMIT = 10, 10_000
 
 
 def matching(store: Store, query: QueryParams) -> tuple[list[Job], int | None]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...version import VERSION
 from ..inputs import INPUTS, MEDIA_TYPES
-from ..jobs.store import STATUSES
+from ..jobs.job import STATUSES
 from ..outputs import OUTPUTS
 from .documents import Document
 from .listing import DEFAULT_LIMIT, MAX_LIMIT
@@ -17,7 +17,7 @@ _REFUSALS = {
     403: "The Host or Origin is foreign.",
     404: "There is no such job or result, or not yet.",
     408: "The upload broke off.",
-    410: "The job was dismissed.",
+    410: "The job was dismissed, or its files are gone.",
     413: "The request is too large.",
     422: "The job went over the limit on time or memory.",
     429: "The queue or the disk is full.",
@@ -93,10 +93,8 @@ def definition(base: str, *, guarded: bool) -> Document:
 
 
 def _schemas() -> Document:
-    inputs = {
-        name: _schema("layer")["schema"] if one.is_layer else value_schema(one)
-        for name, one in INPUTS.items()
-    }
+    layer = {"oneOf": [_schema("layer")["schema"], {**_TEXT, "format": "byte"}]}
+    inputs = {name: layer if one.is_layer else value_schema(one) for name, one in INPUTS.items()}
     wish = _object({"transmissionMode": {**_TEXT, "enum": ["value", "reference"]}})
     times = ("created", "started", "finished", "updated", "expires")
     return {

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from starlette.responses import FileResponse, Response, StreamingResponse
 
-from ..jobs.store import Job
+from ..jobs.job import Job
 from ..order import RESULTS
 from ..outputs import OUTPUTS, Output
-from ..problems import Problem
+from ..problems import NOT_READY, Problem
 from .documents import REL
 
 _BLOCK = 3 << 18  # a multiple of three, so that blocks of base64 join up
@@ -32,9 +32,7 @@ class Results:
         if job.status == "dismissed":
             raise Problem(410, "The job was dismissed, and has no results. Send it again.")
         if job.status != "successful":
-            raise Problem(
-                404, "The job has not finished. Ask for its status.", kind="result-not-ready"
-            )
+            raise Problem(404, "The job has not finished. Ask for its status.", kind=NOT_READY)
         self._folder, self._url = folder / RESULTS, f"{base}/jobs/{job.id}/results"
         self._raw, self._modes = job.outcome["raw"], job.outcome["outputs"]
         if not all((self._folder / OUTPUTS[name].file).is_file() for name in self._modes):
@@ -52,7 +50,8 @@ class Results:
         if len(self._modes) == 1:
             return self.file(OUTPUTS[next(iter(self._modes))].file)
         boundary = secrets.token_hex(16)
-        media_type = f"multipart/related; boundary={boundary}"
+        first = OUTPUTS[next(iter(self._modes))].media_type  # RFC 2387 requires it
+        media_type = f'multipart/related; type="{first}"; boundary={boundary}'
         return StreamingResponse(self._parts(boundary), media_type=media_type)
 
     def file(self, file: str) -> Response:
@@ -69,7 +68,8 @@ class Results:
         )
 
     def _is_inline(self, name: str) -> bool:
-        unasked = name == "summary" or (self._raw and len(self._modes) == 1)
+        # The standard's default is by value. Our clients expect links in a document, though.
+        unasked = self._raw or name == "summary"
         return bool(self._modes[name] == "value" if self._modes[name] else unasked)
 
     def _href(self, one: Output) -> str:

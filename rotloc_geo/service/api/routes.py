@@ -16,13 +16,14 @@ from starlette.routing import Route
 from starlette.types import ASGIApp
 
 from ..inputs import MEDIA_TYPES
+from ..jobs.job import Job
 from ..jobs.queue import Queue
-from ..jobs.store import Job
-from ..problems import Problem
+from ..problems import NO_SUCH_PROCESS, Problem
 from ..settings import Settings
 from . import documents, form, listing, openapi, process
 from .documents import Document, link
 from .gate import PASS_COOKIE, Gate, check_token, job_pass, problem_response
+from .negotiation import prefers_html
 from .receiving import received
 from .results import Results
 
@@ -70,10 +71,11 @@ class _Api:
         self._page = {file.name: file for file in _PAGE.iterdir() if file.suffix in _PAGE_TYPES}
 
     async def landing(self, request: Request) -> Response:
-        usual = "html" if "text/html" in request.headers.get("accept", "") else "json"
+        usual = "html" if prefers_html(",".join(request.headers.getlist("accept"))) else "json"
+        headers = {"Vary": "Accept"}
         if request.query_params.get("f", usual) == "html":
-            return FileResponse(_PAGE / "index.html", media_type="text/html")
-        return JSONResponse(documents.landing(self._base(request)))
+            return FileResponse(_PAGE / "index.html", headers=headers, media_type="text/html")
+        return JSONResponse(documents.landing(self._base(request)), headers=headers)
 
     async def conformance(self, request: Request) -> Response:
         return JSONResponse(documents.CONFORMANCE)
@@ -181,9 +183,7 @@ class _Api:
 
 def _check_process(request: Request) -> None:
     if request.path_params["process"] != "solve":
-        raise Problem(
-            404, "There is no such process. The only one is solve.", kind="no-such-process"
-        )
+        raise Problem(404, "There is no such process. The only one is solve.", kind=NO_SUCH_PROCESS)
 
 
 async def _refuse(request: Request, error: Exception) -> Response:

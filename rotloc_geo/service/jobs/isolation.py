@@ -8,15 +8,16 @@ import os
 import sys
 import threading
 import time
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..problems import Problem
+from ..disk import means_full_disk
+from ..problems import DiskFull, Problem
 from ..settings import TOKEN_VARIABLE, Limits
 from ..worker.confining import ENVIRONMENT
 from ..worker.main import work
+from .folders import folder_size
 from .space import Space
 
 # Forking from a process that has imported GDAL is safe only on Linux.
@@ -61,7 +62,9 @@ class Task:
                 finally:
                     process.kill()
                     process.join()
-        except (EOFError, OSError):
+        except (EOFError, OSError) as error:
+            if means_full_disk(error) or self.space.is_full():
+                raise DiskFull from None
             raise Problem(
                 500,
                 "The job's process ended without a result. A damaged file can do that, and so "
@@ -75,6 +78,9 @@ class Task:
             if pipe.poll(_GLANCE):
                 message = json.loads(pipe.recv_bytes())
                 if "problem" in message:
+                    # A library that cannot write does not always say why.
+                    if message["disk_full"] or self.space.is_full():
+                        raise DiskFull
                     raise Problem(**message["problem"])
                 if "result" in message:
                     self._weigh()
@@ -94,12 +100,3 @@ class Task:
 
     def _weigh(self) -> None:
         self.space.claim(self.folder.name, folder_size(self.folder), written=True)
-
-
-def folder_size(folder: Path) -> int:
-    total = 0
-    for parent, _, names in os.walk(folder):
-        for name in names:
-            with suppress(OSError):  # the worker deletes files meanwhile
-                total += Path(parent, name).lstat().st_size
-    return total

@@ -12,15 +12,21 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
+from ..disk import means_full_disk
 from ..order import RESULTS, SCRATCH, UPLOADS
-from ..problems import Problem
+from ..problems import NO_SUCH_JOB, DiskFull, Problem
 from ..settings import Limits
-from .isolation import Task, folder_size
+from .folders import folder_size
+from .isolation import Task
+from .job import Job
 from .space import Space
-from .store import Job, Store
+from .store import Store
 
 _ATTEMPTS = 2  # a job that is cut off twice may be what brings the server down
 _READERS, _READING_SECONDS = 2, 300.0
+_RUNS_ON_FULL_DISK = 3  # no more, as it may be the job's own results that fill the disk
+_DISK_PATIENCE = 600.0  # seconds for which jobs wait for a full disk to have room again
+_DISK_GLANCE = 0.5  # seconds between two tries of a full disk
 _log = logging.getLogger("uvicorn.error")
 
 
@@ -30,6 +36,7 @@ class Queue:
         self.tasks: dict[str, Task] = {}  # those that wait or run, by their folder's name
         self._jobs: dict[str, asyncio.Task[None]] = {}
         self._arriving, self._closed = 0, False
+        self._full_since: float | None = None
         self._turn = asyncio.Semaphore(limits.workers)
         # Requests are checked in threads of their own, so that a refusal never waits for a job.
         self._threads = {
@@ -40,11 +47,12 @@ class Queue:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         self._recover()
-        sweeper = asyncio.create_task(self._sweep())
+        chores = [asyncio.create_task(chore) for chore in (self._sweep(), self._keep_saving())]
         try:
             yield
         finally:
-            sweeper.cancel()
+            for chore in chores:
+                chore.cancel()
             await self.close()
 
     def start_no_more(self) -> None:
@@ -65,14 +73,20 @@ class Queue:
                 429,
                 f"The service already has {self._limits.max_queue:,} jobs to do, which is its "
                 "limit. Try again when some have finished.",
+                kind="ServerBusy",
             )
-        folder = self.store.new_folder()
+        folder = None
         self._arriving += 1
         try:
+            folder = self.store.new_folder()
             yield folder
+        except OSError as error:
+            if means_full_disk(error):
+                raise DiskFull from None
+            raise
         finally:
             self._arriving -= 1
-            if self.store.get(folder.name) is None:
+            if folder and self.store.get(folder.name) is None:
                 await self._remove(folder.name)
 
     async def perform(self, name: str, folder: Path) -> Any:
@@ -87,6 +101,7 @@ class Queue:
             del self.tasks[folder.name]
 
     def submit(self, folder: Path) -> None:
+        self._full_since = None  # there was room for this one
         self.store.add(folder.name, folder_size(folder))
         self._enqueue(folder.name)
 
@@ -96,7 +111,7 @@ class Queue:
                 404,
                 f"There is no such job. Jobs are deleted {self._limits.keep_hours:g} hours after "
                 "they end, so send it again.",
-                kind="no-such-job",
+                kind=NO_SUCH_JOB,
             )
         return job
 
@@ -127,17 +142,17 @@ class Queue:
     async def _run(self, id: str) -> None:
         folder, problem = self.store.folder(id), None
         async with self._turn:
-            if self._closed:
-                return
-            self.store.start(id)
             try:
-                outcome = await self.perform("solve", folder)
+                outcome = await self._solve(id)
             except Problem as error:
                 problem = error
-        if (job := self.job(id)).status == "dismissed":
+            except Exception:
+                _log.exception("A job could not be run.")
+                problem = Problem(500, "The service met a fault. Its log has the details.")
+        if (job := self.store.get(id)) is None or job.status == "dismissed":
             return
         if problem and self._closed:
-            self.store.put_back(id, job.attempts - 1)
+            self._put_back(job)
         elif problem:
             self._fail(id, problem)
             await self._remove(id)
@@ -146,6 +161,40 @@ class Queue:
             self.store.finish(id, "successful", outcome, size)
             self.space.note(id, size)
             await asyncio.to_thread(_clear, folder, UPLOADS, SCRATCH)
+            self.store.save()
+
+    async def _solve(self, id: str) -> Any:
+        """Run the job. If the disk is full, wait for room and run it again."""
+        folder = self.store.folder(id)
+        for _ in range(_RUNS_ON_FULL_DISK):
+            await self._wait_for_room()
+            self.store.start(id)
+            try:
+                return await self.perform("solve", folder)
+            except DiskFull:
+                if (job := self.job(id)).status == "dismissed":
+                    raise
+                self._put_back(job)
+                self.space.note(id, job.bytes)
+                await asyncio.to_thread(_clear, folder, RESULTS, SCRATCH)
+                await asyncio.sleep(_DISK_GLANCE)
+        raise DiskFull
+
+    async def _wait_for_room(self) -> None:
+        while not self._closed:
+            if not self.space.is_full():
+                self._full_since = None
+                return
+            self._full_since = self._full_since or time.monotonic()
+            if time.monotonic() - self._full_since > _DISK_PATIENCE:
+                raise DiskFull
+            await asyncio.sleep(_DISK_GLANCE)
+        raise Problem(503, "The service is stopping.")
+
+    def _put_back(self, job: Job) -> None:
+        """Have a job wait again, without holding the interrupted run against it."""
+        if job.status == "running":
+            self.store.put_back(job.id, job.attempts - 1)
 
     def _fail(self, id: str, problem: Problem) -> None:
         outcome = {"status": problem.status, "detail": problem.detail, "inputs": problem.inputs}
@@ -178,9 +227,16 @@ class Queue:
                 _log.exception("Old jobs could not be deleted.")
             await asyncio.sleep(min(max(kept / 10, 0.1), 60))
 
+    async def _keep_saving(self) -> None:
+        """Bring the index up to date soon after a full disk has room again."""
+        while True:
+            await asyncio.sleep(_DISK_GLANCE)
+            self.store.save()
+
     async def _remove(self, id: str) -> None:
         self.space.release(id)
         await asyncio.to_thread(shutil.rmtree, self.store.folder(id), ignore_errors=True)
+        self.store.save()  # this may have made the room that the index was waiting for
 
 
 def _clear(folder: Path, *parts: str) -> None:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import shutil
 from pathlib import Path
 
-from ..problems import Problem
+from ..disk import lacks_room
+from ..problems import DiskFull, Problem
 from ..settings import MB, Limits
 
-_LEFT_FREE = 100 * MB  # so that SQLite can always record how a job ended
+_LEFT_FREE = 100 * MB  # for the index, and for whatever else uses the disk
 
 
 class Space:
@@ -27,14 +28,19 @@ class Space:
     def claim(self, id: str, size: int, *, written: bool = False) -> None:
         """As `note`, but refuse growth past the limit."""
         more = size - self._taken.get(id, 0)
-        if more > 0 and (
-            sum(self._taken.copy().values()) + more > self._limits.max_disk * MB
-            or shutil.disk_usage(self._data_dir).free - (0 if written else more) < _LEFT_FREE
-        ):
+        if more > 0 and sum(self._taken.copy().values()) + more > self._limits.max_disk * MB:
             raise Problem(
                 429,
                 "The service has no disk space for this job. It keeps at most "
                 f"{self._limits.max_disk:,g} MB for all jobs. Dismiss those that you no longer "
                 "need, or try again later.",
             )
+        if more > 0 and self._spare() < (0 if written else more):
+            raise DiskFull
         self.note(id, size)
+
+    def is_full(self) -> bool:
+        return self._spare() < 0 or lacks_room(self._data_dir, 4096)
+
+    def _spare(self) -> int:
+        return shutil.disk_usage(self._data_dir).free - _LEFT_FREE

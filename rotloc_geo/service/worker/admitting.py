@@ -23,6 +23,7 @@ _LAYER_FORM = (
     'Send {"value": <GeoJSON>, "mediaType": "application/geo+json"}, or a file as '
     '{"value": "<base64>", "mediaType": "<its type>", "encoding": "base64"}.'
 )
+_LONGEST_PATH = 200  # in bytes, once it is decoded as if it were base64
 
 
 def admit(folder: Path) -> None:
@@ -48,6 +49,7 @@ def admit(folder: Path) -> None:
             check_sql(value, flag(name))
     options_of(values).check(uploads.keys() - {"input"})
     outputs, raw = _wishes(request)
+    uploads = {name: {"value": one} if type(one) is str else one for name, one in uploads.items()}
     files = _stored(uploads, folder)
     layers = {name: _layer_name(name, one) for name, one in uploads.items() if one.get("layer")}
     Order(values, files, layers, outputs, raw).save(folder)
@@ -127,12 +129,23 @@ def _stored(uploads: dict[str, Any], folder: Path) -> dict[str, str]:
 def _content(value: Any, encoding: Any) -> bytes:
     if isinstance(value, dict):
         return json.dumps(value, separators=(",", ":")).encode()
-    if not isinstance(value, str) or str(encoding).lower() != "base64":
+    if not isinstance(value, str) or str(encoding).lower() not in ("none", "base64", "binary"):
         raise InputError(f"The value is neither GeoJSON nor a file in base64. {_LAYER_FORM}")
     try:
-        return base64.b64decode(value.replace("\n", "").replace("\r", ""), validate=True)
+        content = base64.b64decode(value.replace("\n", "").replace("\r", ""), validate=True)
     except ValueError:
-        raise InputError("The value is not valid base64. Encode the whole file again.") from None
+        if encoding:
+            raise InputError(
+                "The value is not valid base64. Encode the whole file again."
+            ) from None
+        content = b""
+    # A word or a path such as /data/places is valid base64 too, but decodes to a few odd bytes.
+    is_file = len(content) > _LONGEST_PATH or b"\n" in content or content.startswith(b"{")
+    if not (encoding or is_file):
+        raise InputError(
+            f"The value must be GeoJSON or a file in base64, and never a path. {_LAYER_FORM}"
+        )
+    return content
 
 
 def _layer_name(name: str, upload: dict[str, Any]) -> str:

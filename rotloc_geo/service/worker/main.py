@@ -9,10 +9,11 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, OutputError, RotlocError
+from ...errors import InputError, OptionError, OutputError, RotlocError
 from ...progress import watch
-from ..problems import Problem, in_our_names
-from ..settings import Limits
+from ..disk import lacks_room, means_full_disk
+from ..problems import DiskFull, Problem, in_our_names
+from ..settings import MB, Limits
 from .confining import confine, keep_only_our_drivers
 from .wording import without_paths
 
@@ -36,9 +37,12 @@ def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
         with watch(report):
             send(result=_perform(task, folder))
     except Exception as error:
-        problem = _explained(error, limits)
+        problem = _explained(error, folder, limits)
         detail = without_paths(problem.detail, folder)
-        send(problem={"status": problem.status, "detail": detail, "inputs": problem.inputs})
+        send(
+            problem={"status": problem.status, "detail": detail, "inputs": problem.inputs},
+            disk_full=isinstance(problem, DiskFull),
+        )
 
 
 def _perform(task: str, folder: Path) -> Any:
@@ -55,13 +59,17 @@ def _perform(task: str, folder: Path) -> Any:
     return None if task == "start" else {"inspect": inspect, "solve": solve}[task](folder)
 
 
-def _explained(error: Exception, limits: Limits) -> Problem:
+def _explained(error: Exception, folder: Path, limits: Limits) -> Problem:
     if _lacked_memory(error):
         return Problem(
             422,
             f"The job needs more than {limits.max_memory:,.0f} MB of memory, which is this "
             "service's limit. Send fewer places, or use the rotloc-geo command.",
         )
+    # GDAL may report a failed write as something else, such as a table that is missing.
+    is_refusal = isinstance(error, (InputError, OptionError))
+    if means_full_disk(error) or (not is_refusal and lacks_room(folder, 4 * MB)):
+        return DiskFull()
     if isinstance(error, OutputError):
         return Problem(500, in_our_names(str(error)))
     if isinstance(error, RotlocError):

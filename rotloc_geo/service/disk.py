@@ -1,0 +1,40 @@
+"""Recognising a full disk, from an error or by trying to write."""
+
+from __future__ import annotations
+
+import errno
+import re
+import tempfile
+from pathlib import Path
+
+from ..errors import RotlocError
+from .problems import Problem
+
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# SQLite and GDAL give no errno. SQLite calls an exceeded quota an I/O error.
+_NO_SPACE_WORDS = re.compile(
+    "No space left on device|Disk quota exceeded|File too large|disk is full|disk I/O error"
+)
+
+
+def means_full_disk(error: BaseException | None) -> bool:
+    """Whether this error, or one that led to it, came from a lack of disk space."""
+    if error is None:
+        return False
+    if isinstance(error, OSError) and error.errno in _NO_SPACE:
+        return True
+    # Our own messages may quote a user's text, which could hold the same words.
+    is_ours = isinstance(error, (RotlocError, Problem))
+    return bool(not is_ours and _NO_SPACE_WORDS.search(str(error))) or means_full_disk(
+        error.__context__
+    )
+
+
+def lacks_room(folder: Path, size: int) -> bool:
+    """Whether a file of this many bytes fails to fit. Only writing one shows a quota."""
+    try:
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            trial.write(bytes(size))
+    except OSError as error:
+        return means_full_disk(error)
+    return False
