@@ -11,8 +11,9 @@ import numpy as np
 
 from ..grid import Floats, Ints, Mask, Points, turn
 from ..medians.median import run_indices
-from ..streets.graph import Graph, gaps_closed, noded
+from ..streets.graph import Graph, noded
 from ..streets.joining import Barriers, Walkers
+from ..streets.junctions import edge_levels, street_graph, with_new_streets
 from ..streets.segments import NO_SEGMENTS, Segments
 
 # Of the snapping distance: how far short of a barrier a street stops. Two that face each other
@@ -66,10 +67,13 @@ class Ground:
         turned = complex(turn(bearing))
         grid = self._runs(turned, anchor, self.long) + self._runs(1j * turned, anchor, self.short)
         kept, (links, needed) = self._kept.edges, self._links(grid, turned, anchor)
-        graph = noded(kept + links + grid, self.snap)
         if kept:
-            graph = gaps_closed(graph, graph.sources < len(kept), self.barriers.walls)
+            graph = with_new_streets(
+                self._kept, self.kept_levels, links + grid, self.barriers.walls
+            )
             graph = graph.keeping(~self._doubles(graph))
+        else:
+            graph = noded(grid, self.snap)
         # A stub no longer than the street is wide would lie inside its own junction.
         stubs = (graph.degrees[graph.links] == 1).any(axis=0) & (graph.edges.lengths < self.width)
         graph = graph.keeping(~stubs | (graph.sources < len(kept)))
@@ -77,7 +81,7 @@ class Ground:
 
     def _doubles(self, graph: Graph) -> Mask:
         """The new edges that run beside a kept street, so close that the two would overlap."""
-        kept, new = self._kept.edges, np.flatnonzero(graph.sources >= len(self._kept.sources))
+        kept, new = self._on_the_ground, np.flatnonzero(graph.sources >= len(self._kept.sources))
         edges, doubles = graph.edges[new], np.zeros(len(graph.sources), bool)
         for own, other in edges.near(kept, self.width):
             one, beside = edges[own], kept[other]
@@ -94,12 +98,22 @@ class Ground:
     @cached_property
     def _kept(self) -> Graph:
         """A dead end right on a barrier line is drawn back a hair, or it would be a gate."""
-        graph = gaps_closed(noded(self.streets, self.snap), walls=self.barriers.walls)
+        graph = street_graph(self.streets, self.snap, self.barriers.walls)
         _, ends, roots = _dead_ends(graph)
         on_line = Walkers.among(graph.nodes[ends], Barriers(lines=self.barriers.lines)).clear
         nodes = graph.nodes.copy()
         nodes[ends] = np.where(on_line < 0.005 * self.snap, roots, nodes[ends])
         return replace(graph, nodes=nodes)
+
+    @cached_property
+    def kept_levels(self) -> Ints:
+        """The level of each kept street, numbered as in the sources of a layout's graph."""
+        return edge_levels(self._kept, self.streets)
+
+    @cached_property
+    def _on_the_ground(self) -> Segments:
+        """The kept streets but for bridges and tunnels, which a new street may pass."""
+        return self._kept.edges[self.kept_levels == 0]
 
     def _runs(self, turned: complex, anchor: complex, spacing: float) -> Segments:
         """The stretches on land of the lines that are level once turned: a scanline pass."""
@@ -141,7 +155,7 @@ class Ground:
 
     @cached_property
     def _obstacles(self) -> Segments:
-        return self._edge + self.barriers.walls + self._kept.edges
+        return self._edge + self.barriers.walls + self._on_the_ground
 
     def _links(self, grid: Segments, turned: complex, anchor: complex) -> tuple[Segments, Mask]:
         """From each kept dead end, the shortest street in one of the grid's directions to it."""

@@ -1,17 +1,18 @@
-"""A street network: two-way straight edges, with a node at every crossing."""
+"""A street network: two-way straight edges, with a node at every junction."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..grid import Floats, Ints, Mask, Points
-from .segments import Segments
+from .segments import Segments, tree
 
-_SAME = 1e-3  # of the snapping distance: points this close are one
+SAME = 1e-3  # of the snapping distance: points this close are one
 
 
 @dataclass(frozen=True)
@@ -74,41 +75,98 @@ class Graph:
         return replace(graph, sources=self.sources[graph.sources]), numbers[new]
 
 
+class Touches(NamedTuple):
+    """Where the tip of one segment lies on another segment."""
+
+    tips: Ints  # all starts are numbered first, then all ends
+    onto: Ints
+    shares: Floats
+
+    def where(self, kept: Mask) -> Touches:
+        return Touches(self.tips[kept], self.onto[kept], self.shares[kept])
+
+
+class Crossings(NamedTuple):
+    """Where two segments cross between their tips, and the share along each."""
+
+    one: Ints
+    other: Ints
+    here: Floats
+    there: Floats
+
+    def where(self, kept: Mask) -> Crossings:
+        return Crossings(self.one[kept], self.other[kept], self.here[kept], self.there[kept])
+
+
 def noded(segments: Segments, snap: float) -> Graph:
     """Cut the segments wherever they touch or cross. Where they overlap, the first is kept."""
-    count, same = len(segments), _SAME * snap
-    points, stops = [segments.starts, segments.ends], []
-    tips, made = np.concatenate(points), 2 * count
+    return cut_at(segments, *contacts(segments, snap), snap)
+
+
+def contacts(segments: Segments, snap: float, settled: int = 0) -> tuple[Touches, Crossings]:
+    """Find where segments touch or cross. The first `settled` are not compared with each other."""
+    count, same = len(segments), SAME * snap
+    tips, touches, crossings = np.append(segments.starts, segments.ends), [], []
     for one, other in segments.near(segments, same):
-        one, other = one[one < other], other[one < other]
+        wanted = (one < other) & (other >= settled)
+        one, other = one[wanted], other[wanted]
         ends = np.concatenate([one, one + count, other, other + count])
         onto = np.concatenate([other, other, one, one])
         shares, gaps = segments[onto].nearest(tips[ends])
         touching = gaps <= same
-        stops.append((onto[touching], shares[touching], ends[touching]))
+        touches.append(Touches(ends, onto, shares).where(touching))
 
         here, there = segments[one].meet(segments[other])
         crossing = (abs(here - 0.5) < 0.5) & (abs(there - 0.5) < 0.5)
         crossing &= ~touching.reshape(4, -1).any(axis=0)
-        one, other, here, there = (array[crossing] for array in (one, other, here, there))
-        new = made + np.arange(len(one))
-        points.append(segments[one].at(here))
-        stops += [(one, here, new), (other, there, new)]
-        made += len(new)
-    return _threaded(np.concatenate(points), np.arange(2 * count).reshape(2, -1), stops, snap)[0]
+        crossings.append(Crossings(one, other, here, there).where(crossing))
+    return (
+        Touches(*map(np.concatenate, zip(*touches))),
+        Crossings(*map(np.concatenate, zip(*crossings))),
+    )
 
 
-def gaps_closed(graph: Graph, onto: Mask | None = None, walls: Segments | None = None) -> Graph:
-    """Join each dead end to the nearest other street within reach, and not through a wall."""
+def cut_at(segments: Segments, touches: Touches, crossings: Crossings, snap: float) -> Graph:
+    """The graph of segments that join at these contacts and nowhere else."""
+    count, (one, other, here, there) = len(segments), crossings
+    points = np.concatenate([segments.starts, segments.ends, segments[one].at(here)])
+    new = 2 * count + np.arange(len(one))
+    stops = [(touches.onto, touches.shares, touches.tips), (one, here, new), (other, there, new)]
+    return _threaded(points, np.arange(2 * count).reshape(2, -1), stops, snap)[0]
+
+
+def joined_at_vertices(segments: Segments, snap: float) -> Graph:
+    """The graph of segments that join only where they have a vertex in common."""
+    points, point_of = np.unique(np.append(segments.starts, segments.ends), return_inverse=True)
+    twins = tree(points).query_pairs(SAME * snap, output_type="ndarray")
+    numbers = _labels(twins.T, len(points))
+    nodes = np.empty(numbers.max(initial=-1) + 1, complex)
+    nodes[numbers] = points
+    return _simple(nodes, numbers[point_of].reshape(2, -1), np.arange(len(segments)), snap)
+
+
+def gaps_closed(
+    graph: Graph,
+    may_join: Callable[[Ints, Ints], Mask] | None = None,
+    walls: Segments | None = None,
+    onto: Mask | None = None,
+) -> Graph:
+    """Join each dead end to the nearest other street within reach, and not through a wall.
+
+    Only the edges in `onto` are looked at. `may_join` is then given the edges of some dead ends
+    and the edges that they reach, and says which of those pairs are allowed.
+    """
     side, own = np.nonzero(graph.degrees[graph.links] == 1)
     targets = np.arange(len(graph.sources)) if onto is None else np.flatnonzero(onto)
     if not (len(own) and len(targets)):
         return graph
     tips, streets = graph.links[side, own], graph.edges[targets]
-    dots = Segments(graph.nodes[tips], graph.nodes[tips] + _SAME * graph.snap)
+    dots = Segments(graph.nodes[tips], graph.nodes[tips] + SAME * graph.snap)
     tip, street = map(np.concatenate, zip(*dots.near(streets, graph.snap)))
     shares, gaps = streets[street].nearest(dots.starts[tip])
     close = np.flatnonzero(gaps <= graph.snap)
+    if may_join:
+        close = close[may_join(own[tip[close]], targets[street[close]])]
     if not len(close):
         return graph
     chains = graph.chains()
@@ -151,7 +209,7 @@ def _threaded(
     line, point = line[order], point[order]
     onward = line[:-1] == line[1:]
     links, sources = np.array([point[:-1][onward], point[1:][onward]]), line[1:][onward]
-    tiny = abs(points[links[0]] - points[links[1]]) <= _SAME * snap
+    tiny = abs(points[links[0]] - points[links[1]]) <= SAME * snap
     numbers = _labels(links[:, tiny], len(points))
     nodes = np.empty(numbers.max(initial=-1) + 1, complex)
     nodes[numbers[::-1]] = points[::-1]  # the first of several, so that a given vertex stays put

@@ -1,4 +1,4 @@
-"""Where each place joins the streets: the nearest that it can walk to in a straight line."""
+"""Where each place joins the streets: the nearest point that it can walk to in a straight line."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ..grid import Array, Floats, Ints, Mask, Points
 from ..medians.median import as_pairs
 from ..problems.land import Land
 from .segments import NO_SEGMENTS, Segments
+from .sight import Corners
 
 _FIRST_LOOK = 8  # pieces of street that a place looks at; then four times as many each round
 _LAST_LOOK = 400  # after which a place that has seen only barriers gives up
@@ -56,15 +57,18 @@ class Walkers:
     walls: Segments
     clear: Floats  # how far each can walk with no barrier in its way
     exits: Ints  # 1 for a place inside a barrier, such as a machine in its own outline
+    corners: Corners  # of the walls
 
     @classmethod
     def among(cls, points: Points, barriers: Barriers) -> Walkers:
-        in_the_open = cls(points, NO_SEGMENTS, np.full(len(points), np.inf), np.zeros(len(points)))
-        clear = in_the_open.join(barriers.walls).legs
-        return cls(points, barriers.walls, clear, barriers.holds(points).astype(np.intp))
+        walls, exits = barriers.walls, barriers.holds(points).astype(np.intp)
+        corners = Corners(walls)
+        in_the_open = cls(points, NO_SEGMENTS, np.full(len(points), np.inf), exits, corners)
+        return cls(points, walls, in_the_open.join(walls).legs, exits, corners)
 
     def __getitem__(self, which: Array) -> Walkers:
-        return Walkers(self.points[which], self.walls, self.clear[which], self.exits[which])
+        points, clear, exits = self.points[which], self.clear[which], self.exits[which]
+        return Walkers(points, self.walls, clear, exits, self.corners)
 
     def join(self, streets: Segments, most: Floats | float = np.inf) -> Joins:
         """`most` is how far each will walk."""
@@ -92,18 +96,50 @@ class Walkers:
         return joins
 
     def _choose(self, rows: Ints, seen: Ints, streets: Segments, joins: Joins) -> None:
-        """Of the streets that each has seen, note the nearest with no barrier in the way."""
+        """On the streets that each has seen, note the nearest point with no barrier in the way."""
         shares, legs = streets[seen].nearest(self.points[rows, None])
-        doubtful = np.flatnonzero(legs.min(axis=1) > self.clear[rows])
-        # The nearest is tried alone first, as it is seldom out of reach.
-        for columns in (legs[doubtful].argmin(axis=1)[:, None], np.arange(seen.shape[1])):
-            if len(doubtful):
-                row, column = (a.ravel() for a in np.broadcast_arrays(doubtful[:, None], columns))
-                feet = streets[seen[row, column]].at(shares[row, column])
-                walks = Segments(self.points[rows[row]], feet)
-                blocked = walks.crossings(self.walls) > self.exits[rows[row]]
-                legs[row[blocked], column[blocked]] = np.inf
-                doubtful = row[blocked]
         best = np.arange(len(rows)), legs.argmin(axis=1)
-        joins.edges[rows] = np.where(np.isfinite(legs[best]), seen[best], -1)
+        joins.edges[rows] = seen[best]
         joins.shares[rows], joins.legs[rows] = shares[best], legs[best]
+        # The nearest is tried alone first, as it is seldom out of reach.
+        hidden = np.flatnonzero(legs[best] > self.clear[rows])
+        if len(hidden):
+            feet = streets[seen[best][hidden]].at(shares[best][hidden])
+            hidden = hidden[~self._can_walk(rows[hidden], feet)]
+        if not len(hidden):
+            return
+        rows, seen, shares, legs = rows[hidden], seen[hidden], shares[hidden], legs[hidden]
+        joins.edges[rows], joins.legs[rows] = -1, np.inf
+        self._offer(rows.repeat(seen.shape[1]), seen.ravel(), shares.ravel(), streets, joins)
+
+        # A street that is partly hidden is nearest where it comes out from behind a barrier,
+        # which is on a line of sight past a corner, or where it passes through the barrier.
+        row, column = np.nonzero(legs < joins.legs[rows, None])
+        walker, edge = np.divmod(
+            np.unique(rows[row].astype(np.int64) * len(streets) + seen[row, column]), len(streets)
+        )
+        pair, share = self.corners.passages(streets[edge])
+        self._offer(walker[pair], edge[pair], share, streets, joins)
+        pair, share = self.corners.first_hits(
+            self.points[walker], self.exits[walker], streets[edge]
+        )
+        self._offer(walker[pair], edge[pair], share, streets, joins)
+
+    def _offer(
+        self, rows: Ints, edges: Ints, shares: Floats, streets: Segments, joins: Joins
+    ) -> None:
+        """Give each walker the nearest of these points that it can reach, if that is a gain."""
+        feet = streets[edges].at(shares)
+        legs = abs(feet - self.points[rows])
+        gains = np.flatnonzero(legs < joins.legs[rows])
+        if not len(gains):
+            return
+        gains = gains[self._can_walk(rows[gains], feet[gains])]
+        gains = gains[np.lexsort((legs[gains], rows[gains]))]
+        gains = gains[np.diff(rows[gains], prepend=-1) > 0]
+        for array, values in zip(joins, (edges, shares, legs)):
+            array[rows[gains]] = values[gains]
+
+    def _can_walk(self, rows: Ints, feet: Points) -> Mask:
+        is_open: Mask = Segments(self.points[rows], feet).crossings(self.walls) <= self.exits[rows]
+        return is_open

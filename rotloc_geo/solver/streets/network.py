@@ -9,7 +9,8 @@ import numpy as np
 from ...errors import InputError
 from ..grid import Floats, Ints, Points
 from ..problems.land import Land
-from .graph import Graph, gaps_closed, noded
+from ..search import TIE
+from .graph import Graph
 from .joining import Barriers, Joins, Walkers
 from .routing import Router, Routes
 from .segments import Segments
@@ -19,17 +20,9 @@ MAX_SEGMENTS = 1_000_000
 _PLENTY = 200  # junctions for each site
 
 
-def connected(streets: Segments, snap: float) -> tuple[Graph, Floats]:
-    """The longest connected piece of the streets, and the lengths of the others."""
-    graph = gaps_closed(noded(streets, snap))
-    lengths = np.bincount(graph.pieces, graph.edges.lengths)
-    others = np.delete(lengths, lengths.argmax())
-    return graph.keeping(graph.pieces == lengths.argmax()).compact(), others[others > 0]
-
-
 @dataclass(frozen=True)
 class Network:
-    """Places on a connected graph."""
+    """Places on a graph. It must be connected before sites are chosen: see `main_piece`."""
 
     graph: Graph
     walkers: Walkers
@@ -39,6 +32,26 @@ class Network:
     def of(cls, graph: Graph, points: Points, barriers: Barriers) -> Network:
         walkers = Walkers.among(points, barriers)
         return cls(graph, walkers, walkers.join(graph.edges))
+
+    def main_piece(self, weights: Floats) -> tuple[Network, Floats]:
+        """The places on the connected piece that is nearest to the most weight.
+
+        Of pieces that tie, the longest is taken. Also returns the lengths of the other pieces.
+        """
+        pieces, joined = self.graph.pieces, self.joins.edges >= 0
+        lengths = np.bincount(pieces, self.graph.edges.lengths)
+        votes = np.bincount(pieces[self.joins.edges[joined]], weights[joined], len(lengths))
+        main = np.where(votes >= votes.max() * (1 - TIE), lengths, -1).argmax()
+        others, kept = np.delete(lengths, main), pieces == main
+        if kept.all():
+            return self, np.zeros(0)
+        graph = self.graph.keeping(kept).compact()
+        edges = np.where(joined, kept.cumsum()[self.joins.edges] - 1, -1)
+        joins = Joins(edges, self.joins.shares.copy(), self.joins.legs.copy())
+        if len(strays := np.flatnonzero(joined & ~kept[self.joins.edges])):
+            for array, values in zip(joins, self.walkers[strays].join(graph.edges)):
+                array[strays] = values
+        return Network(graph, self.walkers, joins), others[others > 0]
 
     def best(
         self, weights: Floats, count: int, seed: int, land: Land | None
@@ -83,18 +96,24 @@ class Network:
         found = best_sites(Router(self.graph, self.joins, weights), junctions, count, seed)
         return list(nodes[found.nodes])
 
-    def trips_to(self, sites: Points) -> Floats:
-        """Each place's trip to the nearest of these, which walk to the streets as places do."""
-        found = Walkers.among(sites, Barriers()).join(self.graph.edges)
+    def trips_to(self, sites: Points, barriers: Barriers) -> Floats:
+        """Each place's trip to the nearest of these, which walk to the streets as places do.
+
+        All trips are infinite if the barriers cut every site off from the streets.
+        """
+        found = Walkers.among(sites, barriers).join(self.graph.edges)
+        reached = found.edges >= 0
+        found = Joins(found.edges[reached], found.shares[reached], found.legs[reached])
         joined = self.joins.edges >= 0
         graph, stops = self.graph.split(
             np.append(found.edges, self.joins.edges[joined]),
             np.append(found.shares, self.joins.shares[joined]),
         )
-        joins, trips = _at_nodes(graph, stops[len(sites) :], self.joins), np.inf
-        for node, leg in zip(stops[: len(sites), None], found.legs):
+        joins = _at_nodes(graph, stops[len(found.legs) :], self.joins)
+        trips = np.full(len(joined), np.inf)
+        for node, leg in zip(stops[:, None], found.legs):
             trips = np.minimum(trips, Routes(graph, self.walkers.points, joins, node).lengths + leg)
-        return np.asarray(trips)
+        return trips
 
     def _shore_crossings(self, land: Land) -> tuple[Ints, Floats]:
         streets, shores = self.graph.edges, Segments(land.starts, land.ends)

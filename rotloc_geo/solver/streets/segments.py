@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...progress import pulse
-from ..grid import Array, Floats, Ints, Points
+from ..grid import Array, Floats, Ints, Mask, Points
 from ..medians.median import as_pairs, run_indices
 
 _ALL_PAIRS = 100_000  # up to this many, comparing every pair of boxes is quicker than a tree
@@ -29,6 +29,14 @@ def by_nearness(points: Points) -> Ints:
     return order
 
 
+def starts_a_segment(vertices: Points, counts: Ints) -> Mask:
+    """For all but the last vertex of lines with so many each: whether a segment leads on."""
+    joined: Mask = np.isfinite(vertices[:-1]) & np.isfinite(vertices[1:])
+    joined[counts.cumsum()[:-1] - 1] = False
+    joined &= vertices[:-1] != vertices[1:]
+    return joined
+
+
 @dataclass(frozen=True)
 class Segments:
     """None has zero length. A *share* is a position along one, from 0 at its start to 1."""
@@ -44,9 +52,7 @@ class Segments:
     @classmethod
     def between(cls, vertices: Points, counts: Ints) -> Segments:
         """Those of lines with so many vertices each, where both ends are finite."""
-        joined = np.isfinite(vertices[:-1]) & np.isfinite(vertices[1:])
-        joined[counts.cumsum()[:-1] - 1] = False
-        joined &= vertices[:-1] != vertices[1:]
+        joined = starts_a_segment(vertices, counts)
         return cls(vertices[:-1][joined], vertices[1:][joined])
 
     def __len__(self) -> int:

@@ -12,17 +12,23 @@ from ...errors import InputError, flag
 from ...options.layers import FURTHER_LAYERS
 from ...options.option import Kind
 from ...options.reading import Reading
-from ...solver.grid import Mask, Points
+from ...solver.grid import Ints, Mask, Points
 from ...solver.problems.land import Land
+from ...solver.streets.junctions import StreetLines
 from ...solver.streets.segments import NO_SEGMENTS, Segments
 from ..frontend import Crs, Engine, Source
 from ..geography import wkb
-from ..geography.crs import check_coordinates, in_degrees, stated_crs, unit_size
-from ..geography.geodesy import separation
+from ..geography.crs import in_degrees, stated_crs, unit_size
+from ..geography.geodesy import RADIUS, separation
 from ..geography.paths import carry, unbroken
 from ..geography.plane import Plane
 from .fields import match_field
 from .flow_table import FlowTable, read_flows
+from .furniture import cad_fields
+from .layers.barriers import with_outlines_filled
+from .layers.messages import about_layer
+from .layers.placement import Placement
+from .layers.streets import StreetLayer, read_streets
 from .places import Places, Survey, read_places
 
 SITE_LAYERS = ("candidates", "existing")
@@ -33,11 +39,11 @@ _FAR = 120  # degrees from the centre, past which a plane turns shapes inside ou
 
 @contextmanager
 def blaming(name: str) -> Iterator[None]:
-    """Say which layer an error is about."""
+    """Say which layer an error is about, and advise only what works for that layer."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"In the {flag(name)} layer: {error}") from None
+        raise InputError(about_layer(name, str(error))) from None
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,11 @@ class FurtherLayers:
     ) -> None:
         self._crs, self._reading, self.engine = survey.groups[0].crs, reading, engine
         self._shapes: dict[str, tuple[wkb.Parts, Crs | None]] = {}
+        self._streets: dict[str, StreetLayer] = {}
+        self._groups = survey.groups
+        self._placement = Placement(survey.groups, engine, any_distance=bool(reading.work_crs))
         self.warnings: list[str] = []
+        self.suspicions: list[str] = []  # the warnings that may also explain a later error
         sites: dict[str, Places] = {}
         self.flows: FlowTable | None = None
         for name, source in sources.items():
@@ -103,7 +113,7 @@ class FurtherLayers:
                 elif name == "flows":
                     ids = survey.groups[0].ids
                     self.flows = read_flows(source, ids, survey.skipped_ids, reading)
-                    self.warnings += self.flows.warnings
+                    self._warn(name, self.flows.warnings)
                 else:
                     self._shapes[name] = self._read_shapes(name, source)
         self.candidates, self.existing = sites.get("candidates"), sites.get("existing")
@@ -128,14 +138,23 @@ class FurtherLayers:
         return [wkb.multipolygon([polygon]) for polygon in carried]
 
     def segments(self, name: str, plane: Plane) -> Segments:
-        """The layer's lines, if any. Streets bend at their own vertices only."""
+        """The layer's lines, if any. Streets are `StreetLines`, and bend at their vertices only."""
         if name not in self._shapes or not self._shapes[name][0].lines:
             return NO_SEGMENTS
         parts, crs = self._shapes[name]
         vertices, counts = np.concatenate(parts.lines), np.array([len(v) for v in parts.lines])
-        if FURTHER_LAYERS[name].kind is Kind.LINES:
-            return Segments.between(plane.inward(vertices, crs), counts)
+        if streets := self._streets.get(name):
+            vertices = plane.inward(vertices, crs)
+            return StreetLines.along(vertices, counts, streets.levels, at_vertices=streets.is_osm)
         return Segments.between(*carry(vertices, counts, lambda p: plane.inward(p, crs), 0.01))
+
+    def _warn(self, name: str, texts: Sequence[str]) -> None:
+        self.warnings += [about_layer(name, text) for text in texts]
+
+    def _check_placement(self, name: str, vertices: Points, counts: Ints, crs: Crs | None) -> None:
+        texts = self._placement.check(vertices, counts, crs, must_be_near=name == "boundary")
+        self.suspicions += [about_layer(name, text) for text in texts]
+        self._warn(name, texts)
 
     def _layer_crs(self, name: str, own: Crs | None) -> Crs | None:
         crs = stated_crs(
@@ -161,53 +180,63 @@ class FurtherLayers:
             skip_invalid=given.skip_invalid,
             id_field=given.id_field and match_field(given.id_field, source.fields),
         )
-        if given.x_field and not source.has_geometry and match_field(given.x_field, source.fields):
+        pair = (given.x_field, given.y_field)
+        if not source.has_geometry and all(one and match_field(one, source.fields) for one in pair):
             own = replace(own, x_field=given.x_field, y_field=given.y_field)
         survey = read_places(source, own, self.engine)
-        self.warnings += [f"In the {flag(name)} layer: {text}" for text in survey.warnings]
+        self._warn(name, survey.warnings)
         plots = survey.groups[0]
         crs = self._layer_crs(name, plots.crs)
-        _check_position(plots.points, crs)
+        self._check_placement(name, plots.points, np.ones(len(plots.points), np.intp), crs)
         return replace(plots, crs=crs)
 
     def _read_shapes(self, name: str, source: Source) -> tuple[wkb.Parts, Crs | None]:
-        kind, shapes = FURTHER_LAYERS[name].kind, source.shapes() if source.has_geometry else []
-        parts = wkb.decode(shapes, outlines=kind is Kind.POLYGONS)
-        self.warnings += [f"In the {flag(name)} layer: {text}" for text in source.shape_warnings]
-        outlines = [rings[0] for rings in parts.polygons]
-        needed, paths, used = {
-            Kind.POLYGONS: ("polygons", outlines, parts.n_with_polygons),
-            Kind.LINES: ("street centre lines", parts.lines, parts.n_with_lines),
-            Kind.SHAPES: ("polygons or lines", outlines + parts.lines, parts.n_with_either),
-        }[kind]
-        if not paths:
-            raise InputError(f"There are no {needed}. Give a layer that has them.")
-        if used < parts.n_geometries:
-            self.warnings.append(
-                f"In the {flag(name)} layer, {parts.n_geometries - used:,} of "
-                f"{parts.n_geometries:,} features are empty or are not {needed}, and count for "
-                f"nothing. If they should count, make them {needed}."
-            )
-        crs, vertices = self._layer_crs(name, source.crs), np.concatenate(paths)
+        crs, kind = self._layer_crs(name, source.crs), FURTHER_LAYERS[name].kind
+        if kind is Kind.LINES:
+            streets = self._streets[name] = read_streets(source, _one_metre(crs))
+            parts = wkb.Parts(lines=streets.lines, notes=streets.notes)
+            if streets.left_out:
+                self.warnings.append(about_layer(name, streets.left_out, ","))
+        else:
+            parts = self._read_areas(name, source)
+        self._warn(name, parts.notes)
+        paths = [rings[0] for rings in parts.polygons] + parts.lines
+        vertices = np.concatenate(paths)
         if not np.isfinite(vertices).all():
             raise InputError("Some vertices are not finite. Repair or remove those features.")
-        _check_position(vertices, crs)
+        self._check_placement(name, vertices, np.array([len(path) for path in paths]), crs)
         if crs and in_degrees(crs) and np.ptp(vertices.real) * unit_size(crs) > np.pi:
             lap = 2 * np.pi / unit_size(crs)
             parts.lines = [unbroken(line, lap) for line in parts.lines]
             parts.polygons = [[unbroken(ring, lap) for ring in rings] for rings in parts.polygons]
         return parts, crs
 
+    def _read_areas(self, name: str, source: Source) -> wkb.Parts:
+        """The polygons of a layer, and its lines too if it may have them."""
+        only_polygons = FURTHER_LAYERS[name].kind is Kind.POLYGONS
+        parts = wkb.decode(source.shapes() if source.has_geometry else [], outlines=only_polygons)
+        self._warn(name, source.shape_warnings)
+        needed, used = "polygons or lines", parts.n_with_either
+        if only_polygons:
+            needed, used, parts.lines = "polygons", parts.n_with_polygons, []
+        elif cad_fields(source.fields):
+            parts = with_outlines_filled(parts, np.concatenate([g.points for g in self._groups]))
+        if not (parts.polygons or parts.lines):
+            raise InputError(
+                " ".join([f"There are no {needed}.", *parts.notes, "Give a layer that has them."])
+            )
+        if used < parts.n_geometries:
+            self.warnings.append(
+                f"In the {flag(name)} layer, {parts.n_geometries - used:,} of "
+                f"{parts.n_geometries:,} features are empty or are not {needed}, and count for "
+                f"nothing. If they should count, make them {needed}."
+            )
+        return parts
 
-def _check_position(points: Points, crs: Crs | None) -> None:
-    """The input's remedy, --src-crs, is none for a further layer."""
-    try:
-        check_coordinates(points, crs)
-    except InputError:
-        raise InputError(
-            "Its coordinates cannot be longitudes and latitudes, as its CRS or else the input's "
-            "says. Give the layer its real CRS in your GIS."
-        ) from None
+
+def _one_metre(crs: Crs | None) -> float:
+    """In the units of the CRS. In a drawing it is one unit."""
+    return 1.0 if crs is None else 1 / unit_size(crs) / (RADIUS if in_degrees(crs) else 1)
 
 
 def _nearby(polygons: Sequence[wkb.Polygon], crs: Crs, plane: Plane) -> list[wkb.Polygon]:

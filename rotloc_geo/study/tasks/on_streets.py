@@ -11,7 +11,8 @@ from ...errors import InputError
 from ...progress import track
 from ...solver.grid import Floats
 from ...solver.streets.graph import Graph
-from ...solver.streets.network import MAX_SEGMENTS, Network, connected
+from ...solver.streets.junctions import StreetLines, street_graph
+from ...solver.streets.network import MAX_SEGMENTS, Network
 from ...solver.streets.routing import Routes
 from ..solving.compare import StreetsGrid
 from ..solving.result import Caution, Result
@@ -20,14 +21,18 @@ from .terrain import read_barriers
 
 _LONG_WALK = 0.25  # of the mean trip: a mean walk past this suggests that streets are missing
 _NOTABLE = 0.01  # of the streets' length
+_SHARE_A_VERTEX = (
+    "In OpenStreetMap data, lines join only where they share a vertex. If they should join "
+    "elsewhere, split them where they meet."
+)
 
 
 @dataclass(frozen=True)
 class OnStreets:
     routes: Routes  # to the best sites, the busiest first
     gap: float | None
-    ideal_trips: Floats  # along the streets to the ideal model's sites
-    dropped: Floats  # the lengths of the pieces of street that are not connected to the longest
+    ideal_trips: Floats  # along the streets to the ideal model's sites; infinite if cut off
+    dropped: Floats  # the lengths of the pieces of street that are not used
 
 
 class RealStreets:
@@ -42,36 +47,39 @@ class RealStreets:
             )
         # A drawing's unit may be far more than a metre.
         snap = 1.0 if scene.plane.work else min(1.0, float(np.median(streets.lengths)) / 4)
-        self._plane, (self._graph, self._dropped) = scene.plane, connected(streets, snap)
+        self._plane, self._graph = scene.plane, street_graph(streets, snap)
+        is_osm = isinstance(streets, StreetLines) and streets.join_at_vertices
+        self._remedy = _SHARE_A_VERTEX if is_osm else "If it should be, close the gaps."
 
     def added_to(self, results: Sequence[Result], scene: Scene) -> list[Result]:
         plane, graph = self._plane, self._graph
         if plane is not scene.plane:
             nodes = scene.plane.inward(plane.outward(graph.nodes), plane.source)
             graph = replace(graph, nodes=nodes)
-        return [_solved(result, scene, graph, self._dropped) for result in track(results)]
+        return [_solved(result, scene, graph, self._remedy) for result in track(results)]
 
 
-def _solved(result: Result, scene: Scene, graph: Graph, dropped: Floats) -> Result:
-    weights, question = result.places.weights, scene.question
-    network = Network.of(graph, result.points, read_barriers(scene))
-    land = scene.zoning.land(graph.nodes) if scene.zoning else None
+def _solved(result: Result, scene: Scene, graph: Graph, remedy: str) -> Result:
+    """`remedy` says what to do about streets that are not connected."""
+    weights, question, barriers = result.places.weights, scene.question, read_barriers(scene)
+    network, dropped = Network.of(graph, result.points, barriers).main_piece(weights)
+    land = scene.zoning.land(network.graph.nodes) if scene.zoning else None
     routes, gap = network.best(weights, question.facilities, question.seed, land)
-    found = OnStreets(
-        routes.busiest_first(weights), gap, network.trips_to(result.best.sites), dropped
-    )
-    cautions = map(Caution, _warnings(found, weights, graph, bool(result.found(StreetsGrid))))
+    ideal_trips = network.trips_to(result.best.sites, barriers)
+    found = OnStreets(routes.busiest_first(weights), gap, ideal_trips, dropped)
+    cautions = map(Caution, _warnings(found, weights, remedy, bool(result.found(StreetsGrid))))
     return replace(result, findings=(*result.findings, found, *cautions))
 
 
-def _warnings(found: OnStreets, weights: Floats, graph: Graph, are_near: bool) -> list[str]:
-    routes, warnings = found.routes, []
+def _warnings(found: OnStreets, weights: Floats, remedy: str, are_near: bool) -> list[str]:
+    routes, graph, warnings = found.routes, found.routes.graph, []
     share = found.dropped.sum() / (found.dropped.sum() + graph.edges.lengths.sum())
     if share > _NOTABLE:
+        count = len(found.dropped)
         warnings.append(
-            f"{100 * share:.3g} % of the length of the --streets, in {len(found.dropped):,} "
-            "pieces, is not connected to the longest piece and is not used. If it should be, close "
-            "the gaps."
+            f"{100 * share:.3g} % of the length of the --streets, in {count:,} "
+            f"piece{'s' * (count > 1)}, is not connected to the piece that is nearest to the most "
+            f"weight, and is not used. {remedy}"
         )
     walk, trip = (routes.mean(lengths, weights) for lengths in (routes.joins.legs, routes.lengths))
     if are_near and walk > max(_LONG_WALK * trip, 100 * graph.snap):
@@ -81,8 +89,8 @@ def _warnings(found: OnStreets, weights: Floats, graph: Graph, are_near: bool) -
         )
     if lost := int((~routes.served & (weights > 0)).sum()):
         warnings.append(
-            f"The --barriers cut {lost:,} of the places off from the longest connected piece of "
-            "the --streets, and the figures along the streets leave them out. Add a street that "
-            "leads to them, or solve their side with its own streets."
+            f"The --barriers cut {lost:,} of the places off from the connected piece of the "
+            "--streets that is used, and the figures along the streets leave them out. Add a "
+            "street that leads to them, or solve their side with its own streets."
         )
     return warnings

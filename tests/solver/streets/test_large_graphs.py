@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from rotloc_geo.solver.streets import median, network, sites
 from rotloc_geo.solver.streets.graph import noded
 from rotloc_geo.solver.streets.joining import Barriers, Walkers
-from rotloc_geo.solver.streets.network import connected
+from rotloc_geo.solver.streets.junctions import street_graph
 from rotloc_geo.solver.streets.routing import Router
 from rotloc_geo.solver.streets.segments import Segments
 
@@ -24,6 +24,12 @@ def sticks(rng, count):
     return Segments(starts, starts + steps * rng.choice([5, 60, 600], count, p=[0.3, 0.68, 0.02]))
 
 
+def longest_piece(segments):
+    graph = street_graph(segments, 1.0)
+    longest = np.bincount(graph.pieces, graph.edges.lengths).argmax()
+    return graph.keeping(graph.pieces == longest).compact()
+
+
 def lines(segments):
     return shapely.linestrings(np.c_[segments.starts, segments.ends].view(float).reshape(-1, 2, 2))
 
@@ -35,22 +41,36 @@ def test_noding_finds_every_crossing(seed):
     assert np.sort(noded(segments, 1e-4).edges.lengths) == approx(np.sort(expected), abs=1e-6)
 
 
-def test_each_place_joins_the_nearest_street_in_sight():
+def visible_parts(point, streets, walls):
+    """What is left of the streets when the shadow of every wall is taken away."""
+    near = np.c_[walls.starts, walls.at(np.array(0.5)), walls.ends]
+    far = point + 1e7 * (near - point) / abs(near - point)
+    corners = np.c_[near[:, ::2], far[:, ::-1]].copy()
+    shadows = shapely.polygons(corners.view(float).reshape(-1, 5, 2))
+    return shapely.difference(lines(streets), shapely.union_all(shadows))
+
+
+@pytest.mark.parametrize(("n_streets", "n_walls"), [(500, 300), (4, 30)])
+def test_each_place_joins_the_nearest_point_in_sight(n_streets, n_walls):
     rng = np.random.default_rng(0)
-    streets, walls, points = sticks(rng, 500), sticks(rng, 300), scatter(rng, 150) * 2 - 500
-    legs = Walkers.among(points, Barriers(lines=walls)).join(streets).legs
-    obstacles = shapely.STRtree(lines(walls))
-    for point, leg in zip(shapely.points(points.real, points.imag), legs):
-        walks = shapely.shortest_line(point, lines(streets))
-        free = np.delete(shapely.length(walks), obstacles.query(walks, "intersects")[0])
-        assert leg == approx(free.min()) or (
-            leg == np.inf and (shapely.length(walks) < free.min()).sum() > 200
-        )
+    streets, walls, points = sticks(rng, n_streets), sticks(rng, n_walls), scatter(rng, 60)
+    points[::3] = points[::3] * 2 - 500
+    joins = Walkers.among(points, Barriers(lines=walls)).join(streets)
+    assert abs(streets[joins.edges].at(joins.shares) - points)[joins.edges >= 0] == approx(
+        joins.legs[joins.edges >= 0]
+    )
+    n_past_a_corner = 0
+    for point, leg in zip(points, joins.legs):
+        place = shapely.Point(point.real, point.imag)
+        gaps = shapely.distance(place, visible_parts(point, streets, walls))
+        assert leg == approx(np.nan_to_num(gaps, nan=np.inf).min(), rel=1e-4)
+        n_past_a_corner += not np.isclose(leg, shapely.distance(place, lines(streets))).any()
+    assert n_past_a_corner
 
 
 def costs_of_all_nodes(seed):
     rng = np.random.default_rng(seed)
-    graph, weights = connected(sticks(rng, 400), 1.0)[0], rng.exponential(size=200)
+    graph, weights = longest_piece(sticks(rng, 400)), rng.exponential(size=200)
     joins = Walkers.among(scatter(rng, 200), Barriers()).join(graph.edges)
     table, length = dijkstra(graph.matrix(graph.edges.lengths)), graph.edges.lengths[joins.edges]
     first, second = graph.links[:, joins.edges]
@@ -78,7 +98,7 @@ def test_a_search_on_a_sample_comes_close_to_the_proven_sites():
 
 def test_a_search_among_junctions_first_comes_close_too(monkeypatch):
     rng = np.random.default_rng(1)
-    graph, weights = connected(sticks(rng, 400), 1.0)[0], rng.exponential(size=200)
+    graph, weights = longest_piece(sticks(rng, 400)), rng.exponential(size=200)
     streets = network.Network.of(graph, scatter(rng, 200), Barriers())
     proven = streets.best(weights, 3, 0, None)[0].lengths @ weights
     monkeypatch.setattr(sites, "_TABLE", 0)

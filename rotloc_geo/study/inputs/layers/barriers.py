@@ -1,0 +1,33 @@
+"""The barriers of a CAD drawing, in which a lake or a building is only a closed polyline."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....solver.grid import Points
+from ....solver.problems.land import Land
+from ...geography import wkb
+
+_SAMPLE = 200  # of the places
+
+
+def with_outlines_filled(parts: wkb.Parts, places: Points) -> wkb.Parts:
+    """Make polygons of the closed lines, but for any that is a wall round most of the places."""
+    places = places[:: len(places) // _SAMPLE + 1]
+    outlines, lines = list[Points](), list[Points]()
+    for line in parts.lines:
+        is_closed = len(line) > 3 and line[0] == line[-1] and np.isfinite(line).all()
+        (outlines if is_closed and not _surrounds(line, places) else lines).append(line)
+    if outlines:
+        counts = np.array([len(line) for line in outlines])
+        filled = wkb.decode(wkb.lines(np.concatenate(outlines), counts), outlines=True)
+        parts.lines, parts.polygons = lines, parts.polygons + filled.polygons
+        parts.notes = parts.notes + filled.notes
+    return parts
+
+
+def _surrounds(ring: Points, places: Points) -> bool:
+    x, y = places.real, places.imag
+    in_box = (x >= ring.real.min()) & (x <= ring.real.max())
+    in_box &= (y >= ring.imag.min()) & (y <= ring.imag.max())
+    return bool(in_box.mean() > 0.5 and Land([ring]).holds(places).mean() > 0.5)
