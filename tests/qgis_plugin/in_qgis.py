@@ -47,10 +47,17 @@ def solve_loaded(runs):
 
 def set_default_format(suffix, runs):
     index = core.QgsVectorFileWriter.supportedFormatExtensions().index(suffix)
-    core.QgsSettings().setValue("Processing/Configuration/DefaultOutputVectorLayerExt", index)
+    # Older versions store the format's number, and newer ones its suffix under another key.
+    settings = {
+        "Processing/Configuration/DefaultOutputVectorLayerExt": index,
+        "qgis/configuration/default-output-vector-ext": suffix,
+    }
+    for key, value in settings.items():
+        core.QgsSettings().setValue(key, value)
     assert core.QgsProcessingUtils.defaultVectorExtension() == suffix
     found = solve_each(runs)
-    core.QgsSettings().remove("Processing/Configuration/DefaultOutputVectorLayerExt")
+    for key in settings:
+        core.QgsSettings().remove(key)
     return found
 
 
@@ -124,8 +131,13 @@ def filter_threads(path):
     return list(seen)
 
 
-def interface():
-    algorithm = core.QgsApplication.processingRegistry().algorithmById("rotloc:solve")
+def interfaces():
+    provider = core.QgsApplication.processingRegistry().providerById("rotloc")
+    return {algorithm.id(): interface(algorithm.id()) for algorithm in provider.algorithms()}
+
+
+def interface(name="rotloc:solve"):
+    algorithm = core.QgsApplication.processingRegistry().algorithmById(name)
     return {
         "parameters": {
             one.name(): {

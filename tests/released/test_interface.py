@@ -5,14 +5,24 @@ from pathlib import Path
 
 import pytest
 
-from rotloc_geo.study.outputs.schema import FIELDS, field_type
-from tests.paths import TOWN
 from tests.released import interface
 
+RELEASES = {
+    path.stem: json.loads(path.read_text("utf-8"))
+    for path in sorted(Path(__file__).parent.glob("*.json"))
+}
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("*.json")), ids=lambda path: path.stem)
+
+@pytest.fixture(params=RELEASES)
 def released(request):
-    return json.loads(request.param.read_text("utf-8"))
+    return RELEASES[request.param]
+
+
+def having(part):
+    """Run a test for each release that froze this part."""
+    found = {name: frozen[part] for name, frozen in RELEASES.items() if part in frozen}
+    assert found, f"no release has frozen {part}"
+    return pytest.mark.parametrize("frozen", found.values(), ids=list(found))
 
 
 def test_python_names_and_signatures(released):
@@ -31,26 +41,39 @@ def test_flags(released):
 
 
 def test_json_keys(released):
-    assert interface.lost(released["json"], interface.json_keys(TOWN)) == []
+    assert interface.lost(released["json"], interface.json_keys()) == []
+
+
+@having("studies")
+@pytest.mark.parametrize("study", interface.STUDIES)
+def test_json_keys_of_each_kind_of_study(frozen, study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert interface.lost(frozen[study], interface.study_keys(interface.STUDIES[study])) == []
 
 
 def test_layers_and_fields(released):
-    offered = {
-        layer: {name: [place, field_type(name).__name__] for place, name in enumerate(row.split())}
-        for layer, row in FIELDS.items()
-    }
-    assert interface.lost(released["layers"], offered) == []
+    assert interface.lost(released["layers"], interface.layers()) == []
 
 
 def test_processing_parameters_and_outputs(released, qgis):
-    offered = qgis("interface")
-    assert interface.lost(released["processing"], offered) == []
-    new = set(offered["parameters"]) - set(released["processing"]["parameters"])
-    for one in (offered["parameters"][name] for name in new):
-        assert one["optional"] or one["default"] != "None"
+    offered = qgis("interfaces")
+    frozen = released.get("algorithms") or {"rotloc:solve": released["processing"]}
+    assert interface.lost(frozen, offered) == []
+    for name, algorithm in frozen.items():
+        for key, one in offered[name]["parameters"].items():
+            assert key in algorithm["parameters"] or one["optional"] or one["default"] != "None"
+
+
+@having("service")
+def test_the_services_routes_inputs_and_outputs(frozen, start):
+    offered = interface.service(start())
+    assert interface.lost(frozen, offered) == []
+    new = offered["inputs"].keys() - frozen["inputs"].keys()
+    assert [name for name in new if offered["inputs"][name]["required"]] == []
 
 
 def test_the_comparison_sees_a_loss_and_a_change_but_allows_more():
     before = {"a": {"b": 1, "c": 2}, "d": {}}
     assert interface.lost(before, {"a": {"b": 1, "c": 2, "e": 3}, "d": {}}) == []
     assert interface.lost(before, {"a": {"b": 5}}) == [("a", "b"), ("a", "c"), ("d",)]
+    assert interface.lost({"a": interface.ANY, "b": interface.ANY}, {"a": "float"}) == [("b",)]
