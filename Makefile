@@ -8,12 +8,17 @@ CORE_TESTS := tests/solver/test_exactness.py tests/solver/medians
 STUDY_TESTS := tests/bundled
 QGIS_TESTS := tests/qgis_plugin
 
+# The QGIS that test-qgis-conda installs from conda-forge.
+QGIS_VERSION ?= 3.44
+MICROMAMBA ?= micromamba
+CONDA_QGIS = .qgis/$(QGIS_VERSION)
+
 # The oldest libraries that QGIS comes with. On macOS those are SciPy 1.5.1 and matplotlib 3.3.0,
 # which have no wheels for Python 3.9. Ubuntu 22.04 has SciPy 1.8, but flows must work from 1.7.
 macos := "numpy>=1.20.1" "scipy>=1.5.4" "matplotlib>=3.3.3"
 ubuntu := "numpy>=1.21.5" "scipy>=1.7.0" "matplotlib>=3.5.1"
 
-.PHONY: demo test test-bundled test-lowest lint plugin bench
+.PHONY: demo test test-bundled test-lowest test-qgis-conda lint plugin bench
 .PRECIOUS: .venv/has-%
 
 demo: .venv/has-app
@@ -31,6 +36,10 @@ test-bundled: .oldest/macos/ready .oldest/ubuntu/ready
 
 test-lowest: .oldest/lowest/ready
 	.oldest/lowest/$(OLD_PYTEST) $(addprefix --ignore=,$(QGIS_TESTS))
+
+test-qgis-conda: .venv/has-test $(CONDA_QGIS)/ready
+	ROTLOC_REQUIRE_GIS=1 QGIS_PYTHON="$(CURDIR)/$(CONDA_QGIS)/bin/python" \
+		$(BIN)/pytest -n auto $(QGIS_TESTS)
 
 lint: .venv/has-lint node_modules/ready
 	$(BIN)/ruff check .
@@ -58,6 +67,13 @@ $(BIN)/python:
 # A lock file would record the registry that was used, so package.json pins the versions instead.
 node_modules/ready: package.json
 	npm install --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel error
+	touch $@
+
+.qgis/%/ready:
+	@command -v $(MICROMAMBA) >/dev/null || { echo "Install micromamba, or set MICROMAMBA to its path."; exit 1; }
+	rm -rf $(@D)
+	$(MICROMAMBA) create --yes --quiet --prefix "$(CURDIR)/$(@D)" --override-channels \
+		--channel conda-forge qgis=$* scipy matplotlib-base
 	touch $@
 
 # shapely and pyproj stand in for QGIS.

@@ -6,7 +6,9 @@ import json
 from pathlib import Path
 
 from qgis import core
+from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QApplication
 
 from rotloc_geo.errors import OptionError, OutputError, RotlocError, reword
 from rotloc_geo.progress import stage, watch
@@ -105,6 +107,7 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
     ) -> bool:
         """All that touches a layer or the project, as the rest runs in a worker thread."""
         self._failure: Exception | None = None
+        self._in_dialog = _belongs_to_a_dialog(feedback)
         try:
             self._inputs = Inputs(self, values, context)
         except (RotlocError, core.QgsProcessingException) as error:
@@ -179,12 +182,11 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
                     f"{path} cannot be written: {error.strerror}. Choose another place."
                 ) from None
         overall, summary = study.overall(), {**study.summary, "warnings": warnings + doubts}
-        in_dialog = "Dialog" in feedback.metaObject().className()
         return {
             **written,
             **{key: str(path) for key, path in documents.items()},
             **{key.upper(): overall[key] for key in _NUMBERS},
-            "SUMMARY": (_Unprinted if in_dialog else str)(json.dumps(summary)),
+            "SUMMARY": (_Unprinted if self._in_dialog else str)(json.dumps(summary)),
         }
 
     def _save(
@@ -208,6 +210,18 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         offered = {**{name: stored[name] for name in self._form.layers if name in stored}, **sunk}
         written = {sinks.SINKS[name][0]: source for name, source in offered.items()}
         return {**written, **({package.KEY: str(packaged)} if packaged else {})}, doubts
+
+
+def _belongs_to_a_dialog(feedback: core.QgsProcessingFeedback) -> bool:
+    """Whether the algorithm's own dialog runs it, and not a script or a model.
+
+    The feedback's class does not tell, as from QGIS 4.2 a dialog uses the plain one. But in every
+    version the dialog keeps it as its `feedback`, and prepares the run in the main thread.
+    """
+    application = QApplication.instance()
+    if not isinstance(application, QApplication) or QThread.currentThread() != application.thread():
+        return False
+    return any(vars(widget).get("feedback") is feedback for widget in application.allWidgets())
 
 
 def _document(study: Study, key: str, path: Path, notes: Rows) -> bytes:

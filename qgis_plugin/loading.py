@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import count
 from typing import ClassVar
 
-from qgis import core
+from qgis import core, utils
 from qgis.PyQt.QtXml import QDomDocument
 
 from rotloc_geo.study.outputs.schema import Layer
@@ -84,6 +84,9 @@ class _Group:
             if root.findGroup(self._title) is None:
                 group.setName(self._title)
                 self._name = self._title
+        # Moving a node loses the panel's selection, so the group's top layer is made active again.
+        if utils.iface is not None and root == core.QgsProject.instance().layerTreeRoot():
+            utils.iface.setActiveLayer(group.findLayers()[0].layer())
 
 
 class _Finisher(core.QgsProcessingLayerPostProcessorInterface):

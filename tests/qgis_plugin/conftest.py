@@ -13,6 +13,23 @@ from tests.paths import ROOT, TOWN
 QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
 
 
+def conda_variables():
+    """What activating QGIS's conda environment would set; nothing if it is not in one."""
+    prefix = Path(QGIS_PYTHON).parents[1]
+    if not (prefix / "conda-meta").is_dir():
+        return {}
+    return {
+        "PATH": f"{prefix}/bin:/usr/bin:/bin",
+        "PYTHONPATH": f"{prefix}/share/qgis/python",
+        "QGIS_PREFIX_PATH": str(prefix),
+        "QT_PLUGIN_PATH": f"{prefix}/plugins",
+        "GDAL_DATA": f"{prefix}/share/gdal",
+        "GDAL_DRIVER_PATH": f"{prefix}/lib/gdalplugins",
+        "PROJ_DATA": f"{prefix}/share/proj",
+        "PROJ_NETWORK": "OFF",
+    }
+
+
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
     target = tmp_path_factory.mktemp("dist") / "rotloc_qgis.zip"
@@ -33,6 +50,7 @@ def profile(plugin_zip, tmp_path_factory, lacking):
         "QT_QPA_PLATFORM": "offscreen",
         "PLUGINS": str(plugins),
         **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")},
+        **conda_variables(),
     }
     probe = [QGIS_PYTHON, "-c", "import qgis.core"]
     if not Path(QGIS_PYTHON).exists() or subprocess.run(probe, env=environment).returncode:

@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import qgis.utils
 from qgis import core
@@ -254,18 +255,45 @@ def forms():
     }
 
 
-def in_dialog(values):
-    """The log of the real dialog, and the results that it hands to a script."""
+def active_layers(runs):
+    """The current layer of the desktop's layer panel after each run's results have loaded."""
+    import processing
+    from processing.gui import Postprocessing
+    from qgis.gui import QgsLayerTreeView
+
+    root = core.QgsProject.instance().layerTreeRoot()
+    model, view = core.QgsLayerTreeModel(root), QgsLayerTreeView()
+    view.setModel(model)
+    desktop = SimpleNamespace(layerTreeView=lambda: view, activeLayer=view.currentLayer)
+    desktop.setActiveLayer = view.setCurrentLayer
+    qgis.utils.iface = Postprocessing.iface = desktop
+    found = []
+    for name, values in runs:
+        processing.runAndLoadResults(f"rotloc:{name}", values)
+        node = view.currentLayer() and root.findLayer(view.currentLayer().id())
+        found.append(node and [node.parent().name(), node.name()])
+    return found
+
+
+def in_dialog(values, plain_feedback=False):
+    """The log of the real dialog, and the results that it hands to a script.
+
+    From QGIS 4.2 the dialog's feedback has no class of its own, which `plain_feedback` imitates.
+    """
     from processing.gui.AlgorithmDialog import AlgorithmDialog
     from qgis.PyQt.QtWidgets import QTextEdit
 
     algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("rotloc:solve")
     dialog, loop = AlgorithmDialog(algorithm), QEventLoop()
+    if plain_feedback:
+        made = [core.QgsProcessingFeedback()]
+        dialog.createFeedback = lambda: made[0]
     dialog.setParameters(values)
     dialog.algorithmFinished.connect(loop.quit)
     dialog.runAlgorithm()
     loop.exec()
-    return {"log": dialog.findChild(QTextEdit, "txtLog").toPlainText(), **dialog.results()}
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    return {"log": made[0].textLog() if plain_feedback else log, **dialog.results()}
 
 
 def report_of_a_part(path, selected, subset, values):
@@ -338,7 +366,8 @@ def in_model(path):
 
 if __name__ == "__main__":
     scenario, arguments, without = json.loads(sys.argv[1])
-    application = core.QgsApplication([], scenario in ("in_dialog", "label_weights"))
+    has_gui = scenario in ("in_dialog", "label_weights", "active_layers")
+    application = core.QgsApplication([], has_gui)
     application.initQgis()
     sys.path += [str(Path(application.pkgDataPath()) / "python/plugins"), os.environ["PLUGINS"]]
     from processing.core.Processing import Processing

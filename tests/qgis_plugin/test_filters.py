@@ -1,6 +1,10 @@
 """The filters of the further layers, in QGIS's own expressions."""
 
-from tests.gis.filtering.test_further import with_decoys
+import json
+
+from pytest import approx
+
+from tests.gis.filtering.test_further import OSM, with_decoys
 from tests.paths import TOWN
 from tests.qgis_plugin.test_plugin import PLACES, assert_agree
 
@@ -33,3 +37,13 @@ def test_a_bad_filter_is_named_by_its_label(qgis):
     found = qgis("solve_each", [{**WEIGHTED, **values} for values, _ in cases])
     for one, (_, words) in zip(found, cases, strict=True):
         assert f"“Filter for candidate plots” {words}" in one["error"]
+
+
+def test_a_tag_of_an_openstreetmap_file(qgis, tmp_path):
+    (tmp_path / "town.osm").write_text(OSM)
+    (tmp_path / "in.csv").write_text("lon,lat\n2.99,51.44\n3.03,51.48\n3.03,51.44\n2.99,51.48\n")
+    values = {"INPUT": "in.csv", "STREETS": "town.osm|layername=lines"}
+    tests = [f"hstore_to_map(other_tags)['access'] {test} 'private'" for test in ("IS", "IS NOT")]
+    found = qgis("solve_each", [{**values, "STREETS_WHERE": test} for test in tests])
+    private, public = (json.loads(one["SUMMARY"])["results"][0]["street_bearing"] for one in found)
+    assert private == approx(32, abs=0.5) and min(public, 90 - public) < 0.1

@@ -6,6 +6,7 @@ import sys
 
 import geopandas
 import pyogrio
+import pytest
 from pytest import approx
 
 from tests.paths import ROOT, SAMPLES, TOWN
@@ -156,8 +157,17 @@ def test_the_report_says_which_part_of_the_layer_was_used(qgis, tmp_path):
     assert str(tmp_path) not in ending
 
 
-def test_the_dialogs_log_has_the_summary_and_no_json(qgis):
-    found = qgis("in_dialog", WEIGHTED)
+def test_the_new_site_becomes_the_active_layer(qgis):
+    sinks = dict.fromkeys(["OUTPUT_POINT", "OUTPUT_GRID", "OUTPUT_LOCUS"], TEMPORARY)
+    saved = {**WEIGHTED, "OUTPUT_PACKAGE": "plan.gpkg", "TITLE": "Saved"}
+    runs = [("site", saved), ("solve", {**WEIGHTED, **sinks, "TITLE": "Draft"}), ("site", saved)]
+    found = qgis("active_layers", runs)
+    assert found == [[title, "Optimal point"] for title in ("Saved", "Draft", "Saved")]
+
+
+@pytest.mark.parametrize("plain_feedback", [False, True])
+def test_the_dialogs_log_has_the_summary_and_no_json(qgis, plain_feedback):
+    found = qgis("in_dialog", WEIGHTED, plain_feedback)
     assert "Put the site at" in found["log"] and "n_features" not in found["log"]
     assert json.loads(found["SUMMARY"])["n_features"] == 349
 

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -16,6 +17,7 @@ from pytest import approx
 from rotloc_geo.cli import solve
 from rotloc_geo.study.outputs import styles
 from tests.paths import ROOT, SAMPLES, TOWN
+from tests.qgis_plugin.conftest import QGIS_PYTHON
 
 PLACES = "town.gpkg|layername=places"
 NEAR_TOWN_IN_FEET = "+proj=tmerc +lat_0=54 +lon_0=2 +datum=WGS84 +units=us-ft"
@@ -206,7 +208,8 @@ def test_the_report_is_an_output_with_or_without_matplotlib(qgis, tmp_path, with
 
 def test_qgis_process_runs_it(profile, cli, tmp_path):
     # Debian 12's wrapper script is broken, and the program behind it is not.
-    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+    found = [shutil.which(f"qgis_process{end}", path=profile["PATH"]) for end in (".bin", "")]
+    program = next(one for one in found if one and Path(one).parent == Path(QGIS_PYTHON).parent)
     subprocess.run([program, "plugins", "enable", "rotloc_qgis"], env=profile, capture_output=True)
     values = [
         f"INPUT={SAMPLES / 'town.shp'}",
