@@ -86,6 +86,8 @@ def value_of(one: Option, given: Any) -> Any:
     if _is_number(value) and "number" in types:
         return float(value)
     if _is_number(value) and "integer" in types and value == int(value):
+        if one.kind is Kind.CRS and abs(value) >= 10**9:
+            raise OptionError(f"{flag(one.name)} is too large for an EPSG code, such as 27700.")
         return str(int(value)) if one.kind is Kind.CRS else int(value)
     if isinstance(value, list) and "array" in types and value and all(map(_is_number, value)):
         return tuple(value)
