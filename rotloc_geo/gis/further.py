@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import flag, reword, reworded
+from ..errors import InputError, flag, reword, reworded
 from ..options.filters import LAYER_FILTERS, Filters, nothing_matches
+from ..options.layers import FURTHER_LAYERS
+from ..options.option import Kind
 from ..solver.grid import Mask
 from ..study.frontend import Source, Table
 from .features.file_layer import FileLayer
@@ -25,54 +27,79 @@ def open_further(opener: Opener, files: Mapping[str, str], filters: Filters) -> 
     layers: dict[str, Any] = {}
     for role, location in files.items():
         layer, condition = opener.further(role, location), filters.on(role)
-        layers[role] = _FilteredLayer(layer, role, condition) if condition else layer
+        layers[role] = _filtered(layer, role, condition) if condition else layer
     return layers
 
 
-class _FilteredLayer:
-    """A `Source` with only the features that meet a condition, in its table and in its shapes."""
+def _filtered(layer: FileLayer, role: str, condition: str) -> _Filtered:
+    """The layer narrowed to the features that meet the condition, of which there must be some."""
+    asking = copy(layer)
+    asking.request = replace(layer.request, where=condition)
+    own_flag = {"where": flag(LAYER_FILTERS[role].name)}
+    with reworded(own_flag):
+        check_field_names(asking)
+        if isinstance(asking, DxfLayer):
+            # A drawing's rows are not its shapes, so it applies the condition to each itself.
+            found = _Filtered(asking, own_flag)
+            is_table = FURTHER_LAYERS[role].kind is Kind.TABLE
+            count = len(_rows(asking, []).fids if is_table else asking.shapes())
+        else:
+            table, doubts = _rows(layer, filtered_on(asking)), list[str]()
+            kept = np.zeros(len(table.fids), bool)
+            kept[matching_rows(asking, table, doubts)] = True
+            found, count = _Filtered(layer, own_flag, kept, doubts), int(kept.sum())
+    if not count:
+        raise nothing_matches(role)
+    return found
 
-    def __init__(self, layer: FileLayer, role: str, condition: str) -> None:
-        self._layer, self._condition = layer, condition
-        self._own_flag = {"where": flag(LAYER_FILTERS[role].name)}
-        self._doubts: list[str] = []
-        with reworded(self._own_flag):
-            if isinstance(layer, DxfLayer):
-                # A drawing's shapes are its entities with the blocks drawn out, less the notes.
-                self._kept = self._matches(layer._drawn)[layer._drawing()[2]]
-            else:
-                self._kept = self._matches(layer)
-        if not self._kept.any():
-            raise nothing_matches(role)
+
+def _rows(layer: FileLayer, columns: Sequence[str]) -> Table:
+    return layer.read(columns, points=False, degrees=False)
+
+
+class _Filtered:
+    """A `Source` with only the `kept` features of a layer, whose messages name its own filter.
+
+    `kept` is None for a layer that applies the filter itself. `doubts` are the filter's warnings.
+    """
+
+    def __init__(
+        self,
+        layer: FileLayer,
+        own_flag: Mapping[str, str],
+        kept: Mask | None = None,
+        doubts: Sequence[str] = (),
+    ) -> None:
+        self._layer, self._own_flag, self._kept, self._doubts = layer, own_flag, kept, doubts
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._layer, name)
 
     @property
     def shape_warnings(self) -> Sequence[str]:
-        return [*self._layer.shape_warnings, *self._doubts]
+        return self._with_doubts(self._layer.shape_warnings)
 
     def shapes(self) -> Sequence[bytes]:
-        return list(compress(self._layer.shapes(), self._kept))
+        shapes = self._layer.shapes()
+        if self._kept is None:
+            return shapes
+        # Features that GDAL could not read come last, as empty shapes with no row.
+        self._check_rows(len(shapes) >= len(self._kept) and not any(shapes[len(self._kept) :]))
+        return list(compress(shapes, self._kept))
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
-        if isinstance(self._layer, DxfLayer):  # whose rows are not its shapes
-            with reworded(self._own_flag):
-                return self._asking(self._layer).read(columns, points=points, degrees=degrees)
-        table = self._layer.read(columns, points=points, degrees=degrees).take(self._kept)
-        return replace(table, warnings=[*table.warnings, *self._doubts])
+        table = self._layer.read(columns, points=points, degrees=degrees)
+        if self._kept is not None:
+            self._check_rows(len(table.fids) == len(self._kept))
+            table = table.take(self._kept)
+        return replace(table, warnings=self._with_doubts(table.warnings))
 
-    def _matches(self, layer: FileLayer) -> Mask:
-        asking, doubts = self._asking(layer), list[str]()
-        check_field_names(asking)
-        table = layer.read(filtered_on(asking), points=False, degrees=False)
-        kept = np.zeros(len(table.fids), bool)
-        kept[matching_rows(asking, table, doubts)] = True
-        self._doubts += [reword(text, self._own_flag) for text in doubts]
-        return kept
+    def _with_doubts(self, warnings: Sequence[str]) -> list[str]:
+        return [reword(text, self._own_flag) for text in (*warnings, *self._doubts)]
 
-    def _asking(self, layer: FileLayer) -> FileLayer:
-        """A copy of the layer whose request holds the condition."""
-        asking = copy(layer)
-        asking.request = replace(layer.request, where=self._condition)
-        return asking
+    def _check_rows(self, are_in_step: bool) -> None:
+        if not are_in_step:
+            raise InputError(
+                f"{self._own_flag['where']} cannot be applied to these layers as one. Give a "
+                "single layer or drawing, or merge them in your GIS."
+            )

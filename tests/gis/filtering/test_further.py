@@ -107,6 +107,10 @@ def test_one_layer_of_a_drawing(cli, tmp_path):
     ):
         found = cli.result(*flags, f"--{role}", path, f"--{role}-where", f"Layer = '{name}'")
         assert found["cost"] == approx(cost, rel=1e-3)
+        message = cli.error(*flags, f"--{role}", path, f"--{role}-where", "Layer = 'ROADS'")
+        assert f"--{role}-where matches none" in message
+    found = cli.result(*flags, "--within", path, "--within-where", "BlockName = 'pad'")
+    assert found["cost"] == approx(2, rel=1e-3)
 
 
 def test_any_tag_of_an_openstreetmap_file(cli, tmp_path):
