@@ -12,7 +12,7 @@ from ...solver.grid import Floats, Ints
 from ..frontend import Column, Source
 from .chart import chart_as_list
 from .fields import find_field, listed, match_field
-from .ids import KnownIds, near_misses, restore_zeros
+from .ids import KnownIds, near_misses, unify_names
 from .places import id_texts
 from .screening import Screen, check_feature_count, counting
 from .totals import is_total_label
@@ -62,7 +62,7 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
     warnings += screen.remarks
 
     skipped = id_texts(skipped_ids).tolist()
-    ends, notes = restore_zeros(ends, kept, [*existing, *skipped])
+    ends, notes = unify_names(ends, kept, [*existing, *skipped])
     warnings += notes
 
     named = {name for end in ends for name in end[kept]}

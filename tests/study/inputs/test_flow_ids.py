@@ -52,3 +52,18 @@ def test_a_new_facility_may_be_called_1_beside_01():
 def test_zeros_within_a_name_are_a_warning():
     names = [f"M{name}" for name in PADDED]
     assert "though 'M01' exists" in said(solved(names, listing(["M1", *names[1:]])))
+
+
+@pytest.mark.parametrize("other", ["Cafe\u0301", "\uff23afé"])
+def test_two_encodings_of_a_letter_name_one_facility(other):
+    found = solved(PADDED, listing(PADDED, new=[other, *["Café"] * 4]))
+    assert found["results"][0]["cost"] == approx(82.2873) and "taken as one" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("other", "is_close"),
+    [("LATHE 1", True), ("Lathe 1.", True), ("Lathe-01", True), ("Lathe 10", False)],
+)
+def test_two_spellings_of_a_new_facility_are_a_warning(other, is_close):
+    found = solved(PADDED, listing(PADDED, new=[other, *["Lathe 1"] * 4]))
+    assert ("is placed too" in said(found)) == is_close
