@@ -57,8 +57,8 @@ def unify_names(
         if len(meant) > 1:
             raise InputError(
                 f"{name!r} could be any of the facilities {listed(meant)}, which differ only in "
-                "leading zeros or the encoding of a letter. Copy the one that is meant into a column "
-                "that is formatted as text."
+                "leading zeros or the encoding of a letter. Copy the one that is meant into a "
+                "column that is formatted as text."
             )
         if meant[0] != name:
             changes[name] = meant[0]
