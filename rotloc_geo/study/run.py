@@ -19,6 +19,7 @@ from .geography.plane import plane_warnings
 from .inputs.fields import match_field
 from .inputs.further_layers import SITE_LAYERS, FurtherLayers
 from .inputs.places import Places, read_places
+from .inputs.suitability import input_warnings
 from .outputs.study import Study
 from .solving.compare import StreetsGrid, compare
 from .solving.result import Caution, Result
@@ -39,7 +40,7 @@ def run_study(
         survey = read_places(source, _for_input(reading, source, sources), engine)
         options.display.check_lengths(planar=survey.groups[0].crs is None)
         layers = FurtherLayers(sources, survey, reading, engine)
-        warnings = survey.warnings + layers.warnings
+        warnings = survey.warnings + input_warnings(survey, options, sources) + layers.warnings
 
     streets: RealStreets | None = None
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -63,6 +63,7 @@ class Survey:
     skipped_ids: Column
     description: str  # what was taken for the positions and the weights
     warnings: list[str]
+    dimensions: Collection[int] = ()  # of its shapes: 0 for points, 1 for lines, 2 for polygons
 
 
 def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
@@ -131,7 +132,7 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
     description += f"; {holder}" if holder else ""
     groups = [places] if labels is None else _split(places, labels[places.rows])
     warnings = [*table.warnings, *skipped, *screen.remarks, *doubts]
-    return Survey(groups, count, ids[~kept], description, warnings)
+    return Survey(groups, count, ids[~kept], description, warnings, table.dimensions)
 
 
 @contextmanager
