@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solver.grid import Floats, Points, fold, turn
+from ...solver.streets.segments import Segments
 
 GRID_ORDER = 0.25  # the least fourfold order that counts as a grid
 _SPREAD = 1.0  # degrees: the standard deviation of the kernel that finds the peak
@@ -19,8 +20,14 @@ class StreetGrid(NamedTuple):
 
 
 def measure_streets(starts: Points, ends: Points, facilities: Points) -> StreetGrid | None:
-    """Measure the street segments over the facilities' area; None if there are none there."""
-    lengths = _lengths_inside(starts, ends, facilities)
+    """Measure the street segments over the facilities' area, or else those round it.
+
+    Gives None if no street is anywhere near.
+    """
+    breadth = float(abs(facilities - facilities[0]).max())
+    lengths = _lengths_inside(starts, ends, facilities, 0.01 * breadth)
+    if not lengths.any() and (margin := _reach_to_streets(starts, ends, facilities, breadth)):
+        lengths = _lengths_inside(starts, ends, facilities, margin)
     if not lengths.any():
         return None
     bearings, lengths = -np.angle(ends - starts, deg=True)[lengths > 0] % 90, lengths[lengths > 0]
@@ -39,9 +46,17 @@ def _peak(bearings: Floats, lengths: Floats) -> float:
     return float(fold(peak))
 
 
-def _lengths_inside(starts: Points, ends: Points, facilities: Points) -> Floats:
-    """How much of each segment lies in the facilities' convex hull, with a small margin."""
-    margin = 0.01 * abs(facilities - facilities[0]).max()
+def _reach_to_streets(starts: Points, ends: Points, facilities: Points, breadth: float) -> float:
+    """A margin that takes in the nearest streets, if they pass close by or go round; else 0."""
+    middle = facilities.mean()
+    nearest = float(Segments(starts, ends).nearest(np.array(middle))[1].min())
+    offsets = np.append(starts, ends) - middle
+    goes_round = all(part.min() <= 0 <= part.max() for part in (offsets.real, offsets.imag))
+    return max(2 * nearest, breadth) if goes_round or nearest <= 2 * breadth else 0.0
+
+
+def _lengths_inside(starts: Points, ends: Points, facilities: Points, margin: float) -> Floats:
+    """How much of each segment lies in the facilities' convex hull, grown by the margin."""
     rows, lengths = np.arange(len(starts)), np.zeros(len(starts))
     enter, leave = np.zeros(len(starts)), np.ones(len(starts))
     # Opposite sides come in turn, so that distant streets are dropped early.
