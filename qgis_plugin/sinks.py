@@ -16,8 +16,10 @@ from .parameters import Values
 
 # From the top of the map down: each layer's parameter, and its geometry when it is empty.
 SINKS = {
-    "optimal_point": ("OUTPUT_POINT", "Point"),
     "network_sites": ("OUTPUT_NETWORK_SITES", "Point"),
+    "optimal_point": ("OUTPUT_POINT", "Point"),
+    "network_allocation": ("OUTPUT_NETWORK_ALLOCATION", "Point"),
+    "network_routes": ("OUTPUT_NETWORK_ROUTES", "LineString"),
     "locus_arcs": ("OUTPUT_LOCUS", "LineString"),
     "tie_area": ("OUTPUT_TIES", "LineString"),
     "ranked_candidates": ("OUTPUT_RANKING", "Point"),
@@ -46,7 +48,7 @@ def definitions() -> list[core.QgsProcessingParameterFeatureSink]:
             TITLES[name],
             compat.ANY_GEOMETRY if name == "tie_area" else _SINK_TYPES[SINKS[name][1]],
             optional=name != "optimal_point",
-            createByDefault=name != "routes",
+            createByDefault=not name.endswith("routes"),
         )
         for name in FIELDS
     ]

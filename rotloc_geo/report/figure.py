@@ -15,6 +15,7 @@ from .atlas.view import View
 from .static.costs import draw_costs
 from .static.fonts import Lettering, literal
 from .static.plan_map import draw_legend, draw_map
+from .static.trips import draw_trips
 
 NO_FONT = "No installed font has all the letters of"
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
@@ -50,7 +51,10 @@ def picture(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         draw_map(on_map, view, stack, lettering)
         draw_legend(on_map, stack, 2)
-        draw_costs(chart, study, lettering, columns=5 if tall else 2)
+        if study.on_streets:
+            draw_trips(chart, study)
+        else:
+            draw_costs(chart, study, lettering, columns=5 if tall else 2)
         title = _title(view, tall)
         font = lettering.font(title, 12 if len(title) < 70 else 8.5)
         on_map.set_title(literal(title), loc="left", fontproperties=font)
@@ -68,6 +72,6 @@ def picture(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes
 def _title(view: View, tall: bool) -> str:
     """The page has the study's title as its own heading."""
     own = "" if tall else one_line(view.study.options.display.title or "").strip()
-    title = own or "Site and " + ("street plan" if view.plan else "grid")
+    title = own or view.subject
     title = " ".join((title + (f". {view.note}" if view.note else "")).split())
     return title if len(title) <= _LONGEST_TITLE else f"{title[: _LONGEST_TITLE - 1]}…"

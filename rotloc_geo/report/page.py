@@ -39,14 +39,16 @@ def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]]
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"There are {len(warnings) - _MOST_WARNINGS:,} more warnings."]
     parts = {
-        "title": escape(study.options.display.title or "Site and grid study"),
+        "title": escape(
+            study.options.display.title
+            or (view.subject if study.on_streets else "Site and grid study")
+        ),
         "answer": sections.paragraphs([verdict.answer(study)], "answer"),
         "caveats": sections.paragraphs(verdict.caveats(study), "caveat"),
         "warnings": sections.paragraphs([reword(text, labels) for text in warnings], "warning"),
         "key_figures": sections.key_figures(study),
         "map_note": sections.paragraphs([view.note] * bool(view.note), "note"),
-        "slider_note": sections.paragraphs([sections.slider_note(view)], "note"),
-        "north": "north" if study.crs else "+y",
+        "panel": sections.trip_bands(study) if study.on_streets else _slider(view),
         "picture": picture,
         "tables": sections.tables(study),
         "facts": sections.pairs(summary.facts(study)),
@@ -66,6 +68,12 @@ def _asset(name: str) -> str:
     return (_ASSETS / name).read_text("utf-8")
 
 
+def _slider(view: View) -> str:
+    note = sections.paragraphs([sections.slider_note(view)], "note")
+    north = "north" if view.study.crs else "+y"
+    return Template(_asset("slider.html")).substitute(slider_note=note, north=north)
+
+
 def _script() -> str:
     """The modules as one. They are listed so that each follows those that it imports."""
     code = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
@@ -82,6 +90,8 @@ def _picture(view: View, stack: list[Theme]) -> tuple[str, list[str]]:
     if len(content) > _LARGEST_PICTURE:
         kind, content = "png", picture(view, stack, ".png", tall=True)
     description = "A map of the places, site and grid, above a chart of the cost by bearing"
+    if view.study.on_streets:
+        description = "A map of the places, streets and sites, above a chart of the trips' lengths"
     source = f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
     warnings = [text for text in view.study.warnings if not text.startswith(NO_FONT)]
     return f'<img id="picture" alt="{description}" src="{source}">', warnings

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from .grid import Floats, Points, Span
 
 Tangents = Callable[[Points], tuple[Points, Points]]
+
+
+class Unserved(NamedTuple):
+    """The places that an answer leaves with no way to a site. They count in no cost."""
+
+    per_cent: float = 0.0  # of the weight
+    places: bytes = b""  # equal for two answers only if they leave out the very same places
+
+
+ALL_SERVED = Unserved()
 
 
 @dataclass(frozen=True)
@@ -18,6 +28,7 @@ class Placement:
     costs: Floats  # one column for each group that shares the grid
     sites: Points  # one column a site
     ties: Points  # for each site, the four corners of the rectangle of equally good ones
+    unserved: Sequence[Unserved] = ()  # at each bearing, where any place can be unserved
 
     @classmethod
     def without_ties(cls, costs: Floats, sites: Points) -> Placement:
@@ -33,10 +44,15 @@ class Optimum:
     sites: Points
     ties: Points
     gap: float | None
+    unserved: Unserved = ALL_SERVED
 
     @property
     def cost(self) -> float:
         return float(self.costs.sum())
+
+    def cost_beside(self, other: Optimum) -> float | None:
+        """The cost, or None if the two serve different places and so cannot be compared."""
+        return self.cost if self.unserved.places == other.unserved.places else None
 
 
 class Problem(Protocol):

@@ -12,7 +12,6 @@ from ...study.outputs import styles
 from ...study.outputs.sites import Figures
 from ...study.outputs.words import Rows, number, position
 from ...study.solving.curve import per_cent_more
-from ...study.tasks.on_streets import OnStreets
 from ...study.tasks.one_site import Ranking
 from ...study.tasks.plots import Plots
 from .theme import Shape, Theme, Turning, caption
@@ -36,6 +35,7 @@ def places(view: View) -> Iterator[Theme]:
     )
     served_by = np.concatenate([result.served_by for result in results])[rows].astype(int)
     kinds = (groups if len(results) > 1 else served_by.clip(0)) % len(styles.SITE_COLOURS)
+    trip = "Trip along the streets" if view.study.on_streets else "Trip at the chosen bearing"
     largest = np.clip(16_000 / len(rows), 1.5, 30 if np.ptp(weights) == 0 else 200)
 
     def facts(row: int) -> Rows:
@@ -48,7 +48,7 @@ def places(view: View) -> Iterator[Theme]:
         found.append(("Weight", number(weights[row])))
         if len(result.best.sites) > 1:
             found.append(("Site", f"{served_by[row] + 1 or 'none'}"))
-        return [*found, ("Trip at the chosen bearing", view.length(result.trips.lengths[own[row]]))]
+        return [*found, (trip, view.length(result.trips.lengths[own[row]]))]
 
     colour = ", coloured by " + ("group" if len(results) > 1 else "site")
     yield Theme(
@@ -62,8 +62,8 @@ def places(view: View) -> Iterator[Theme]:
         facts=facts,
         total=total,
     )
-    if view.plan:
-        lost = results[0].points[~view.plan.routes.served]
+    if view.plan or view.study.on_streets:
+        lost = np.concatenate([view.here(one, one.points[one.served_by < 0]) for one in results])
         yield Theme("Unserved places", Shape.CROSS, lost, "#000000", 4, turning=Turning.HIDES)
 
 
@@ -101,7 +101,6 @@ def sites(view: View) -> Iterator[Theme]:
     entries = [(one, n) for one in view.figures for n in range(len(one["sites"]))]
     points = np.concatenate(view.sites)
     is_old = np.array([one["sites"][n]["existing"] for one, n in entries])
-    yield from _on_streets(view)
     for old in (True, False):
         own = [entry for entry, flag in zip(entries, is_old) if flag == old]
         few = len(own) <= _MOST_NAMES
@@ -139,9 +138,10 @@ class _SiteFacts:
     def __call__(self, row: int) -> Rows:
         view, (figures, index) = self._view, self._entries[row]
         site = figures["sites"][index]
+        bearing = "At the chosen bearing", f"{figures['bearing']:.1f}°"
         return [
             ("", _name(view, figures, index)),
-            ("At the chosen bearing", f"{figures['bearing']:.1f}°"),
+            *([] if view.study.on_streets else [bearing]),
             ("Position", position(site)),
             *_service(view, site),
         ]
@@ -155,24 +155,14 @@ def _service(view: View, site: Figures) -> Rows:
     ]
 
 
-def _on_streets(view: View) -> Iterator[Theme]:
-    found = [
-        (result, routed.routes) for result in view.results if (routed := result.found(OnStreets))
-    ]
-    if not found:
-        return
-    figures = [site for one in view.figures if one["network"] for site in one["network"]["sites"]]
+def ideal_sites(view: View) -> Iterator[Theme]:
+    """Beside sites on the existing streets: where they would go if the streets were a new grid."""
+    points = np.concatenate([view.here(one.result, one.result.best.sites) for one in view.sheets])
     yield Theme(
-        "Best along the existing streets",
+        f"Best site{'s' * (len(points) > 1)} on an ideal grid, for comparison",
         Shape.DIAMOND,
-        np.concatenate([view.here(result, one.graph.nodes[one.sites]) for result, one in found]),
-        styles.ON_STREETS,
-        7,
+        points,
+        styles.IDEAL_SITE,
+        6,
         edge="#ffffff",
-        names=["On the streets"] * (len(figures) == 1),
-        facts=lambda row: [
-            ("", "Best along the existing streets"),
-            ("Position", position(figures[row])),
-            *_service(view, figures[row]),
-        ],
     )

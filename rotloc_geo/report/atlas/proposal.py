@@ -27,7 +27,7 @@ def zones(view: View) -> Iterator[Theme]:
             if sheet.zones
             for polygon in view.area(sheet.result, sheet.zones.areas[row])
         ]
-        label = styles.zone_label(level)
+        label = styles.zone_label(level) + " on the ideal grid" * view.study.on_streets
         yield Theme(
             label, Shape.AREA, polygons, colour, 0.5, 0.85, styles.ZONE, turning=Turning.HIDES
         )
@@ -100,7 +100,7 @@ def routes(view: View) -> Iterator[Theme]:
     if not (table or view.study.options.display.routes) or not view.detailed:
         return
     most = _MOST_ROUTES // len(view.detailed)
-    fields = view.sheets[0].routes.fields
+    fields = view.sheets[0].answer_routes.fields
 
     def facts(row: int) -> Rows:
         return [
@@ -112,13 +112,13 @@ def routes(view: View) -> Iterator[Theme]:
     yield Theme(
         "Routes" + (", wider for more flow" if table else ""),
         Shape.LINE,
-        [line for one in view.detailed for line in view.lines(one.result, one.routes, most)],
+        [line for one in view.detailed for line in view.lines(one.result, one.answer_routes, most)],
         styles.SITE_COLOURS[0],
         0.6 + 5 * table.flows[:most] / table.flows.max() if table else 0.5,
         0.35,
         facts=facts if table else None,
         turning=Turning.HIDES,
-        total=sum(len(sheet.routes.fields["dist"]) for sheet in view.detailed),
+        total=sum(len(sheet.answer_routes.fields["dist"]) for sheet in view.detailed),
     )
 
 

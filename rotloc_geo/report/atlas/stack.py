@@ -21,8 +21,20 @@ _ORDER = (
     marks.sites,
 )
 
+# With sites on the existing streets, the ideal grid leaves only its sites and any zones asked for.
+_ON_STREETS = (
+    ground.land,
+    proposal.zones,
+    ground.lines,
+    proposal.routes,
+    marks.places,
+    marks.ideal_sites,
+    marks.sites,
+)
+
 
 def themes(view: View) -> list[Theme]:
     """Only a grid may be empty, as turning it fills it."""
-    made = (theme for make in _ORDER for theme in make(view))
+    order = _ON_STREETS if view.study.on_streets else _ORDER
+    made = (theme for make in order for theme in make(view))
     return [theme for theme in made if len(theme.features) or theme.turning is Turning.GRID]

@@ -30,13 +30,20 @@ class View:
         if separation(centres, centres[heaviest]).max() > _TOGETHER:
             rows, name = [heaviest], caption(study.results[heaviest].places.group)
             self.note = f"The groups lie too far apart for one map. This is the heaviest, {name}."
-        elif len(rows) > _MOST_DETAILED:
+        elif len(rows) > _MOST_DETAILED and not study.on_streets:
             self.note = f"Grids are drawn for up to {_MOST_DETAILED} groups."
         self.sheets = [study.sheets[row] for row in rows]
-        self.results = [study.results[row] for row in rows]
-        self.figures = [study.summary["results"][row] for row in rows]
+        self.results = [sheet.answer for sheet in self.sheets]
+        self.figures = [study.answers[row] for row in rows]
         self.detailed = self.sheets if len(rows) <= _MOST_DETAILED else []
         self.plane, self.plan = self.results[0].plane, self.sheets[0].plan
+
+    @property
+    def subject(self) -> str:
+        """A title for a study that was given none."""
+        if self.study.on_streets:
+            return f"Site{'s' * (sum(map(len, self.sites)) > 1)} on the existing streets"
+        return "Site and street plan" if self.plan else "Site and grid"
 
     def here(self, result: Result, points: Points) -> Points:
         """From a group's own plane to the map's."""

@@ -23,19 +23,20 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
     results = results[:_MOST_CURVES]
     for index, result in enumerate(results):
         bearings, totals = result.curve.bearings, result.curve.totals
-        extra = per_cent_more(totals, totals.min())
+        extra = per_cent_more(totals, np.nanmin(totals))
         named = 1 < len(results) <= _NAMED_CURVES
         axes.plot(
             bearings,
             extra,
             color=styles.site_colour(index) if len(results) > 1 else styles.MAIN_AXIS,
+            marker="" if result.curve.is_complete else ".",
             linewidth=1.6 if len(results) <= _NAMED_CURVES else 0.4,
             label=f" {literal(caption(result.places.group))}" if named else None,
         )
         chosen = result.best.bearing
         axes.plot(
             chosen,
-            np.interp(chosen, bearings, extra),
+            extra[abs(bearings - chosen).argmin()],
             "o",
             color=styles.SITE,
             markersize=7 if len(results) <= _NAMED_CURVES else 2,
@@ -48,6 +49,12 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
         for number, (first, last) in enumerate(result.curve.near_best(result.span)):
             label = None if number else f"Within {100 * NEAR_BEST:g} % of the best"
             _shade(axes, first, last, label, color=styles.ZONE, alpha=0.13)
+        if len(unlike := result.curve.bearings[np.isnan(result.curve.totals)]):
+            on_axis: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+            label = "Serves other places"
+            axes.plot(
+                unlike, unlike * 0 + 0.98, "x", color=styles.IDEAL_SITE, label=label, **on_axis
+            )
         if (streets := result.found(StreetsGrid)) and streets.optimum:
             bearing = streets.optimum.bearing
             axes.axvline(

@@ -28,7 +28,7 @@ def payload(view: View, themes: Sequence[Theme], room: int) -> str:
         "unit": view.study.summary["unit"],
         "globe": canvas.globe(),
         "box": canvas.flat(np.array([centre - half, centre + half])),
-        "turning": turning(view, canvas),
+        "turning": None if view.study.on_streets else turning(view, canvas),
     }
     most = _MOST_FEATURES
     while True:

@@ -6,10 +6,14 @@ import re
 from collections.abc import Mapping, Sequence
 from html import escape
 
+import numpy as np
+
 from ...errors import flag, reword
+from ...study.drawing.drawing import round_length
 from ...study.inputs.places import id_texts
 from ...study.outputs import summary, verdict
 from ...study.outputs.study import Study
+from ...study.outputs.trip_lengths import longest_trip, shares_within
 from ...study.outputs.words import Rows, number, rounded_length
 from ...study.solving.curve import per_cent_more
 from ...study.tasks.one_site import Ranking
@@ -20,6 +24,7 @@ from .turning import MOST_MOVING
 _MOST_ROWS = 300
 _LONGEST_CELL = 80
 _PHONE_COLUMNS = 5
+_BANDS = 4  # at least
 _UNIT = re.compile(r"(?<=[\d°]) (?=(%|m|km|km/km²|[NSEW])(?![\w/]))|(?<=\b[xy]) (?=-?\d)")
 _NAMES = ("Group", "Name", "Plot", "State", "Position")  # the columns that are not numbers
 
@@ -34,18 +39,34 @@ def paragraphs(texts: Sequence[str], kind: str) -> str:
 
 
 def key_figures(study: Study) -> str:
-    overall, unit, saving = study.overall(), study.summary["unit"], verdict.savings(study)[0]
+    overall, unit = study.overall_answer(), study.summary["unit"]
     figures = [
         ("Mean trip", rounded_length(overall["mean_dist"], unit)),
         ("Longest trip", rounded_length(overall["max_dist"], unit)),
     ]
-    if overall["bearing"] is not None:
-        figures.insert(0, ("Bearing", f"{overall['bearing']:.1f}°"))
     if reach := study.options.display.reach_length(planar=study.crs is None):
         figures.append((f"Within {rounded_length(reach, unit)}", f"{overall['reach_pct']:.0f} %"))
-    label = "Extra cost" if round(saving.per_cent, 2) < 0 else "Saving"
-    figures.append((f"{label} against {saving.briefly}", f"{abs(saving.per_cent):.1f} %"))
+    if not study.on_streets:
+        bearing, saving = study.overall()["bearing"], verdict.savings(study)[0]
+        if bearing is not None:
+            figures.insert(0, ("Bearing", f"{bearing:.1f}°"))
+        if saving.per_cent is not None:
+            label = "Extra cost" if round(saving.per_cent, 2) < 0 else "Saving"
+            figures.append((f"{label} against {saving.briefly}", f"{abs(saving.per_cent):.1f} %"))
     return "".join(f"<div><dt>{_text(a)}</dt><dd>{_text(b)}</dd></div>" for a, b in figures)
+
+
+def trip_bands(study: Study) -> str:
+    """A table of the share of the weight within trips of round lengths, with a bar for each."""
+    longest = longest_trip(study)
+    step = round_length(longest / _BANDS)
+    lengths = step * np.arange(1, np.ceil(longest / step) + 1)
+    rows = (
+        f'<tr><th scope="row">{_text(rounded_length(length, study.summary["unit"]))}</th>'
+        f'<td><meter max="100" value="{share:.2f}"></meter></td><td>{share:.0f}\u00a0%</td></tr>'
+        for length, share in zip(lengths, shares_within(study, lengths))
+    )
+    return f'<h2>Weight within a trip of</h2><table class="bands">{"".join(rows)}</table>'
 
 
 def slider_note(view: View) -> str:
@@ -56,7 +77,8 @@ def slider_note(view: View) -> str:
         return (
             "The figures are those of a street plan laid out and routed at each bearing. Those "
             "away from the answer had a quicker search, so a cheaper plan may exist there. Only "
-            "the chosen plan's streets are drawn."
+            "the chosen plan's streets are drawn. A plan that serves other places than the chosen "
+            "one has no cost to compare."
         )
     if len(view.results) > 1 and not study.options.question.shared_grid:
         return "Each group has its own best bearing. The slider gives them all the same one."

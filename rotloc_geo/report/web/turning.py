@@ -10,7 +10,7 @@ import numpy as np
 from ...solver.grid import Floats, Points, turn
 from ...study.drawing.sheet import Sheet
 from ...study.inputs.flow_table import FlowTable
-from ...study.outputs.words import rounded_length
+from ...study.outputs.words import rounded_length, would_cut_off
 from ...study.solving.compare import StreetsGrid
 from ...study.solving.curve import per_cent_more
 from ...study.solving.result import Result
@@ -43,8 +43,12 @@ def turning(view: View, canvas: Canvas) -> dict[str, Any]:
     streets = first.found(StreetsGrid) if one_grid else None
     return {
         "bearings": np.round(bearings, 4).tolist(),
-        "extra": np.round(extra, 3).tolist(),
-        "means": [rounded_length(value, unit) for value in means.tolist()],
+        "extra": [None if np.isnan(value) else value for value in np.round(extra, 3).tolist()],
+        "means": [rounded_length(one, unit) if np.isfinite(one) else "–" for one in means.tolist()],
+        "unserved": [
+            would_cut_off(share, first.best.unserved.per_cent) if np.isnan(cost) else None
+            for share, cost in zip(first.curve.unserved[rows[0]].tolist(), costs)
+        ],
         "allowed": first.span.holds(bearings[:, None] + [-1e-9, 0, 1e-9]).any(axis=1).tolist(),
         "chosen": chosen,
         "mean": rounded_length(mean, unit),

@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..grid import Floats, Ints, Mask, Points, turn
+from ..problem import ALL_SERVED, Unserved
 from ..problems.land import Land
 from ..streets.joining import Joins, Walkers
 from ..streets.routing import Router, Routes
-from ..streets.sites import best_sites, descend, nodes_near, priced
+from ..streets.sites import Sites, best_sites, descend, nodes_near, priced
 from .lattice import Ground, Layout
+
+_FARTHER = 8  # street widths that a place may walk past a street that leads to no site
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,12 @@ class Plan:
     anchor: complex
     sites: Points
     cost: float  # of the places that are served
-    unserved: float  # their weight
+    unserved: Unserved
 
     @property
     def merit(self) -> tuple[float, float]:
         """Lower is better. It is rounded, so that the last digits of a sum decide nothing."""
-        return float(f"{self.unserved:.9e}"), float(f"{self.cost:.10e}")
+        return float(f"{self.unserved.per_cent:.9e}"), float(f"{self.cost:.10e}")
 
 
 @dataclass(frozen=True)
@@ -56,26 +59,35 @@ class Planner:
                 starts.sort(key=lambda start: priced(router, start).cost)
             found = descend(router, junctions, starts[0])
         # The hints may have left a part of the plan with no site.
-        if found is None or found.cost >= router.far * router.weights.min():
+        if found is None or _misses_a_piece(router, found):
             found = best_sites(router, junctions, self.count, self.seed)
-        unserved = float(self.weights[joins.edges < 0].sum())
+        if _misses_a_piece(router, found):
+            found = descend(router, junctions, _one_on_each_piece(router, junctions, found.nodes))
         cost = found.cost if found.cost > 1e-9 * self.ground.snap * router.weights.sum() else 0.0
-        return Plan(bearing, anchor, layout.graph.nodes[found.nodes], cost, unserved)
+        return Plan(bearing, anchor, layout.graph.nodes[found.nodes], cost, self._unserved(joins))
 
     def build(self, plan: Plan, everyone: Walkers) -> tuple[Layout, Routes]:
-        """The streets worth building, and the trips of these places, which may be more."""
+        """Lay the plan out with only the streets that reach a site, and route these places on it.
+
+        They may include places with no weight, which the search leaves out.
+        """
         layout = self.ground.lay_out(plan.bearing, plan.anchor)
         graph, grain = layout.graph, complex(turn(plan.bearing))
         sites = np.array([abs(graph.nodes - site).argmin() for site in plan.sites])
         live = np.isin(graph.pieces, graph.pieces[np.isin(graph.links, sites).any(axis=0)])
-        nearest = everyone.join(graph.edges)
-        joins = self._onto(layout, live, everyone, nearest)
-        cut_off = graph.pieces[nearest.edges[(nearest.edges >= 0) & (joins.edges < 0)]]
+        joins = self._onto(layout, live, everyone, everyone.join(graph.edges))
         routes = Routes(graph, everyone.points, joins, sites, grain)
-        useful = self._useful(layout, routes, live | np.isin(graph.pieces, cut_off))
+        useful = self._useful(layout, routes, live)
         edges = np.where(joins.edges < 0, -1, useful.cumsum()[joins.edges] - 1)
         layout = replace(layout, graph=graph.keeping(useful))
         return layout, replace(routes, graph=layout.graph, joins=joins._replace(edges=edges))
+
+    def _unserved(self, joins: Joins) -> Unserved:
+        lost = joins.edges < 0
+        if not lost.any():
+            return ALL_SERVED
+        share = float(self.weights[lost].sum() / self.weights.sum())
+        return Unserved(100 * share, np.packbits(lost).tobytes())
 
     def _join(self, layout: Layout) -> tuple[Joins, Ints]:
         """Give the sites the pieces of street that serve most; and those pieces' junctions."""
@@ -99,27 +111,31 @@ class Planner:
         return joins, np.flatnonzero(allowed & reached)
 
     def _onto(self, layout: Layout, live: Mask, walkers: Walkers, nearest: Joins) -> Joins:
-        """A place whose nearest street leads to no site may walk a block farther, and no more."""
+        """Join the places to the `live` streets, which are those that lead to a site.
+
+        A straight walk is shorter than the way along streets, so a layout could gain by leaving
+        streets unconnected. A place whose nearest street is one of those may therefore walk only
+        a little farther, and is otherwise unserved.
+        """
         stray = np.flatnonzero(nearest.edges >= 0)
         stray = stray[~live[nearest.edges[stray]]]
         if not len(stray):
             return nearest
         edges, shares, legs = (array.copy() for array in nearest)
-        most = legs[stray] + np.hypot(self.ground.long, self.ground.short)
+        ground = self.ground
+        most = legs[stray] + min(np.hypot(ground.long, ground.short), _FARTHER * ground.width)
         again = walkers[stray].join(layout.graph.edges[live], most)
         edges[stray] = np.where(again.edges < 0, -1, np.flatnonzero(live)[again.edges])
         shares[stray], legs[stray] = again.shares, again.legs
         return Joins(edges, shares, legs)
 
-    def _useful(self, layout: Layout, routes: Routes, peopled: Mask) -> Mask:
-        """All but unused links and short dead ends, and empty scraps that enclose no block."""
+    def _useful(self, layout: Layout, routes: Routes, live: Mask) -> Mask:
+        """The `live` streets, without the links and short dead ends that no trip uses."""
         graph, edges = layout.graph, layout.graph.edges
         needed = layout.kept | (np.add(*routes.traffic(np.ones(len(routes.points)))) > 0)
         needed[routes.joins.edges[routes.served]] = True
         needed |= np.isin(graph.links, routes.sites).any(axis=0)
-        nodes = np.bincount(graph.pieces, (1 / graph.degrees[graph.links]).sum(axis=0))
-        has_loop = np.bincount(graph.pieces) > nodes - 0.5
-        useful = needed | (~layout.spare & (peopled | has_loop[graph.pieces]))
+        useful: Mask = live & (needed | ~layout.spare)
         heading = (edges.ends - edges.starts) * turn(layout.bearing)
         sides = np.where(abs(heading.imag) > abs(heading.real), self.ground.long, self.ground.short)
         while True:
@@ -128,3 +144,18 @@ class Planner:
             if not stubs.any():
                 return useful
             useful &= ~stubs
+
+
+def _misses_a_piece(router: Router, sites: Sites) -> bool:
+    """Whether the cost includes the router's stand-in for a trip that cannot be made."""
+    return bool(sites.cost >= router.far * router.weights.min())
+
+
+def _one_on_each_piece(router: Router, junctions: Ints, sites: Ints) -> Ints:
+    """As many sites as these, with at least one on each connected piece that has junctions."""
+    graph = router.graph
+    piece_of = np.zeros(len(graph.nodes), np.intp)
+    piece_of[graph.links] = graph.pieces
+    offered = np.append(sites, junctions)
+    firsts = offered[np.unique(piece_of[offered], return_index=True)[1]]
+    return np.append(firsts, sites[~np.isin(sites, firsts)])[: len(sites)]

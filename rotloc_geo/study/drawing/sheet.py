@@ -8,6 +8,8 @@ from functools import cached_property
 
 from ...options.display import Display
 from ..solving.result import Result
+from ..solving.travel import AlongStreets
+from ..tasks.on_streets import OnStreets
 from ..tasks.street_plan import StreetPlan
 from . import areas, streets, trips
 from .drawing import Drawing
@@ -45,9 +47,17 @@ class Sheet:
 
     @cached_property
     def routes(self) -> Drawing:
-        if self.plan:
-            return streets.plan_routes(self.result, self.plan)
-        return trips.routes(self.result)
+        return _routes(self.result)
+
+    @cached_property
+    def answer(self) -> Result:
+        """What a reader is shown first: the sites on the existing streets, if asked for."""
+        found = self.result.found(OnStreets)
+        return streets.along_streets(self.result, found) if found else self.result
+
+    @cached_property
+    def answer_routes(self) -> Drawing:
+        return self.routes if self.answer is self.result else _routes(self.answer)
 
     @cached_property
     def plan_streets(self) -> Drawing | None:
@@ -56,6 +66,12 @@ class Sheet:
     @cached_property
     def plan_blocks(self) -> Drawing | None:
         return streets.plan_blocks(self.plan) if self.plan else None
+
+
+def _routes(result: Result) -> Drawing:
+    if isinstance(result.travel, AlongStreets):
+        return streets.street_routes(result, result.travel.routes)
+    return trips.routes(result)
 
 
 def sheets(results: Sequence[Result], display: Display) -> list[Sheet]:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...solver.grid import Mask, fold
 from ...solver.plans.lattice import Layout
+from ...solver.streets.routing import Routes
 from ..geography import wkb
 from ..solving.result import Result
+from ..solving.travel import AlongStreets
 from ..tasks.blocks import whole_area
 from ..tasks.on_streets import OnStreets
 from ..tasks.street_plan import StreetPlan
 from .drawing import Drawing, hair
+from .tables import SERVICE
 from .trips import allocation
 
 
@@ -65,12 +69,21 @@ def plan_blocks(plan: StreetPlan) -> Drawing | None:
     return Drawing(fields, areas=[[polygon] for polygon in plan.blocks]) if plan.blocks else None
 
 
-def plan_routes(result: Result, plan: StreetPlan) -> Drawing:
-    """Of the places that are served."""
-    served, (vertices, counts) = plan.routes.served, plan.routes.paths()
-    vertices[(counts.cumsum() - 1)[plan.routes.lengths[served] <= hair(result)]] += 2 * hair(result)
+def street_routes(result: Result, routes: Routes) -> Drawing:
+    """The path along the streets of each place that is served."""
+    served, (vertices, counts) = routes.served, routes.paths()
+    vertices[(counts.cumsum() - 1)[routes.lengths[served] <= hair(result)]] += 2 * hair(result)
     fields = {name: column[served] for name, column in allocation(result).fields.items()}
     return Drawing(fields, vertices, counts)
+
+
+def along_streets(result: Result, found: OnStreets) -> Result:
+    """The same places with their sites and trips on the existing streets, to draw as any result."""
+    routes, weights = found.routes, result.places.weights
+    sites, served = routes.graph.nodes[routes.sites], routes.served
+    costs = np.array([weights[served] @ routes.lengths[served]])
+    best = replace(result.best, costs=costs, sites=sites, ties=sites[:, None].repeat(4, axis=1))
+    return replace(result, travel=AlongStreets(routes, weights), best=best, findings=(found,))
 
 
 def network_sites(result: Result, network: dict[str, Any] | None) -> Drawing | None:
@@ -80,6 +93,7 @@ def network_sites(result: Result, network: dict[str, Any] | None) -> Drawing | N
     fields = {
         **network,
         **{key: [site[key] for site in network["sites"]] for key in ("load", "lon", "lat")},
+        **{name: [site[key] for site in network["sites"]] for name, key in SERVICE.items()},
         "site": np.arange(len(network["sites"])) + 1,
         "ideal_dist": network["ideal_site_mean_dist"],
     }

@@ -13,12 +13,13 @@ from ..tasks.one_site import Ranking
 from .drawing import Drawing
 
 # The fields that differ from site to site, and their keys in the JSON.
-_OF_A_SITE = {
-    **{key: key for key in ("name", "load", "lon", "lat", "existing", "n_served")},
+SERVICE = {
+    "n_served": "n_served",
     "site_mean": "mean_dist",
     "site_max": "max_dist",
     "site_reach": "reach_pct",
 }
+_OF_A_SITE = {**{key: key for key in ("name", "load", "lon", "lat", "existing")}, **SERVICE}
 
 
 def ranked_candidates(result: Result) -> Drawing | None:
@@ -42,7 +43,8 @@ def cost_curve(result: Result) -> Drawing:
         "angle": result.plane.angle(bearings),
         "bearing": bearings,
         "cost": costs,
-        "extra_pct": per_cent_more(costs, costs.min()),
+        "extra_pct": per_cent_more(costs, np.nanmin(costs)),
+        "unserved": result.curve.unserved[:-1],
     }
     return Drawing(fields)
 

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...solver.problem import Optimum
-from ...solver.search import TIE
 from ..inputs.flow_table import FlowTable
 from ..solving.compare import StreetsGrid, Unlimited
-from ..solving.curve import per_cent_more
+from ..solving.curve import per_cent_more, per_cent_saved, worst_row
 from ..solving.result import Result
 from ..tasks.several_sites import Existing
 from .routed import network_figures, plan_figures
@@ -24,14 +23,14 @@ def figures(result: Result, reach: float | None) -> Figures:
     if len(best.sites) > 1 or flows or not np.isfinite(trips.lengths).all():
         rows, sites = travel.visits(trips)
         own = services(sites, len(best.sites), trips.weights[rows], trips.lengths[rows], reach)
-    worst = int((curve.totals >= curve.totals.max() * (1 - TIE)).argmax())  # the first of equals
+    worst, base_cost = worst_row(curve.totals, curve.unserved), result.base.cost_beside(best)
     return {
         "group": result.places.group,
         "angle": float(result.plane.angle(best.bearing)),
         "bearing": best.bearing,
         "cost": best.cost,
-        "base_cost": result.base_cost,
-        "saving_pct": 0 - per_cent_more(best.cost, result.base_cost),
+        "base_cost": base_cost,
+        "saving_pct": per_cent_saved(best.cost, base_cost),
         "mean_dist": travel.mean(best),
         "max_dist": overall["max_dist"],
         "reach_pct": overall["reach_pct"],
@@ -41,7 +40,7 @@ def figures(result: Result, reach: float | None) -> Figures:
         "work_crs": result.plane.work and result.plane.work.name,
         "near_best": curve.near_best(result.span),
         "worst_bearing": float(curve.bearings[worst]),
-        "worst_cost": float(curve.costs[worst]),
+        "worst_cost": None if np.isnan(curve.costs[worst]) else float(curve.costs[worst]),
         **_limits(result),
         **_streets_grid(result),
         **_gain(result),
@@ -53,21 +52,23 @@ def figures(result: Result, reach: float | None) -> Figures:
 def _limits(result: Result) -> Figures:
     unlimited = result.found(Unlimited)
     free = unlimited.optimum if unlimited else None
+    cost = free.cost_beside(result.best) if free else None
     return {
         "free_bearing": free and free.bearing,
-        "free_cost": free and free.cost,
-        "limit_pct": per_cent_more(result.best.cost, free.cost) if free and free.cost else None,
+        "free_cost": cost,
+        "limit_pct": per_cent_more(result.best.cost, cost) if cost else None,
     }
 
 
 def _streets_grid(result: Result) -> Figures:
     streets = result.found(StreetsGrid)
     on_grid = streets.optimum if streets else None
+    cost = on_grid.cost_beside(result.best) if on_grid else None
     return {
         "street_order": streets and streets.grid.order,
         "street_bearing": on_grid and on_grid.bearing,
-        "street_cost": on_grid and on_grid.cost,
-        "street_mean_dist": on_grid and result.travel.mean(on_grid),
+        "street_cost": cost,
+        "street_mean_dist": result.travel.mean(on_grid) if on_grid and cost is not None else None,
         "street_sites": _sites(result, on_grid, [UNKNOWN] * len(on_grid.sites)) if on_grid else [],
     }
 

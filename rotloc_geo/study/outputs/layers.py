@@ -24,10 +24,14 @@ from .study import Study
 _PIECE = 250.0  # metres: over this, a straight line bends by about a millimetre in degrees
 _MOST_VERTICES = 2_000_000  # added to one layer; past this, the pieces grow
 
+# The layers about the ideal grid, which give way to the answer along the existing streets.
+_IDEAL = ("optimal_point", "grid_lines", "locus_arcs", "tie_area", "routes", "allocation")
+
 
 def draw_layers(study: Study) -> dict[str, Layer]:
     """The layers that have any features, in the order of `FIELDS`."""
     results, routed = study.results, study.options.display.routes
+    on_streets = study.options.routing.on_streets
     allocated = study.options.question.facilities > 1 or study.layers.existing
     # A layer has one kind of geometry, so one rectangle makes polygons of all ties.
     as_areas = any(r.found(Zoning) or areas.tie_rectangles(r)[1].all(axis=1).any() for r in results)
@@ -48,13 +52,14 @@ def draw_layers(study: Study) -> dict[str, Layer]:
                 "plan_streets": [sheet.plan_streets],
                 "plan_blocks": [sheet.plan_blocks],
                 "network_sites": [streets.network_sites(result, figures["network"])],
+                "network_allocation": [trips.allocation(sheet.answer)] if on_streets else [],
+                "network_routes": [sheet.answer_routes] if on_streets and routed else [],
             }
             for name, drawings in drawn.items():
                 pieces[name] += [(result, one) for one in drawings if one]
     layers = {name: _layer(name, parts, len(results)) for name, parts in pieces.items() if parts}
-    if "plan_streets" in layers:
-        layers["grid_lines"] = replace(layers["grid_lines"], is_guide=True)
-    return layers
+    guides = _IDEAL if on_streets else ("grid_lines",) if "plan_streets" in layers else ()
+    return {name: replace(layer, is_guide=name in guides) for name, layer in layers.items()}
 
 
 def _layer(name: str, pieces: Sequence[tuple[Result, Drawing]], groups: int) -> Layer:

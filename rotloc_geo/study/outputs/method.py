@@ -11,8 +11,8 @@ _IDEAL = (
 )
 _ROUTED = (
     "Along streets, a place walks straight to the nearest one and takes the shortest way from "
-    "there. Streets are two-way, every crossing is a junction, and no trip crosses a barrier but "
-    "on an existing street."
+    "there. Streets are two-way, a bridge or a tunnel joins other streets only at its ends, and no "
+    "trip crosses a barrier but on an existing street."
 )
 
 
@@ -30,11 +30,12 @@ def angle(study: Study) -> str | None:
 
 
 def method(study: Study) -> Rows:
-    first, gap = study.summary["results"][0], study.overall()["gap"]
-    travel = [_IDEAL] * (not first["plan"]) + [_ROUTED] * bool(first["plan"] or first["network"])
+    gap, travel = study.overall_answer()["gap"], _ROUTED if study.sheets[0].plan else _IDEAL
+    if study.on_streets:
+        travel = f"{_ROUTED} The ideal grid is there for comparison. {_IDEAL}"
     north = "true north at the data's centre" if study.crs else "the drawing's +y axis"
     rows = [
-        ("Trips", " ".join(travel)),
+        ("Trips", travel),
         ("Places", "A line or a polygon counts as its centroid."),
         ("Bearing", f"It is measured clockwise from {north}. A grid repeats every 90°."),
         ("Plane", f"Lengths are measured in {plane(study)}."),
@@ -42,7 +43,7 @@ def method(study: Study) -> Rows:
     if turned := angle(study):
         rows.append(("Angle", f"The grid is turned {turned}."))
     rows.append(("Gap", f"The answer is {'the ' * (gap is None)}{proof(gap)}."))
-    if any(sheet.locus for sheet in study.sheets[:1]):
+    if not study.on_streets and study.sheets[0].locus:
         rows.append(("Locus", _locus(study)))
     return rows
 

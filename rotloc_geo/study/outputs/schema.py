@@ -22,15 +22,21 @@ FIELDS = {
         "centre_x centre_y radius x_ids y_ids sampled"
     ),
     "tie_area": "group site bearing cost length width",
-    "cost_curve": "group angle bearing cost extra_pct",
+    "cost_curve": "group angle bearing cost extra_pct unserved",
     "routes": "group id site to_id weight dist cost existing",
     "cost_zones": "group extra_pct max_cost bearing",
     "allocation": "group id site weight dist cost existing",
     "ranked_candidates": "group id rank bearing angle cost extra_pct",
     "plan_streets": "group street kind length trips bearing",
     "plan_blocks": "group block kind area perimeter bearing",
-    "network_sites": "group site load cost mean_dist gap lon lat ideal_dist",
+    "network_sites": (
+        "group site load cost mean_dist gap lon lat ideal_dist "
+        "max_dist reach_pct n_served site_mean site_max site_reach"
+    ),
+    "network_allocation": "group id site weight dist cost existing",
+    "network_routes": "group id site weight dist cost existing",
 }
+_AT_FIRST = {"cost_curve": 5, "cost_zones": 4}  # the layers that began with under six fields
 _TEXT = {"group", "name", "unit", "objective", "axis", "x_ids", "y_ids", "id", "to_id", "kind"}
 _WHOLE = {
     "site",
@@ -63,4 +69,4 @@ def is_ours(name: str, fields: Collection[str]) -> bool:
 
     Its first six fields tell, so that fields added by a later release do not disown older files.
     """
-    return name in FIELDS and set(FIELDS[name].split()[:6]) <= set(fields)
+    return name in FIELDS and set(FIELDS[name].split()[: _AT_FIRST.get(name, 6)]) <= set(fields)

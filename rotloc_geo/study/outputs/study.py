@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...options.catalogue import Options
+from ...solver.grid import Floats
 from ..drawing.sheet import Sheet, sheets
 from ..frontend import Crs
 from ..inputs.further_layers import FurtherLayers
-from ..solving.curve import per_cent_more
+from ..solving.curve import per_cent_saved
 from ..solving.result import Result
 from .figures import figures
 
@@ -54,21 +55,65 @@ class Study:
             "results": results,
         }
 
+    @property
+    def on_streets(self) -> bool:
+        """Whether the answer is the sites on the existing streets, and not on an ideal grid."""
+        return self.options.routing.on_streets
+
+    @cached_property
+    def answers(self) -> list[dict[str, Any]]:
+        """Each result's figures, with those along the existing streets in place of the grid's."""
+        return [{**one, **(one["network"] or {})} for one in self.summary["results"]]
+
     def overall(self) -> dict[str, Any]:
-        """The main figures over all groups. There is a bearing only if they have one grid."""
+        """The grid's main figures over all groups. There is a bearing only if they have one grid.
+
+        A cost is None where it does not apply, or where it cannot be compared with the answer's.
+        """
         results = self.summary["results"]
         one_grid = len(results) == 1 or self.options.question.shared_grid
-        costs = ("cost", "base_cost", "free_cost", "street_cost", "existing_cost")
-        totals = {key: sum(one[key] or 0.0 for one in results) for key in costs}
-        loads = [float(result.trips.weights.sum()) for result in self.results]
-        within = [one["reach_pct"] for one in results]
-        gaps = [one["gap"] for one in results]
+        totals: dict[str, float | None] = {}
+        for key in ("base_cost", "free_cost", "street_cost", "existing_cost"):
+            known = [one[key] for one in results if one[key] is not None]
+            totals[key] = sum(known) if known else None
+        travel = self._travel(results)
         return {
             **{key: results[0][key] if one_grid else None for key in ("bearing", "angle")},
             **totals,
-            "saving_pct": 0 - per_cent_more(totals["cost"], totals["base_cost"]),
-            "mean_dist": float(np.average([one["mean_dist"] for one in results], weights=loads)),
+            **travel,
+            "saving_pct": per_cent_saved(travel["cost"], totals["base_cost"]),
+        }
+
+    def overall_answer(self) -> dict[str, Any]:
+        """The cost, the trips and the gap of the `answers`, over all groups."""
+        return self._travel(self.answers)
+
+    def served_mean(self, values: Sequence[float]) -> float:
+        """The mean of a figure of each of the `answers`, by the weight that each one serves."""
+        return float(np.average(values, weights=self._served(self.answers)))
+
+    def _served(self, results: Sequence[dict[str, Any]]) -> Floats:
+        shares = [1 - one.get("unserved_pct", 0) / 100 for one in results]
+        return np.multiply(self._weights, shares)
+
+    @cached_property
+    def _weights(self) -> list[float]:
+        return [float(result.trips.weights.sum()) for result in self.results]
+
+    def _travel(self, results: Sequence[dict[str, Any]]) -> dict[str, Any]:
+        means, within, gaps = (
+            [one[key] for one in results] for key in ("mean_dist", "reach_pct", "gap")
+        )
+        served = self._served(results)
+        return {
+            "cost": sum(one["cost"] for one in results),
+            "mean_dist": float(np.average(means, weights=served)),
             "max_dist": max(one["max_dist"] for one in results),
-            "reach_pct": None if None in within else float(np.average(within, weights=loads)),
+            "reach_pct": None
+            if None in within
+            else float(np.average(within, weights=self._weights)),
             "gap": None if None in gaps else max(gaps),
+            "unserved_pct": 100
+            * float(np.subtract(self._weights, served).sum())
+            / sum(self._weights),
         }

@@ -10,7 +10,7 @@ import numpy as np
 from .schema import Layer
 
 SITE, MAIN_AXIS, GRID, TIE, ZONE = "#d7191c", "#37474f", "#90a4ae", "#f57c00", "#2a9d8f"
-NEW_STREET, KEPT_STREET, ON_STREETS = "#37474f", "#8c510a", "#1b7837"
+NEW_STREET, KEPT_STREET, IDEAL_SITE = "#37474f", "#8c510a", "#607d8b"
 EXISTING = "#263238"
 WATER, WALL = "#b7d7ea", "#4a90b8"
 FORBIDDEN, FORBIDDEN_EDGE, OLD_STREET = "#dcd6d0", "#8d8078", "#d9bf9a"
@@ -34,6 +34,8 @@ TITLES = {
     "plan_streets": "Plan streets",
     "plan_blocks": "Plan blocks",
     "network_sites": "Sites on the streets",
+    "network_allocation": "Allocation along the streets",
+    "network_routes": "Routes along the streets",
 }
 
 # QGIS drops comments when it saves a style, so this marks one that the user has not changed.
@@ -84,25 +86,19 @@ def qml(layer: Layer) -> str | None:
 
 def _labels(layer: Layer) -> str:
     """Where labels compete for room, a site's wins."""
-    if layer.name == "optimal_point":
-        many = layer.columns["site"].max() > 1
-        site = "if(existing, 'Existing ', 'Site ') || site" if many else "'Site'"
-        text = f"""concat("group" || ': ', coalesce(name, {site}))"""
-        if layer.columns["group"][0] is not None and not many:
-            text = """concat("group", ': ' || name)"""
-        elif not many:
-            text = "concat('Site', ': ' || name)"
-        look = 'fontSize="10"'
+    is_site = layer.name in ("optimal_point", "network_sites") and not layer.is_guide
+    if is_site:
+        text = _site_label(layer)
+    elif layer.name == "optimal_point":
+        text = "'Ideal site'"
     elif layer.name == "ranked_candidates":
-        text, look = "concat(id, ' (no. ', rank, ')')", 'fontSize="9"'
-    elif layer.name == "network_sites":
-        text, look = "'On the streets'", 'fontSize="9"'
+        text = "concat(id, ' (no. ', rank, ')')"
     else:
         return ""
-    distance, priority, bold = (3.8, 10, _BOLD) if layer.name == "optimal_point" else (2.4, 5, "")
+    size, distance, priority, bold = (10, 3.8, 10, _BOLD) if is_site else (9, 2.4, 5, "")
     return (
         f'<labeling type="simple"><settings><text-style isExpression="1" fieldName="{escape(text)}"'
-        f' {look} {_NORMAL_WEIGHT} fontSizeUnit="Point" textColor="{_rgba(EXISTING)}"'
+        f' fontSize="{size}" {_NORMAL_WEIGHT} fontSizeUnit="Point" textColor="{_rgba(EXISTING)}"'
         ' textOpacity="1">'
         '<text-buffer bufferDraw="1" bufferSize="0.9" bufferSizeUnits="MM" bufferOpacity="1" '
         f'bufferNoFill="0" bufferColor="{_rgba("#ffffff")}"/></text-style>'
@@ -112,14 +108,27 @@ def _labels(layer: Layer) -> str:
     )
 
 
+def _site_label(layer: Layer) -> str:
+    """A QGIS expression. Sites on the streets have no field for a name."""
+    name, kind = "name", "if(existing, 'Existing ', 'Site ')"
+    if layer.name == "network_sites":
+        name, kind = "NULL", "'Site '"
+    if layer.columns["site"].max() > 1:
+        return f"""concat("group" || ': ', coalesce({name}, {kind} || site))"""
+    first = "'Site'" if layer.columns["group"][0] is None else '"group"'
+    return f"concat({first}, ': ' || {name})"
+
+
 def _rules(layer: Layer) -> Sequence[_Rule]:
     name = layer.name
+    if name == "optimal_point" and layer.is_guide:
+        return [("", "", _marker("diamond", IDEAL_SITE, 3.5))]
     if name == "optimal_point" and layer.columns["existing"].any():
         return [
             ("New site", "existing = 0", _site()),
             ("Existing site", "existing = 1", _marker("square", EXISTING, 3.6)),
         ]
-    if name == "optimal_point":
+    if name in ("optimal_point", "network_sites"):
         return [("", "", _site())]
     if name == "grid_lines" and layer.is_guide:
         return [("", "", _line(GRID, 0.05, opacity=0.25))]
@@ -134,14 +143,12 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
     if name == "ranked_candidates":
         classes = zip(_cost_classes(layer), COST_RAMP)
         return [(label, test, _marker("square", colour, 3)) for (label, test), colour in classes]
-    if name == "allocation":
+    if name in ("allocation", "network_allocation"):
         return [
             (f"Site {site}", f"site = {site}", _marker("circle", site_colour(site - 1), 1.8))
             for site in np.unique(layer.columns["site"])
             if site
         ] + [("Unserved", "site = 0", _marker("cross2", SITE, 2.4))] * (0 in layer.columns["site"])
-    if name == "network_sites":
-        return [("", "", _marker("diamond", ON_STREETS, 5))]
     if name == "plan_streets":
         return _street_rules(layer)
     if name == "plan_blocks":
@@ -149,7 +156,7 @@ def _rules(layer: Layer) -> Sequence[_Rule]:
             (f"{kind.title()} block", f"kind = '{kind}'", _fill(colour, alpha=215))
             for kind, colour in BLOCKS.items()
         ]
-    if name == "routes":
+    if name in ("routes", "network_routes"):
         return [("", "", _line(SITE_COLOURS[0], 0.2, opacity=0.5))]
     if layer.kind == "LineString":
         return [("", "", _line(TIE, 1.6))]

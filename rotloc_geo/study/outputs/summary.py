@@ -4,28 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...solver.grid import ANY_BEARING
 from ..drawing.areas import tie_rectangles
 from ..geography.crs import is_projected
 from ..inputs.flow_table import FlowTable
 from ..inputs.further_layers import Zoning
 from ..solving.compare import StreetsGrid, Unlimited
-from ..solving.curve import NEAR_BEST, per_cent_more
+from ..solving.curve import NEAR_BEST, per_cent_more, worst_row
 from ..solving.result import Result
 from ..tasks.one_site import Ranking
-from . import method
-from .routed import network_facts, plan_facts
+from . import method, on_streets
+from .routed import plan_facts
 from .sites import Figures
 from .study import Study
-from .verdict import gain, headline, indifference, minimax_advice, savings
-from .words import length, number, position, proof
+from .verdict import gain, headline, indifference, minimax_advice, obstacle, savings
+from .words import Rows, length, number, position, proof, would_cut_off
 
 __all__ = ["aligned", "as_text", "facts", "headline", "table"]
 
 
 def as_text(study: Study, more: Sequence[tuple[str, str]] = ()) -> str:
     """The facts, then any table, in columns. `more` adds facts of the front end's own."""
-    title, angle = study.options.display.title, method.angle(study)
+    title, angle = study.options.display.title, None if study.on_streets else method.angle(study)
     plane = method.plane(study) + (f"; the grid's angle is {angle}" if angle else "")
     lines = aligned(
         [*[("Title", title or "")] * bool(title), *facts(study), ("Plane", plane), *more]
@@ -44,9 +46,11 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def facts(study: Study) -> list[tuple[str, str]]:
     summary = study.summary
-    rows = _several_groups(study) if len(study.results) > 1 else _one_result(study)
+    if study.on_streets:
+        rows = _on_streets(study)
+    else:
+        rows = _several_groups(study) if len(study.results) > 1 else _one_result(study)
     rows += plan_facts(summary["results"][0], summary["unit"])
-    rows += network_facts(summary["results"], summary["unit"])
     skipped = f", {summary['n_skipped']:,} left out" if summary["n_skipped"] else ""
     count = f"{summary['n_features']:,} feature{'s' * (summary['n_features'] != 1)}"
     read = f"{count} of {study.sources['input']}{skipped}; {study.description}"
@@ -56,7 +60,7 @@ def facts(study: Study) -> list[tuple[str, str]]:
 def table(study: Study) -> list[list[str]]:
     """A header and one row for each site, where there is more than one site."""
     rows = []
-    for figures in study.summary["results"]:
+    for figures in study.answers:
         for index, site in enumerate(figures["sites"]):
             row = {
                 "Group": figures["group"],
@@ -70,7 +74,7 @@ def table(study: Study) -> list[list[str]]:
                 "Longest": _length(study, site["max_dist"]),
                 "In reach": None if figures["reach_pct"] is None else _share(site["reach_pct"]),
             }
-            if len(study.results) > 1:
+            if len(study.results) > 1 and not study.on_streets:
                 row["Bearing"] = f"{figures['bearing']:.2f}°"
                 row["Saving"] = f"{figures['saving_pct']:.2f} %"
                 if "streets" in study.sources:
@@ -91,8 +95,8 @@ def _share(per_cent: float | None) -> str:
     return "–" if per_cent is None else f"{per_cent:.1f} %"
 
 
-def _cost(study: Study) -> list[tuple[str, str]]:
-    overall = study.overall()
+def _cost(study: Study) -> Rows:
+    overall = study.overall_answer()
     what = "largest" if study.summary["objective"] == "minimax" else "total"
     longest = _length(study, overall["max_dist"])
     rows = [("Mean trip", _length(study, overall["mean_dist"])), ("Longest", longest)]
@@ -104,9 +108,27 @@ def _cost(study: Study) -> list[tuple[str, str]]:
     if study.layers.existing:
         rows.append(("Gain", gain(study)))
     cost = f"{number(overall['cost'])} ({what} weight × distance), {proof(overall['gap'])}"
-    first, *others = (f"{one.phrase()}, which costs {number(one.cost)}" for one in savings(study))
+    return [*rows, ("Cost", cost)]
+
+
+def _saving(study: Study) -> Rows:
+    first, *others = (one.phrase() for one in savings(study))
     notes = filter(None, [indifference(study), *others])
-    return [*rows, ("Cost", cost), ("Saving", first), *(("", text) for text in notes)]
+    return [("Saving", first), *(("", text) for text in notes)]
+
+
+def _on_streets(study: Study) -> Rows:
+    first = study.answers[0]
+    if len(study.results) > 1:
+        rows = [("Groups", f"{len(study.results):,}; costs below are their sum")]
+    else:
+        rows = [("Group", str(first["group"]))] * (first["group"] is not None)
+    if (count := sum(len(one["sites"]) for one in study.answers)) == 1:
+        rows.append(("Site", f"{_site(study, first['sites'][0])}, on the existing streets"))
+    else:
+        rows.append(("Sites", f"{count:,}, on the existing streets"))
+    rows += [*_cost(study), *on_streets.street_facts(study), *on_streets.ideal_facts(study)]
+    return rows + [("", f"that grid {saving.clause()}") for saving in savings(study)]
 
 
 def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
@@ -115,11 +137,16 @@ def _leeway(result: Result, figures: Figures) -> tuple[str, str]:
         return "Leeway", "none, as the bearing is fixed"
     allowed = "" if span == ANY_BEARING else " allowed"
     ranges = " and ".join(f"{first:.1f}° to {last:.1f}°" for first, last in near_best)
-    bearings, totals = result.curve.allowed(span)
-    more = per_cent_more(totals.max(), totals.min())
-    near = f"every{allowed} bearing is" if more <= 100 * NEAR_BEST else f"bearings {ranges} are"
-    worst = f"the worst{allowed}, {bearings[totals.argmax()] % 90:.1f}°, costs {more:.2f} % more"
-    return "Leeway", f"{near} within 1 % of the best; {worst}"
+    bearings, totals, unserved = result.curve.allowed(span)
+    row = worst_row(totals, unserved)
+    more = per_cent_more(totals[row], np.nanmin(totals))
+    worst = f"costs {more:.2f} % more"
+    if np.isnan(totals[row]):
+        worst = would_cut_off(unserved[row], result.best.unserved.per_cent)
+    is_flat = more <= 100 * NEAR_BEST and not np.isnan(totals).any()
+    near = f"every{allowed} bearing is" if is_flat else f"bearings {ranges} are"
+    which = f"the worst{allowed}, {bearings[row] % 90:.1f}°"
+    return "Leeway", f"{near} within 1 % of the best; {which}, {worst}"
 
 
 def _limits(cost: float, free_cost: float) -> str:
@@ -145,14 +172,19 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
     rows += [
         ("Bearing", f"{figures['bearing']:.2f}° clockwise from {north}"),
         *_cost(study),
+        *_saving(study),
         _leeway(result, figures),
     ]
     if result.found(Unlimited):
-        at = f", which is at bearing {figures['free_bearing']:.2f}°"
-        rows.append(("Limits", _limits(figures["cost"], figures["free_cost"]) + at))
+        at = f"at bearing {figures['free_bearing']:.2f}°"
+        if reason := obstacle(figures, "free"):
+            rows.append(("Limits", f"the best plan with no limits, {at}, {reason}"))
+        else:
+            limits = _limits(figures["cost"], figures["free_cost"])
+            rows.append(("Limits", f"{limits}, which is {at}"))
     if result.found(StreetsGrid):
         rows += _streets(figures, figures["cost"], figures["street_cost"])
-    if len(figures["street_sites"]) == 1:
+    if len(figures["street_sites"]) == 1 and figures["street_cost"] is not None:
         trip = _length(study, figures["street_mean_dist"])
         rows.append(
             ("", f"there the site is {position(figures['street_sites'][0])}, mean trip {trip}")
@@ -166,18 +198,15 @@ def _site(study: Study, site: Figures) -> str:
     return f"{position(site)} (x {site['x']:.2f}, y {site['y']:.2f})"
 
 
-def _streets(figures: Figures, cost: float, on_streets: float) -> list[tuple[str, str]]:
+def _streets(figures: Figures, cost: float, on_their_grid: float | None) -> Rows:
     order = f"order {figures['street_order']:.2f}, where 1 is a perfect grid"
     if figures["street_bearing"] is None:
         return [("Streets", f"follow no real grid ({order})")]
-    more = per_cent_more(on_streets, cost)
-    compared = f"{abs(more):.2f} % {'less' if more < 0 else 'more'}"
-    return [
-        (
-            "Streets",
-            f"run at {figures['street_bearing']:.1f}° ({order}); that grid costs {compared}",
-        )
-    ]
+    compared = obstacle(figures, "street")
+    if on_their_grid is not None:
+        more = per_cent_more(on_their_grid, cost)
+        compared = f"costs {abs(more):.2f} % {'less' if more < 0 else 'more'}"
+    return [("Streets", f"run at {figures['street_bearing']:.1f}° ({order}); that grid {compared}")]
 
 
 def _several_groups(study: Study) -> list[tuple[str, str]]:
@@ -189,7 +218,7 @@ def _several_groups(study: Study) -> list[tuple[str, str]]:
         else "each on its own grid"
     )
     rows = [("Groups", f"{len(study.results):,}, {grid}; costs below are their sum")]
-    rows += _cost(study)
+    rows += _cost(study) + _saving(study)
     if shared:
         rows.append(_leeway(first, figures))
     if first.found(Unlimited):

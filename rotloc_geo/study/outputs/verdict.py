@@ -6,51 +6,65 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solving.curve import per_cent_more
+from ..solving.curve import per_cent_more, per_cent_saved
+from . import on_streets
+from .sites import Figures
 from .study import Study
-from .words import length, position
+from .words import length, number, position, would_cut_off
 
 SMALL = 2.0  # per cent of the cost, below which a difference hardly matters
 _SAME = 0.005  # per cent that prints as none
 
 
 class Saving(NamedTuple):
+    """The answer beside another grid. With no `cost`, the two serve different places."""
+
     against: str
     briefly: str
-    per_cent: float  # below 0 where limits make the answer the dearer one
-    cost: float  # of the other grid
+    per_cent: float | None  # below 0 where limits make the answer the dearer one
+    cost: float | None  # of the other grid
+    obstacle: str = ""  # what the other grid would do, where there is no cost
 
     def clause(self) -> str:
+        if self.per_cent is None:
+            return f"cannot be compared with {self.briefly}, which {self.obstacle}"
         if self.per_cent < -_SAME:
             return f"costs {-self.per_cent:.2f} % more than {self.against}"
         return f"saves {abs(self.per_cent):.2f} % against {self.against}"
 
     def phrase(self) -> str:
         """To follow the word "Saving"."""
-        if self.per_cent < -_SAME:
-            return f"none: this {self.clause()}"
-        return self.clause().removeprefix("saves ")
+        if self.per_cent is None or self.cost is None:
+            return f"cannot be stated: {self.briefly} {self.obstacle}"
+        clause = f"{self.clause()}, which costs {number(self.cost)}"
+        return f"none: this {clause}" if self.per_cent < -_SAME else clause.removeprefix("saves ")
 
 
 def savings(study: Study) -> list[Saving]:
     """Against the real streets first, where they follow a grid, and then against north."""
     overall, results = study.overall(), study.summary["results"]
     north = "north-aligned grid" if study.crs else "grid along the drawing's axes"
-    briefly = "a north-aligned grid" if study.crs else "the drawing's axes"
-    found = [Saving(f"the best {north}", briefly, overall["saving_pct"], overall["base_cost"])]
-    gridded = [one for one in results if one["street_cost"] is not None]
+    figures = overall["saving_pct"], overall["base_cost"], obstacle(results[0], "base")
+    found = [Saving(f"the best {north}", f"a {north}", *figures)]
+    gridded = [one for one in results if one["street_bearing"] is not None]
     if not gridded:
         return found
-    cost, theirs = (sum(one[key] for one in gridded) for key in ("cost", "street_cost"))
+    cost, theirs = sum(one["cost"] for one in gridded), overall["street_cost"]
     against = "the grid of the existing streets"
     if overall["bearing"] is not None:
         against += f" ({gridded[0]['street_bearing']:.1f}°)"
     elif len(gridded) < len(results):
         against += f" in the {len(gridded):,} of {len(results):,} groups that have one"
-    return [
-        Saving(against, "the existing streets", 0 - per_cent_more(cost, theirs), theirs),
-        *found,
-    ]
+    figures = per_cent_saved(cost, theirs), theirs, obstacle(results[0], "street")
+    return [Saving(against, "the existing streets' grid", *figures), *found]
+
+
+def obstacle(figures: Figures, other: str) -> str:
+    """Why a plan's cost cannot be compared with the `base`, `free` or `street` plan's, if so."""
+    plan = figures["plan"]
+    if not plan or figures[f"{other}_cost"] is not None:
+        return ""
+    return would_cut_off(plan[f"{other}_unserved_pct"], plan["unserved_pct"])
 
 
 def headline(study: Study) -> str:
@@ -59,11 +73,14 @@ def headline(study: Study) -> str:
 
 
 def answer(study: Study) -> str:
-    results, saving = study.summary["results"], savings(study)[0].clause()
+    if study.on_streets:
+        return on_streets.answer(study)
+    results, saving = study.summary["results"], savings(study)[0]
     first = results[0]
     if study.overall()["bearing"] is None:
         sites = "site" if study.options.question.facilities == 1 else "sites"
-        return f"Each of {len(results):,} groups has its own {sites} and grid, which {saving}."
+        each = f"Each of {len(results):,} groups has its own {sites} and grid"
+        return f"{each}, which {saving.clause()}."
     count = sum(not site["existing"] for one in results for site in one["sites"])
     new, site = "new " * bool(study.layers.existing), first["sites"][0]
     where = f"Put {count:,} {new}sites"
@@ -73,13 +90,24 @@ def answer(study: Study) -> str:
             f"on “{site['name']}”," if plot else f"at {position(site)}"
         )
     grid = "a street plan" if first["plan"] else "a grid"
-    return f"{where} on {grid} at bearing {first['bearing']:.1f}°, which {saving}."
+    where = f"{where} on {grid} at bearing {first['bearing']:.1f}°"
+    if saving.per_cent is None:
+        return f"{where}. By contrast, {saving.briefly} {saving.obstacle}."
+    return f"{where}, which {saving.clause()}."
 
 
 def caveats(study: Study) -> list[str]:
+    found = [] if study.on_streets else _grid_caveats(study)
+    plan = study.summary["results"][0]["plan"]
+    if lost := (plan or study.overall_answer())["unserved_pct"]:
+        found.append(f"{lost:.3g} % of the weight is cut off, and the figures leave it out.")
+    return found
+
+
+def _grid_caveats(study: Study) -> list[str]:
     overall, results = study.overall(), study.summary["results"]
     found = []
-    if "streets" in study.sources and all(one["street_cost"] is None for one in results):
+    if "streets" in study.sources and all(one["street_bearing"] is None for one in results):
         found.append("The existing streets follow no grid to compare with.")
     if study.layers.existing:
         found.append(f"There is {gain(study)}.")
@@ -89,8 +117,6 @@ def caveats(study: Study) -> list[str]:
         longest = length(overall["max_dist"], study.summary["unit"])
         advice = minimax_advice(study)
         found.append(f"The longest trip is {longest}" + (f": {advice}." if advice else "."))
-    if results[0]["plan"] and (lost := results[0]["plan"]["unserved_pct"]):
-        found.append(f"{lost:.3g} % of the weight is cut off, and the figures leave it out.")
     return found
 
 
@@ -108,12 +134,15 @@ def indifference(study: Study) -> str | None:
     """Words for a flat optimum or a small saving."""
     curves = [result.curve for result in study.results]
     curves = curves[:1] if study.options.question.shared_grid else curves
+    if not all(curve.is_complete for curve in curves):
+        return None
     worst, best = (sum(float(pick(one.totals)) for one in curves) for pick in (np.max, np.min))
     spread, saving = per_cent_more(worst, best), savings(study)[0]
     if spread < SMALL:
         return f"the bearing hardly matters: even the worst costs only {spread:.2f} % more"
     # Limits may be all that keeps the saving small.
-    if abs(saving.per_cent) < SMALL and study.options.question.limits() is None:
+    is_small = saving.per_cent is not None and abs(saving.per_cent) < SMALL
+    if is_small and study.options.question.limits() is None:
         return (
             "the bearing hardly matters if the choice is between these two grids, though the "
             f"worst costs {spread:.2f} % more"

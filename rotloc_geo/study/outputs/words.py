@@ -34,6 +34,23 @@ def length(value: float, unit: str | None) -> str:
     return f"{value:,.2f} {unit}" if unit else f"{number(value)} drawing units"
 
 
+def street_length(km: float, unit: str | None) -> str:
+    """A total length of street. In a drawing, a "km" is 1,000 units."""
+    if not unit:
+        return length(1e3 * km, unit)
+    return f"{km:,.1f} km" if km >= 1 else rounded_length(1e3 * km, unit)
+
+
+def would_cut_off(theirs: float, ours: float = 0.0) -> str:
+    """What sets another plan apart, from the per cents of the weight that the two cut off."""
+    if not theirs:
+        return "would serve all the places"
+    share = f"{theirs:.2g} % of the weight" if theirs < 99 else f"{theirs:.4g} % of the weight"
+    if abs(theirs - ours) < 1e-6 * ours:
+        return f"would cut off other places, also {share}"
+    return f"would cut off {'only ' if theirs < ours else ''}{share}"
+
+
 def proof(gap: float | None) -> str:
     if gap is None:
         return "best found, with no proof that it is the best"

@@ -56,7 +56,7 @@ def compare(task: Task) -> list[Result]:
             points=scene.points[group],
             travel=task.travel(group),
             best=own(best),
-            base_cost=own(base).cost,
+            base=own(base),
             curve=curves[group],
             span=task.span,
             findings=tuple(filter(None, findings)),
@@ -82,13 +82,17 @@ def _solve(
         best = task.answer()
     with stage(0.1):
         free = task.unlimited()
+    # What keeps to the limits is open to a free search too. If it is better, that search missed it.
+    if free and (free.cost_beside(best) or 0.0) > best.cost:
+        free = best
     with stage(0.05):
         gridded = None if grid is None or grid.bearing is None else task.at(grid.bearing)
     with stage(0.25):
         marked = [best.bearing]
         # Two searches may find one bearing with different rounding.
         marked += [o.bearing for o in (free, gridded) if o and abs(o.bearing - best.bearing) > 1e-9]
-        return base, best, free, gridded, split_curve(*task.curve(marked), len(task.scene.groups))
+        curves = split_curve(*task.curve(marked), len(task.scene.groups), best.unserved)
+    return base, best, free, gridded, curves
 
 
 def _share(optimum: Optimum, group: int) -> Optimum:

@@ -8,34 +8,53 @@ from typing import Any
 import numpy as np
 
 from ...solver.grid import ANY_BEARING, Floats, Points, Span
-from ...solver.problem import Placement
+from ...solver.problem import ALL_SERVED, Placement, Unserved
+from ...solver.search import TIE
 
 NEAR_BEST = 0.01
+_ROUNDING = 1e-9  # degrees
 
 
 @dataclass(frozen=True)
 class Curve:
-    """The best cost at a row of bearings and at the optimum, from 0 to 90 inclusive."""
+    """The best cost at a row of bearings and at the optimum, from 0 to 90 inclusive.
+
+    A cost is NaN where that bearing's plan serves other places than the chosen plan does, as the
+    two cannot be compared.
+    """
 
     bearings: Floats
     costs: Floats
     totals: Floats  # of all the groups that share the grid
     sites: Points
+    unserved: Floats  # the per cent of the weight that is cut off at each bearing
 
-    def allowed(self, span: Span) -> tuple[Floats, Floats]:
-        """The bearings in the span, in clockwise order with its ends, and the total at each."""
+    @property
+    def is_complete(self) -> bool:
+        """Whether every bearing has a cost."""
+        return not np.isnan(self.totals).any()
+
+    def allowed(self, span: Span) -> tuple[Floats, Floats, Floats]:
+        """The span's bearings in clockwise order, with the total and the unserved share at each."""
         twice = np.append(self.bearings[:-1], self.bearings + 90)
-        inside = twice[(twice > span.start) & (twice < span.end)]
+        inside = twice[(twice > span.start + _ROUNDING) & (twice < span.end - _ROUNDING)]
         bearings = np.concatenate([[span.start], inside, [span.end]])
-        return bearings, np.interp(bearings, twice, np.append(self.totals[:-1], self.totals))
+        rows = np.interp(bearings, twice, np.arange(len(twice)))
+        # An end of the span that is one of the curve's bearings must not take on a neighbour's NaN.
+        nearest = rows.round().astype(np.intp)
+        totals, unserved = (np.append(one[:-1], one) for one in (self.totals, self.unserved))
+        is_listed = abs(twice[nearest] - bearings) <= _ROUNDING
+        totals = np.where(is_listed, totals[nearest], np.interp(bearings, twice, totals))
+        return bearings, totals, unserved[nearest]
 
     def near_best(self, span: Span) -> list[list[float]]:
         """The clockwise ranges of allowed bearing that cost at most 1 % more than their best."""
-        bearings, totals = self.allowed(span)
-        excess = totals - totals.min() * (1 + NEAR_BEST)
+        bearings, totals, _ = self.allowed(span)
+        excess = totals - np.nanmin(totals) * (1 + NEAR_BEST)
         near = excess <= 0
         before = np.flatnonzero(near[:-1] != near[1:])
         share = excess[before] / (excess[before] - excess[before + 1])
+        share = np.where(np.isnan(share), near[before + 1], share)  # stop at the last known cost
         edges = (bearings[before] + share * np.diff(bearings)[before]).tolist()
         if span == ANY_BEARING and near[0] and edges:
             edges = edges[1:] + edges[:1]
@@ -45,14 +64,33 @@ class Curve:
         return [edges[i : i + 2] for i in range(0, len(edges), 2)]
 
 
-def split_curve(bearings: Floats, placed: Placement, groups: int = 1) -> list[Curve]:
-    """Each group's curve, closed at 90°."""
-    bearings = np.append(bearings, 90)
+def worst_row(totals: Floats, unserved: Floats) -> int:
+    """The row that cuts off the most weight, and of those the dearest; the first of equals."""
+    totals = np.where(unserved >= unserved.max() * (1 - 1e-9), np.nan_to_num(totals, nan=0), -1)
+    return int((totals >= totals.max() * (1 - TIE)).argmax())
+
+
+def split_curve(
+    bearings: Floats, placed: Placement, groups: int = 1, chosen: Unserved = ALL_SERVED
+) -> list[Curve]:
+    """Each group's curve, closed at 90°. `chosen` is what the answer itself leaves unserved."""
+    bearings, unserved = np.append(bearings, 90), np.zeros(len(bearings) + 1)
     costs, sites = (np.vstack([array, array[:1]]) for array in (placed.costs, placed.sites))
+    for row, own in enumerate([*placed.unserved, *placed.unserved[:1]]):
+        unserved[row] = own.per_cent
+        if own.places != chosen.places:
+            costs[row] = np.nan
     totals = costs.sum(axis=1)
     if groups == 1:
-        return [Curve(bearings, totals, totals, sites)]
-    return [Curve(bearings, costs[:, g], totals, sites[:, g : g + 1]) for g in range(groups)]
+        return [Curve(bearings, totals, totals, sites, unserved)]
+    return [
+        Curve(bearings, costs[:, g], totals, sites[:, g : g + 1], unserved) for g in range(groups)
+    ]
+
+
+def per_cent_saved(cost: float, against: float | None) -> float | None:
+    """None where the other answer has no cost that can be compared."""
+    return None if against is None else 0 - float(per_cent_more(cost, against))
 
 
 def per_cent_more(cost: Any, than: float) -> Any:

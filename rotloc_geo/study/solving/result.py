@@ -44,7 +44,7 @@ class Result:
     points: Points
     travel: Travel
     best: Optimum
-    base_cost: float
+    base: Optimum  # the best on a north-aligned grid
     curve: Curve
     span: Span  # the bearings that were allowed
     findings: tuple[object, ...]

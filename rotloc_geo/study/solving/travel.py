@@ -9,6 +9,7 @@ import numpy as np
 
 from ...solver.grid import Floats, Ints, Points, distances
 from ...solver.problem import Optimum
+from ...solver.streets.routing import Routes
 
 
 @dataclass(frozen=True)
@@ -47,3 +48,23 @@ class Travel:
 
     def names(self, optimum: Optimum) -> Sequence[str | None]:
         return [None] * len(optimum.sites)
+
+
+class AlongStreets(Travel):
+    """Each place takes its shortest route to the nearest site, unless it is cut off."""
+
+    def __init__(self, routes: Routes, weights: Floats) -> None:
+        super().__init__(routes.points, weights)
+        self.routes = routes
+
+    def served_by(self, optimum: Optimum) -> Ints:
+        return self.routes.served_by
+
+    def trips(self, optimum: Optimum) -> Trips:
+        routes = self.routes
+        lengths = np.where(routes.served, routes.lengths, np.nan)
+        ends = optimum.sites[routes.served_by]
+        return Trips(self.points, ends, self.weights, lengths, routes.served_by)
+
+    def mean(self, optimum: Optimum) -> float:
+        return optimum.cost / float(self.weights[self.routes.served].sum())

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...solver.grid import Points, turn
+from ...solver.grid import Mask, Points, turn
 from ...solver.plans.lattice import Ground, Layout
+from ...solver.streets.joining import Barriers, Walkers
 from ...solver.streets.segments import Segments
 from ..geography import wkb
 from .terrain import Terrain, overlaid
@@ -13,12 +16,18 @@ from .terrain import Terrain, overlaid
 # A scrap is no block if it is below these shares of a whole one's area or shorter side.
 _LEAST_AREA, _LEAST_DEPTH = 0.04, 0.08
 _SEAM = 1e-3  # of the snapping distance: half the gap between blocks that no street parts
+_KERB = 0.71  # street widths from the centre line to the corner of a junction
 _SQUARE = np.array([1 + 1j, 1 - 1j])
 _ROUND = turn(np.linspace(90, -90, 7))
 
 
-def blocks(terrain: Terrain, layout: Layout) -> list[wkb.Polygon]:
-    """In rows of the grid. Each lies within one of its cells, built up on every side or not."""
+class Blocks(NamedTuple):
+    polygons: list[wkb.Polygon]  # in rows of the grid
+    streetless_area: float  # of the cells of land that no street touches
+
+
+def blocks(terrain: Terrain, layout: Layout) -> Blocks:
+    """Cut the dry land at the streets and at the grid's lines. A block has at least one street."""
     ground, turned = terrain.ground, complex(turn(layout.bearing))
     paved = [
         *_strips(_new_streets(layout), ground.width / 2, _SQUARE),
@@ -36,7 +45,21 @@ def blocks(terrain: Terrain, layout: Layout) -> list[wkb.Polygon]:
         middle = (polygon[0].mean() - layout.anchor) * turned
         return -(middle.imag // ground.long), middle.real
 
-    return sorted(filter(is_block, found), key=position)
+    cells = sorted(filter(is_block, found), key=position)
+    has_street = _touch(cells, layout.graph.edges, _KERB * ground.width).tolist()
+    return Blocks(
+        [cell for cell, touches in zip(cells, has_street) if touches],
+        sum(wkb.area(cell) for cell, touches in zip(cells, has_street) if not touches),
+    )
+
+
+def _touch(cells: list[wkb.Polygon], streets: Segments, reach: float) -> Mask:
+    """Whether each cell has a corner within reach of a street's centre line."""
+    corners = [np.concatenate(cell) for cell in cells]
+    owners = np.arange(len(cells)).repeat([len(own) for own in corners])
+    apart = Walkers.among(np.concatenate([np.empty(0, complex), *corners]), Barriers())
+    touches: Mask = np.bincount(owners, apart.join(streets).legs <= reach, len(cells)) > 0
+    return touches
 
 
 def whole_area(ground: Ground) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...progress import stage
-from ...solver.grid import ANY_BEARING, Floats, Ints, Span, fold
+from ...solver.grid import ANY_BEARING, Floats, Span, fold
 from ...solver.medians.median import centre_of
 from ...solver.plans.lattice import Layout
 from ...solver.plans.plan import Plan, Planner
@@ -20,9 +20,10 @@ from ..geography import wkb
 from ..solving.compare import compare
 from ..solving.result import Caution, Result
 from ..solving.task import Task
-from ..solving.travel import Travel, Trips
+from ..solving.travel import AlongStreets, Travel
 from .blocks import blocks
 from .terrain import Terrain, read_terrain
+from .walks import long_walks
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class StreetPlan:
     layout: Layout
     routes: Routes
     blocks: list[wkb.Polygon]
+    streetless_area: float  # of the dry land that is in no block, as no street touches it
+    unused_length: float  # of the streets to keep that do not reach a site
     ideal: Result  # the same study where a trip may turn anywhere and cross anything
 
 
@@ -51,7 +54,7 @@ class LaidOut(Task):
         points, inverse = np.unique(scene.demands[0][0], return_inverse=True)
         self._planner = Planner(
             ground,
-            Walkers.among(points, ground.barriers),
+            Walkers.among(points, terrain.barriers),
             np.bincount(inverse, scene.demands[0][1]),
             terrain.sitable,
             question.facilities,
@@ -59,11 +62,10 @@ class LaidOut(Task):
         )
         anchors = terrain.anchors(centre_of(points, self._planner.weights))
         self._search = Search(self._planner, anchors, self.asked.period)
-        self._chosen: Plan | None = None
         self._built: tuple[Plan, Layout, Routes] | None = None
 
     def answer(self) -> Optimum:
-        self._chosen = chosen = self._search.best(self.asked)
+        chosen = self._search.best(self.asked)
         routes = self._build(chosen)[1]
         return self._optimum(replace(chosen, sites=routes.graph.nodes[routes.sites]))
 
@@ -92,24 +94,30 @@ class LaidOut(Task):
         best.setdefault(0.0, self.at(0))
         rows = [best[bearing] for bearing in sorted(best)]
         costs, sites = np.array([row.costs for row in rows]), np.array([row.sites for row in rows])
-        return np.array(sorted(best)), Placement.without_ties(costs, sites)
+        placed = Placement.without_ties(costs, sites)
+        return np.array(sorted(best)), replace(placed, unserved=[row.unserved for row in rows])
 
     def travel(self, group: int) -> Travel:
         _, routes = self._build(self._search.best(self.asked))
-        return _AlongStreets(routes, self.scene.groups[0].weights)
+        return AlongStreets(routes, self.scene.groups[0].weights)
 
     def findings(self, group: int, best: Optimum) -> list[object]:
         layout, routes = self._build(self._search.best(self.asked))
-        plan = StreetPlan(self._terrain, layout, routes, blocks(self._terrain, layout), self._ideal)
-        cautions = [*self._terrain.warnings, *self._cut_off(routes)]
-        return [plan, *map(Caution, cautions)]
+        terrain, weights = self._terrain, self.scene.groups[0].weights
+        whole = terrain.ground.lay_out(layout.bearing, layout.anchor)
+        unused = _kept_length(whole) - _kept_length(layout)
+        unused = unused if unused > terrain.ground.snap else 0.0
+        plan = StreetPlan(terrain, layout, routes, *blocks(terrain, layout), unused, self._ideal)
+        remedy = "Choose a smaller --block, and check that the --boundary takes in all the places."
+        walks = long_walks(routes, weights, terrain.ground.width, remedy)
+        return [plan, *map(Caution, [*terrain.warnings, *self._cut_off(routes), *walks])]
 
     def _cut_off(self, routes: Routes) -> list[str]:
         weights, ground = self.scene.groups[0].weights, self._terrain.ground
         lost = ~routes.served & (weights > 0)
         if not lost.any():
             return []
-        remedy = "Give a bridge or a road to them with --keep-streets."
+        remedy = "Give a bridge or a road to them with --keep-streets, or try a smaller --block."
         if ground.streets and len(ends := self.scene.plane.outward(ground.ends_in_barriers())):
             remedy = (
                 f"One of the --keep-streets ends inside a barrier, at x {ends[0].real:.9g}, "
@@ -124,7 +132,7 @@ class LaidOut(Task):
     def _build(self, plan: Plan) -> tuple[Layout, Routes]:
         """With the busiest site first."""
         if self._built is None or self._built[0] is not plan:
-            weights, barriers = self.scene.groups[0].weights, self._terrain.ground.barriers
+            weights, barriers = self.scene.groups[0].weights, self._terrain.barriers
             layout, routes = self._planner.build(
                 plan, Walkers.among(self.scene.points[0], barriers)
             )
@@ -132,32 +140,9 @@ class LaidOut(Task):
         return self._built[1:]
 
     def _optimum(self, plan: Plan) -> Optimum:
-        """A plan that strands more than the chosen one must not look the cheaper for it.
-
-        Each further place that it strands is charged a trip right across the land.
-        """
-        cost, chosen = plan.cost, self._chosen
-        if chosen and plan.merit[0] > chosen.merit[0]:
-            cost = max(cost + (plan.unserved - chosen.unserved) * self._terrain.across, chosen.cost)
-        ties = plan.sites[:, None].repeat(4, axis=1)
-        return Optimum(
-            round(float(fold(plan.bearing)), 10), np.array([cost]), plan.sites, ties, None
-        )
+        bearing, ties = round(float(fold(plan.bearing)), 10), plan.sites[:, None].repeat(4, axis=1)
+        return Optimum(bearing, np.array([plan.cost]), plan.sites, ties, None, plan.unserved)
 
 
-class _AlongStreets(Travel):
-    def __init__(self, routes: Routes, weights: Floats) -> None:
-        super().__init__(routes.points, weights)
-        self._routes = routes
-
-    def served_by(self, optimum: Optimum) -> Ints:
-        return self._routes.served_by
-
-    def trips(self, optimum: Optimum) -> Trips:
-        routes = self._routes
-        lengths = np.where(routes.served, routes.lengths, np.nan)
-        ends = optimum.sites[routes.served_by]
-        return Trips(self.points, ends, self.weights, lengths, routes.served_by)
-
-    def mean(self, optimum: Optimum) -> float:
-        return optimum.cost / float(self.weights[self._routes.served].sum())
+def _kept_length(layout: Layout) -> float:
+    return float(layout.graph.edges.lengths[layout.kept].sum())

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, rough_count
 from ...solver.grid import Points, turn
 from ...solver.medians.median import as_pairs
+from ...solver.plans.gaps import narrow_passages, sliver_fillings
 from ...solver.plans.lattice import Ground
 from ...solver.problems.land import Land
 from ...solver.streets.joining import Barriers
@@ -25,7 +26,8 @@ _PARCELS = 3  # of the sitable land, on which the search starts with a junction
 
 @dataclass(frozen=True)
 class Terrain:
-    ground: Ground
+    ground: Ground  # its barriers also close each passage that is too narrow for a street
+    barriers: Barriers  # as they were given, which is how they bar a walk
     dry: list[wkb.Polygon]  # inside the boundary and outside the barriers
     parcels: list[wkb.Polygon]  # the part of that on which a site may stand
     is_tight: bool  # whether a junction must be put on a parcel on purpose
@@ -36,11 +38,6 @@ class Terrain:
     @property
     def sitable(self) -> Land:
         return Land(wkb.rings(self.parcels))
-
-    @property
-    def across(self) -> float:
-        outline = np.concatenate(self.ground.boundary)
-        return float(np.ptp(outline.real) + np.ptp(outline.imag))
 
     def anchors(self, middle: complex) -> Points:
         """Points on the parcels nearest this one, to run the first grids through."""
@@ -60,6 +57,9 @@ def read_terrain(scene: Scene) -> Terrain:
     )
     outline = overlaid(engine, [boundary], [])
     snap, inside = min(1.0, width / 4), np.zeros(1, bool)
+    if fillings := sliver_fillings(outline, snap):
+        boundary = [*boundary, *(wkb.multipolygon([[ring]]) for ring in fillings)]
+        outline = overlaid(engine, [boundary], [])
     if outline:
         inside = np.logical_or(*Land(wkb.rings(outline)).locate(places, snap))
     if not inside.any():
@@ -75,7 +75,7 @@ def read_terrain(scene: Scene) -> Terrain:
     # A long, thin strip of land has more cut blocks than its area suggests.
     if (most := max(n_blocks, sum(map(wkb.perimeter, dry)) / min(sides) / 2)) > MAX_BLOCKS:
         raise InputError(
-            f"That --block would lay out about {most:,.0f} blocks, and the limit is "
+            f"That --block would lay out {rough_count(most)} blocks, and the limit is "
             f"{MAX_BLOCKS:,}. Choose a larger one, or a smaller --boundary."
         )
     kept = layers.segments("keep_streets", plane)
@@ -98,7 +98,9 @@ def read_terrain(scene: Scene) -> Terrain:
     covered = barriers.holds(places)
     if covered.all() and not planar:
         raise InputError("The --barriers cover every place. Check that layer and its CRS.")
-    ground = Ground(wkb.rings(outline), barriers, kept, max(sides), min(sides), width, snap)
+    passages = narrow_passages(barriers, wkb.rings(outline), width)
+    to_streets = replace(barriers, lines=barriers.lines + passages)
+    ground = Ground(wkb.rings(outline), to_streets, kept, max(sides), min(sides), width, snap)
     is_tight = bool(zoning) or n_blocks < _FEW_BLOCKS
     warnings = _warnings(int((~inside).sum()), int(covered.sum()))
     if planar and scene.routing.street_width is None and min(sides) > 50 * width:
@@ -106,7 +108,7 @@ def read_terrain(scene: Scene) -> Terrain:
             f"The streets are {width:g} drawing units wide, the default, which is very little for "
             "that --block. Give --street-width in the drawing's units."
         )
-    return Terrain(ground, dry, parcels, is_tight, sides, engine, warnings)
+    return Terrain(ground, barriers, dry, parcels, is_tight, sides, engine, warnings)
 
 
 def read_barriers(scene: Scene) -> Barriers:

@@ -47,8 +47,14 @@ export function drawChart(svg, turning, onPick) {
     svg.append(draw("path", { d, stroke: "#f57c00", "stroke-dasharray": "4 3" }));
     svg.append(text("existing streets", [side[0], BOX.bottom - 16], side[1]));
   }
-  const points = bearings.map((bearing, stop) => `${x(bearing)},${y(extra[stop])}`).join(" ");
-  svg.append(draw("polyline", { points, fill: "none", stroke: "#37474f", "stroke-width": 2 }));
+  // The line breaks at a bearing with no cost. Its round ends show a lone cost as a dot.
+  const steps = bearings.map((bearing, stop) => {
+    const at = `${x(bearing)} ${y(extra[stop])}`;
+    if (extra[stop] === null) return "";
+    return stop && extra[stop - 1] !== null ? `L${at}` : `M${at}h0`;
+  });
+  const look = { fill: "none", stroke: "#37474f", "stroke-width": 2, "stroke-linecap": "round" };
+  svg.append(draw("path", { ...look, d: steps.join("") }));
   const cursor = draw("circle", { r: 5.5, fill: "#d7191c", stroke: "#fff" });
   svg.append(cursor);
 
@@ -58,7 +64,8 @@ export function drawChart(svg, turning, onPick) {
     onPick((90 * (across - BOX.left)) / (BOX.right - BOX.left));
   });
   return (stop) => {
-    cursor.setAttribute("visibility", stop === null ? "hidden" : "visible");
+    const hasCost = stop !== null && extra[stop] !== null;
+    cursor.setAttribute("visibility", hasCost ? "visible" : "hidden");
     cursor.setAttribute("cx", x(bearings[stop ?? 0]));
     cursor.setAttribute("cy", y(extra[stop ?? 0]));
   };

@@ -13,7 +13,7 @@ function start(data) {
   addNorth(canvas.map, data.unit);
   addViews(canvas, themes);
   if (data.globe) offerBackground(canvas.map);
-  addSlider(data.turning, canvas, themes);
+  if (data.turning) addSlider(data.turning, canvas, themes);
   new ResizeObserver(() => canvas.map.invalidateSize()).observe(byId("map"));
 }
 

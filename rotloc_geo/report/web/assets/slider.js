@@ -8,17 +8,19 @@ const STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
 function describe(turning, stop) {
   if (stop === turning.chosen) return "The answer";
+  if (turning.unserved[stop]) return `This plan ${turning.unserved[stop]}`;
   if (!turning.allowed[stop]) return "This bearing is not allowed";
   const isStreets = Math.abs(turning.bearings[stop] - (turning.streets ?? -1)) < 1e-3;
   return isStreets ? "The existing streets' bearing" : "Not the chosen bearing";
 }
 
 function showFigures(turning, stop) {
-  const extra = turning.extra[stop] ?? 0;
+  const extra = stop === null ? 0 : turning.extra[stop];
+  const sign = extra < 0 ? "−" : "+";
   const figures = {
     "at-bearing": stop === null ? "each its own" : `${turning.bearings[stop].toFixed(1)}°`,
     "at-mean": turning.means[stop] ?? turning.mean,
-    "at-extra": `${extra < 0 ? "−" : "+"}${Math.abs(extra).toFixed(2)} %`,
+    "at-extra": extra === null ? "–" : `${sign}${Math.abs(extra).toFixed(2)} %`,
     state: describe(turning, stop),
   };
   for (const [id, text] of Object.entries(figures)) byId(id).textContent = text;
