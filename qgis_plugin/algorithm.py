@@ -14,6 +14,7 @@ from rotloc_geo.errors import OptionError, OutputError, RotlocError, reword
 from rotloc_geo.progress import stage, watch
 from rotloc_geo.report.page import page
 from rotloc_geo.report.suffixes import FIGURE_SUFFIXES
+from rotloc_geo.storage.leftovers import clear_leftovers
 from rotloc_geo.study.outputs.layers import draw_layers
 from rotloc_geo.study.outputs.schema import Layer
 from rotloc_geo.study.outputs.study import Study
@@ -172,6 +173,7 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         feedback.pushConsoleInfo(as_text(study).replace("  ", "\u00a0\u00a0"))
         with stage(0.15):
             written, doubts = self._save(study, layers, packaged, values, context)
+        doubts += clear_leftovers(filter(None, [packaged, *documents.values()]))
         for text in doubts:
             feedback.pushWarning(text)
         for key, path in documents.items():

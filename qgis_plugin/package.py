@@ -10,7 +10,7 @@ from qgis import core
 from rotloc_geo.errors import OptionError, OutputError
 from rotloc_geo.progress import stage, track
 from rotloc_geo.storage import geopackage
-from rotloc_geo.storage.leftovers import clear_leftovers, scratch_folder
+from rotloc_geo.storage.leftovers import scratch_folder
 from rotloc_geo.storage.recovery import check_logs
 from rotloc_geo.storage.side_files import logs
 from rotloc_geo.storage.swap import swapped
@@ -79,7 +79,6 @@ def write(
             for layer in track(list(layers.values())):
                 _stage(with_storable_text(layer), staged, crs, context)
             check(path)
-            clear_leftovers([path])
             if geopackage.has_content(path):
                 geopackage.merge(staged, path, styles, lambda found: _doomed(path, found, styles))
             else:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from qgis import core
 
 from rotloc_geo.progress import track
+from rotloc_geo.storage.text_fields import with_storable_text
 from rotloc_geo.study.outputs.schema import FIELDS, Layer, field_type
 from rotloc_geo.study.outputs.styles import TITLES
 
@@ -72,7 +73,8 @@ def write(
         sink, destination = algorithm.parameterAsSink(values, key, context, fields, wkb_type, crs)
         if sink is None:
             continue
-        if layer and not fill(sink, fields, layer):
+        is_csv = destination.partition("|")[0].lower().endswith(".csv")
+        if layer and not fill(sink, fields, with_storable_text(layer, for_csv=is_csv)):
             raise core.QgsProcessingException(
                 f"“{TITLES[name]}” cannot be written: {sink.lastError()}"
             )

@@ -138,9 +138,28 @@ def test_messages_show_control_characters_as_escapes(cli, places, saved, tmp_pat
     assert shown in done.stderr and not CONTROL.search(done.stderr + done.stdout)
 
 
-@pytest.mark.parametrize("name", ["a!b;c.shp", "a!b;c.geojson"])
+@pytest.mark.parametrize("name", ["a!b;c.shp", "a\nb.geojson", "a\udcff.shp"])
 def test_a_stale_layer_is_removed_whatever_the_outputs_name(cli, tmp_path, name):
     cli.text(PAPER, "--zones", 5, "-o", tmp_path / name)
     assert list(tmp_path.glob("*cost_zones*"))
     cli.text(PAPER, "-o", tmp_path / name, "--overwrite")
     assert not list(tmp_path.glob("*cost_zones*"))
+
+
+@pytest.mark.parametrize("name", ["a\nb.gpkg", "a\udcff.gpkg"])
+def test_an_input_may_have_any_name(cli, places, saved, tmp_path, name):
+    assert cli.json(saved(places).rename(tmp_path / name))["n_features"] == 12
+
+
+def test_frames_and_a_crs_take_bytes_that_are_not_text(cli, plan):
+    assert list(plan.layers["optimal_point"].group) == STORED
+    assert "not a known CRS" in cli.error(PAPER, "--src-crs", "EPSG:\udcff", code=2)
+
+
+@pytest.mark.parametrize(("method", "name"), [("to_plot", "a.svg"), ("to_report", "a.html")])
+def test_python_warns_of_a_kept_file_in_plain_text(places, tmp_path, method, name):
+    (folder := tmp_path / "x\x1by").mkdir()
+    (leftover := folder / f".rotloc-{'0' * 16}").write_text("an only copy")
+    os.utime(leftover, (0, 0))
+    with pytest.warns(UserWarning, match=r"x\\x1by.* only copy"):
+        getattr(locate(places), method)(folder / name)

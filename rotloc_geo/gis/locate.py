@@ -15,11 +15,13 @@ from ..options.catalogue import CATALOGUE, Options
 from ..options.filters import LAYER_FILTERS
 from ..options.layers import FURTHER_LAYERS
 from ..options.values import switch
+from ..storage.text_fields import with_storable_text
 from ..study.outputs.layers import draw_layers
 from ..study.outputs.schema import Layer
 from ..study.outputs.study import Study
 from ..study.outputs.summary import as_text
 from ..study.run import run_study
+from ..text import escaped
 from .features.engine import GisEngine
 from .features.frames import FrameSource, as_frame
 from .writing.outputs import Outputs
@@ -60,15 +62,17 @@ class Plan:
         """Draw the map and the cost by bearing to a .png, .svg or .pdf file."""
         known = len(self._study.warnings)
         with reworded(_KEYWORDS):
-            Outputs(plot=Path(path), overwrite=switch(overwrite, "overwrite")).write(self._study)
-        _warn(self._study.warnings[known:])
+            outputs = Outputs(plot=Path(path), overwrite=switch(overwrite, "overwrite"))
+            outputs.write(self._study)
+        _warn(self._study.warnings[known:] + outputs.warnings(self._study))
 
     def to_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one self-contained HTML page."""
         known = len(self._study.warnings)
         with reworded(_KEYWORDS):
-            Outputs(report=Path(path), overwrite=switch(overwrite, "overwrite")).write(self._study)
-        _warn(self._study.warnings[known:])
+            outputs = Outputs(report=Path(path), overwrite=switch(overwrite, "overwrite"))
+            outputs.write(self._study)
+        _warn(self._study.warnings[known:] + outputs.warnings(self._study))
 
     def __repr__(self) -> str:
         return as_text(self._study)
@@ -76,7 +80,8 @@ class Plan:
     @cached_property
     def _layers(self) -> dict[str, Layer]:
         with reworded(_KEYWORDS):
-            return draw_layers(self._study)
+            layers = draw_layers(self._study)
+        return {name: with_storable_text(layer) for name, layer in layers.items()}
 
 
 def locate(
@@ -136,4 +141,4 @@ def locate(
 
 def _warn(texts: Sequence[str]) -> None:
     for text in texts:
-        warnings.warn(reword(text, _KEYWORDS), stacklevel=3)
+        warnings.warn(escaped(reword(text, _KEYWORDS)), stacklevel=3)

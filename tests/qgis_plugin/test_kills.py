@@ -1,10 +1,12 @@
 """A QGIS that is killed while it saves loses nothing, and its next run clears up."""
 
 import json
+import os
 import signal
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from tests.gis.writing.test_writing import layers
@@ -48,3 +50,13 @@ def test_a_new_geopackage_appears_whole_or_not_at_all(killed, qgis, tmp_path):
     qgis("solve", values)
     assert [path.name for path in folder.iterdir()] == ["plan.gpkg"]
     assert "optimal_point" in layers(folder / "plan.gpkg")
+
+
+def test_an_only_copy_is_warned_of_and_a_csv_is_guarded(qgis, places, saved, tmp_path):
+    (leftover := tmp_path / f".rotloc-{'0' * 16}").write_text("an only copy")
+    os.utime(leftover, (0, 0))
+    path = saved(places.assign(side=["=2+2", "a\r=2+2"] * 6))
+    outputs = {"OUTPUT_PACKAGE": tmp_path / "plan.gpkg", "OUTPUT_CURVE": tmp_path / "curve.csv"}
+    results = qgis("solve", {"INPUT": path, "GROUP_BY": "side", **outputs})
+    assert any(leftover.name in text for text in json.loads(results["SUMMARY"])["warnings"])
+    assert set(pd.read_csv(tmp_path / "curve.csv").group) == {"'=2+2", "a\r=2+2"}

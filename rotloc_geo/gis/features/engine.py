@@ -73,7 +73,7 @@ class GisEngine:
 def read_crs(definition: Any) -> ProjCrs | None:
     try:
         return None if definition is None else ProjCrs(pyproj.CRS.from_user_input(definition))
-    except pyproj.exceptions.CRSError:
+    except (pyproj.exceptions.CRSError, UnicodeEncodeError):
         return None
 
 

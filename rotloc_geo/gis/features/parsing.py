@@ -7,8 +7,6 @@ import re
 import struct
 import warnings
 from collections.abc import Callable, Sequence
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,7 @@ import shapely
 
 from ...errors import InputError
 from ...solver.grid import Points
+from ...storage.leftovers import scratch_folder
 from ...study.frontend import Column, as_objects
 from ...study.geography import wkb
 from ...study.inputs.positions.notation import WKT
@@ -77,9 +76,9 @@ def _whole(text: str) -> str:
 
 def _straightened(texts: Sequence[str]) -> Sequence[bytes | None]:
     """WKT or hexadecimal WKB as flat WKB with no curves. pyogrio does this only to a file."""
-    with TemporaryDirectory(prefix="rotloc-") as folder, warnings.catch_warnings():
+    with scratch_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about what cannot be read, which comes back as None
-        path = Path(folder, "shapes.csv")
+        path = folder / "shapes.csv"
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([("row", "shape"), *enumerate(texts)])
         options = {"GEOM_POSSIBLE_NAMES": "shape", "KEEP_GEOM_COLUMNS": "NO", "MAX_LINE_SIZE": "-1"}

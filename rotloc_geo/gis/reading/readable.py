@@ -11,7 +11,9 @@ from pathlib import Path
 
 from ...errors import InputError
 
-_URL_MARKS = re.compile("[!;]")  # pyogrio takes a path with these for a URL, and cuts it short
+# pyogrio takes a path for a URL, so it cuts it short at "!" or ";" and drops tabs and line breaks.
+# Nor can it pass on a byte that is not valid text.
+_URL_MARKS = re.compile("[!;\t\r\n\ud800-\udfff]")
 
 
 def readable_path(path: Path, scratch: Path) -> Path:

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ...errors import InputError, flag
 from ...options.layers import FURTHER_LAYERS
 from ...options.option import Kind
 from ...options.reading import Reading
+from ...storage.leftovers import scratch_folder
 from ...study.inputs.fields import find_field, listed, match_field
 from ...study.inputs.flow_table import FLOW_COLUMNS
 from ...study.inputs.further_layers import blaming
@@ -88,8 +88,8 @@ class Opener:
 def opening(reading: Reading, encoding: str | None = None) -> Iterator[Opener]:
     if encoding:
         check_encoding(encoding)
-    with TemporaryDirectory(prefix="rotloc-") as scratch:
-        yield Opener(Path(scratch), reading, encoding)
+    with scratch_folder() as scratch:
+        yield Opener(scratch, reading, encoding)
 
 
 def _named_cad_layers(layers: Sequence[FileLayer], request: Request, role: str) -> list[FileLayer]:

@@ -9,6 +9,7 @@ from typing import Any, Union
 
 from ...solver.grid import Floats
 from ...study.outputs.words import Rows
+from ...text import one_line
 
 Sizes = Union[float, Floats]
 
@@ -65,5 +66,5 @@ class Theme:
 
 def caption(name: object) -> str:
     """A user's text, kept short and on one line."""
-    text = "".join(c if c.isprintable() else " " for c in str(name)[:41])
+    text = one_line(str(name)[:41])
     return text if len(text) <= 40 else f"{text[:39]}…"

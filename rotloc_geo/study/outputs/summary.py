@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...solver.grid import ANY_BEARING
+from ...text import one_line
 from ..drawing.areas import tie_rectangles
 from ..geography.crs import is_projected
 from ..inputs.flow_table import FlowTable
@@ -39,7 +40,7 @@ def as_text(study: Study, more: Sequence[tuple[str, str]] = ()) -> str:
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     # A name from the data must not move the cursor or start a line of its own.
-    cells = [["".join(c if c.isprintable() else " " for c in cell) for cell in row] for row in rows]
+    cells = [[one_line(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
