@@ -33,6 +33,15 @@ def test_an_absurd_number_is_used_or_refused_in_few_words(server, name):
             assert name in server.problem(answer, 400)["inputs"], value
 
 
+def test_an_odd_encoding_and_a_deeply_nested_filter_are_refused(server):
+    assert server.refusal(input=upload(PAPER), encoding="idna")["inputs"] == ["encoding"]
+    for deep in ("(" * 1100 + "1" + ")" * 1100, "NOT " * 1100 + "1"):
+        for places in (upload(PAPER), town()):
+            assert server.refusal(input=places, where=deep)["inputs"][0] == "where"
+        further = {"candidates": town("plots"), "candidates_where": deep}
+        assert server.refusal(input=town(), **further)["inputs"][0] == "candidates_where"
+
+
 def test_a_further_layers_filter_means_what_its_flag_does(server, cli):
     inputs = {"input": town(), "weight": "trips", "candidates": town("plots")}
     ours = server.summary(**inputs, candidates_where="fid > 2")["results"]

@@ -6,6 +6,9 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from ...errors import InputError
+
+_MAX_NESTING = 500  # well within Python's limit on recursion
 _TOKEN = re.compile(
     r"""--[^\n]*|/\*.*?\*/|(
         [xX]?'(?:[^']|'')*' | "(?:[^"]|"")*" | `[^`]*` | \[[^\]]*\]
@@ -102,7 +105,7 @@ def comparisons(clause: Tokens) -> Iterator[Comparison]:
             start = stop + 1
 
 
-def terms(clause: Tokens, start: int, stop: int) -> Iterator[slice]:
+def terms(clause: Tokens, start: int, stop: int, level: int = 0) -> Iterator[slice]:
     """The smallest conditions in a stretch of the clause."""
     depth, ranges, cuts = 0, 0, []
     for at in range(start, stop):
@@ -114,14 +117,16 @@ def terms(clause: Tokens, start: int, stop: int) -> Iterator[slice]:
             ranges -= 1
         elif not depth and token in ("and", "or"):
             cuts.append(at)
+    if level > _MAX_NESTING:
+        raise InputError("--where is nested too deeply. Use fewer brackets and NOTs.")
     bracketed = word(clause, start) == "(" and closing(clause, start + 1) == stop - 1
     if cuts:
         for before, after in zip([start - 1, *cuts], [*cuts, stop]):
-            yield from terms(clause, before + 1, after)
+            yield from terms(clause, before + 1, after, level + 1)
     elif word(clause, start) == "not":
-        yield from terms(clause, start + 1, stop)
+        yield from terms(clause, start + 1, stop, level + 1)
     elif bracketed and word(clause, start + 1) not in ("select", "with"):
-        yield from terms(clause, start + 1, stop - 1)
+        yield from terms(clause, start + 1, stop - 1, level + 1)
     else:
         yield slice(start, stop)
 

@@ -28,7 +28,7 @@ _MARKS = (
 
 def check_encoding(name: str) -> None:
     try:
-        "x".encode(name)
+        "x".encode(name).decode(name, "replace")  # idna, which is not for files, fails this
     except (LookupError, UnicodeError):
         raise OptionError(
             f"--encoding {name!r} is not known. Give one such as utf-8, cp1252 or shift_jis."

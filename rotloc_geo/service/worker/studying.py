@@ -22,6 +22,7 @@ from ...study.outputs.schema import is_ours
 from ...study.outputs.study import Study
 from ...study.outputs.summary import headline
 from ...study.run import run_study
+from ..disk import means_full_disk
 from ..order import RESULTS, SCRATCH, Order
 from ..outputs import OUTPUTS
 from ..problems import in_our_names
@@ -96,6 +97,8 @@ def _write(study: Study, paths: dict[str, Path], named: Collection[str]) -> None
                 Outputs(layers=path).write(study, layers)
                 figures = Outputs(layers=path).figures(study) if name in named else {}
             except OutputError as error:  # some studies cannot be one drawing
+                if means_full_disk(error):
+                    raise
                 if "summary" not in paths:
                     raise InputError(str(error)) from None
                 warnings.append(f"There is no DXF. {error}")
