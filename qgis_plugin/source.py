@@ -40,8 +40,7 @@ class QgisSource:
         self.fields: Mapping[str, bool] = {f.name(): f.isNumeric() for f in source.fields()}
         self.crs: Crs | None = engine.adopt(source.sourceCrs())
         self.has_geometry: bool = source.wkbType() != compat.WkbType.NoGeometry
-        if not where:
-            check_feature_count(source.featureCount())
+        self._order: list[int] = []  # the ids of the features, as `read` last gave them
 
     def sample(self) -> Mapping[str, Sequence[object]]:
         request = QgsFeatureRequest().setFlags(compat.NO_GEOMETRY).setLimit(SAMPLE_ROWS)
@@ -63,6 +62,7 @@ class QgisSource:
                 column += [feature[index] for feature in batch]
             if points:
                 positions.add_features(batch)
+        self._order = fids
         stored = {name: _column(column) for name, column in zip(columns, cells)}
         table = Table(
             fids=np.array(fids),
@@ -72,11 +72,22 @@ class QgisSource:
         return positions.put_in(table) if points else table
 
     def shapes(self) -> Sequence[bytes]:
-        geometries = (one.geometry() for batch in self._batches([], geometry=True) for one in batch)
-        return [b"" if geometry.isEmpty() else to_wkb(geometry) for geometry in geometries]
+        fids: list[int] = []
+        shapes: list[bytes] = []
+        for batch in self._batches([], geometry=True):
+            fids += map(QgsFeature.id, batch)
+            geometries = map(QgsFeature.geometry, batch)
+            shapes += [b"" if one.isEmpty() else to_wkb(one) for one in geometries]
+        # A database need not give its rows in the same order twice.
+        if fids != self._order and sorted(set(fids)) == sorted(self._order):
+            by_id = dict(zip(fids, shapes))
+            return [by_id[fid] for fid in self._order]
+        return shapes
 
     def _batches(self, indices: list[int], *, geometry: bool) -> Iterator[list[QgsFeature]]:
         """The features of one batch are overwritten by the next, which saves making them."""
+        if not self._where:
+            check_feature_count(self._source.featureCount())
         if self._where and self._where.features is not None:
             batches = _in_batches(self._where.features)
         else:

@@ -112,5 +112,6 @@ class Source(Protocol):
     def shapes(self) -> Sequence[bytes]:
         """Each feature as WKB in two dimensions, with curves made into straight pieces.
 
-        A feature with no geometry has no bytes. One that cannot be read is an error.
+        A feature with no geometry has no bytes. One that cannot be read is an error. Except in
+        a CAD drawing, the shapes come in the order of the rows that `read` gave.
         """

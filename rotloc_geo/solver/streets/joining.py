@@ -18,6 +18,7 @@ from .sight import Corners
 
 _FIRST_LOOK = 8  # pieces of street that a place looks at; then four times as many each round
 _LAST_LOOK = 400  # after which a place that has seen only barriers gives up
+_FIRST_TRY = 3  # points that a place tries to walk to before it tries the rest
 _PAIRS = 1 << 19  # of a place and a piece, held at once
 
 
@@ -110,20 +111,20 @@ class Walkers:
             return
         rows, seen, shares, legs = rows[hidden], seen[hidden], shares[hidden], legs[hidden]
         joins.edges[rows], joins.legs[rows] = -1, np.inf
-        self._offer(rows.repeat(seen.shape[1]), seen.ravel(), shares.ravel(), streets, joins)
+        pairs, first = np.unique(rows[:, None] * np.int64(len(streets)) + seen, return_index=True)
+        (walker, edge), legs = np.divmod(pairs, len(streets)), legs.ravel()[first]
+        self._offer(walker, edge, shares.ravel()[first], streets, joins)
 
         # A street that is partly hidden is nearest where it comes out from behind a barrier,
         # which is on a line of sight past a corner, or where it passes through the barrier.
-        row, column = np.nonzero(legs < joins.legs[rows, None])
-        walker, edge = np.divmod(
-            np.unique(rows[row].astype(np.int64) * len(streets) + seen[row, column]), len(streets)
-        )
-        pair, share = self.corners.passages(streets[edge])
-        self._offer(walker[pair], edge[pair], share, streets, joins)
-        pair, share = self.corners.first_hits(
-            self.points[walker], self.exits[walker], streets[edge]
-        )
-        self._offer(walker[pair], edge[pair], share, streets, joins)
+        nearer = legs < joins.legs[walker]
+        walker, edge = walker[nearer], edge[nearer]
+        if len(walker):
+            points, partly = self.points[walker], streets[edge]
+            pair, share = self.corners.first_hits(points, self.exits[walker], partly)
+            self._offer(walker[pair], edge[pair], share, streets, joins)
+            pair, share = self.corners.passages(points, streets, edge)
+            self._offer(walker[pair], edge[pair], share, streets, joins)
 
     def _offer(
         self, rows: Ints, edges: Ints, shares: Floats, streets: Segments, joins: Joins
@@ -131,14 +132,16 @@ class Walkers:
         """Give each walker the nearest of these points that it can reach, if that is a gain."""
         feet = streets[edges].at(shares)
         legs = abs(feet - self.points[rows])
-        gains = np.flatnonzero(legs < joins.legs[rows])
-        if not len(gains):
-            return
-        gains = gains[self._can_walk(rows[gains], feet[gains])]
-        gains = gains[np.lexsort((legs[gains], rows[gains]))]
-        gains = gains[np.diff(rows[gains], prepend=-1) > 0]
-        for array, values in zip(joins, (edges, shares, legs)):
-            array[rows[gains]] = values[gains]
+        order = np.lexsort((legs, rows))
+        ranks = np.arange(len(order)) - rows[order].searchsorted(rows[order])
+        # The nearer points are tried first, as a long walk takes long to check.
+        for batch in (order[ranks < _FIRST_TRY], order[ranks >= _FIRST_TRY]):
+            gains = batch[legs[batch] < joins.legs[rows[batch]]]
+            if len(gains):
+                gains = gains[self._can_walk(rows[gains], feet[gains])]
+                gains = gains[np.diff(rows[gains], prepend=-1) > 0]
+                for array, values in zip(joins, (edges, shares, legs)):
+                    array[rows[gains]] = values[gains]
 
     def _can_walk(self, rows: Ints, feet: Points) -> Mask:
         is_open: Mask = Segments(self.points[rows], feet).crossings(self.walls) <= self.exits[rows]

@@ -14,6 +14,7 @@ from .segments import Segments, tree
 
 _VERTICES = 1024  # of the walls: the nearest so many are searched for corners
 _CORNERS = 64  # the nearest so many of those are looked past
+_PASSAGES = 2  # of a street through walls, that are tried on each side of its nearest point
 _CLEARANCE = 1e-6  # radians by which a line of sight misses its corner
 _BATCH = 256  # viewpoints
 _PAIRS = 1 << 14  # of a viewpoint and a street, held at once
@@ -26,12 +27,23 @@ class Corners:
         self._walls = walls
         self._sights: dict[complex, Points] = {}
 
-    def passages(self, streets: Segments) -> tuple[Ints, Floats]:
-        """Where these streets pass through a wall: the street, and the share along it."""
-        street, wall = map(np.concatenate, zip(*streets.near(self._walls, 0.0)))
-        along, across = streets[street].meet(self._walls[wall])
+    def passages(self, points: Points, streets: Segments, edges: Ints) -> tuple[Ints, Floats]:
+        """Where each point's street passes through a wall, at the few such places nearest to it.
+
+        `edges` numbers the street of each point. Returns rows and the shares along their streets.
+        """
+        distinct, own = np.unique(edges, return_inverse=True)
+        street, wall = map(np.concatenate, zip(*streets[distinct].near(self._walls, 0.0)))
+        along, across = streets[distinct[street]].meet(self._walls[wall])
         passes = (abs(along - 0.5) <= 0.5) & (abs(across - 0.5) <= 0.5)
-        return street[passes], along[passes]
+        street, along = street[passes], along[passes]
+        order = np.lexsort((along, street))
+        street, along = street[order], along[order]
+        # As a share is at most 1, these keys order the passages by street and then along it.
+        feet = (2 * street + along).searchsorted(2 * own + streets[edges].nearest(points)[0])
+        first = np.maximum(feet - _PASSAGES, street.searchsorted(own))
+        counts = np.minimum(feet + _PASSAGES, street.searchsorted(own, "right")) - first
+        return np.arange(len(points)).repeat(counts), along[run_indices(first, counts)]
 
     def first_hits(self, points: Points, exits: Ints, streets: Segments) -> tuple[Ints, Floats]:
         """Where each line of sight from the points first meets one of that point's streets.
