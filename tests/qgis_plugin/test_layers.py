@@ -112,7 +112,8 @@ def test_every_kind_of_surface_is_avoided(qgis, corners, tmp_path):
 def test_features_that_count_for_nothing_are_reported(qgis, corners, tmp_path, key, usable):
     layer = shapes(tmp_path, "odd.csv", [usable, "", "POLYGON EMPTY", "POLYGON((0 0,"])
     warnings = json.loads(qgis("solve", {**corners, key: layer})["SUMMARY"])["warnings"]
-    assert any("3 of 4 features are empty" in text for text in warnings)
+    told = "not street centre lines and are left out: empty" if key == "STREETS" else "empty"
+    assert any(f"3 of 4 features are {told}" in text for text in warnings)
 
 
 @pytest.fixture
