@@ -43,6 +43,11 @@ _NUMBERS = {
     "max_dist": "Longest trip",
     "reach_pct": "Weight within the reach, per cent",
 }
+# With sites on the existing streets, the numbers above stay those of the ideal grid.
+_NETWORK_NUMBERS = {
+    f"NETWORK_{key.upper()}": (key, f"{_NUMBERS[key]}, along the existing streets")
+    for key in ("cost", "mean_dist", "max_dist", "reach_pct")
+}
 _DOCUMENTS = ("OUTPUT_REPORT", "OUTPUT_PLOT")
 
 
@@ -98,6 +103,8 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
             self.addOutput(core.QgsProcessingOutputVectorLayer(sinks.SINKS[name][0], TITLES[name]))
         for key, label in _NUMBERS.items():
             self.addOutput(core.QgsProcessingOutputNumber(key.upper(), label))
+        for name, (_, label) in _NETWORK_NUMBERS.items() if self._form.is_full else ():
+            self.addOutput(core.QgsProcessingOutputNumber(name, label))
         self.addOutput(core.QgsProcessingOutputString("SUMMARY", "All figures, as JSON"))
 
     def prepareAlgorithm(
@@ -183,11 +190,13 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
                 raise OutputError(
                     f"{path} cannot be written: {error.strerror}. Choose another place."
                 ) from None
+        routed = study.overall_answer() if study.on_streets else {}
         overall, summary = study.overall(), {**study.summary, "warnings": warnings + doubts}
         return {
             **written,
             **{key: str(path) for key, path in documents.items()},
             **{key.upper(): overall[key] for key in _NUMBERS},
+            **{name: routed[key] for name, (key, _) in _NETWORK_NUMBERS.items() if routed},
             "SUMMARY": (_Unprinted if self._in_dialog else str)(json.dumps(summary)),
         }
 

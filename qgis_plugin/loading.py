@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import count
 from typing import ClassVar
 
@@ -29,7 +29,9 @@ def arrange(
 
     Each is loaded once, from the GeoPackage before a temporary sink, and not if it is empty.
     """
-    group, unwanted = _Group(title), set()
+    # Beside sites on the existing streets, all of the ideal grid but its sites starts switched off.
+    hidden = {name for name in layers if layers[name].is_guide and "network_sites" in layers}
+    group, unwanted = _Group(title, hidden - {"optimal_point"}), set()
     for name in SINKS:
         source = sunk.get(name, "")
         is_due = bool(source) and context.willLoadLayerOnCompletion(source)
@@ -56,8 +58,8 @@ def arrange(
 class _Group:
     """Made when the first layer arrives. Two runs never share one."""
 
-    def __init__(self, title: str) -> None:
-        self._title = title
+    def __init__(self, title: str, hidden: Collection[str]) -> None:
+        self._title, self._hidden = title, hidden
         self._name: str | None = None
 
     def take(self, layer: core.QgsMapLayer, name: str, root: core.QgsLayerTree) -> None:
@@ -76,6 +78,7 @@ class _Group:
         above = sum(int(other.customProperty(_DEPTH, 0)) < depth for other in group.children())
         # In this order, as QGIS drops a layer that has no node.
         group.insertChildNode(above, moved)
+        moved.setItemVisibilityChecked(name not in self._hidden)
         moved.setExpanded(False)  # the panel heeds only a change
         moved.setExpanded(name not in _LONG_LEGEND)
         parent.removeChildNode(node)

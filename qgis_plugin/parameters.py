@@ -116,7 +116,8 @@ def read_options(
         return (values[key] or None) if isinstance(values.get(key), str) else None
 
     settings = (one for one in form.options() if not one.is_layer and one.name != "where")
-    found = {"routes": is_set(values, "OUTPUT_ROUTES"), **{one.name: read(one) for one in settings}}
+    routes = is_set(values, "OUTPUT_ROUTES") or is_set(values, "OUTPUT_NETWORK_ROUTES")
+    found = {"routes": routes, **{one.name: read(one) for one in settings}}
     if algorithm.parameterAsBoolean(values, "PLANAR", context):
         found["src_crs"] = "planar"
     return Options.named(**found)

@@ -239,6 +239,12 @@ def run_and_load(runs):
     }
 
 
+def shown_layers(runs):
+    run_and_load(runs)
+    nodes = core.QgsProject.instance().layerTreeRoot().findLayers()
+    return [node.name() for node in nodes if node.itemVisibilityChecked()]
+
+
 def forms():
     provider = core.QgsApplication.processingRegistry().providerById("rotloc")
     return {

@@ -46,6 +46,15 @@ def test_sites_on_the_streets_agree(qgis, cli):
     found, ours, theirs = both(qgis, cli, "--on-streets", layers={"streets": "streets"}, **values)
     assert ours["network"]["cost"] == approx(theirs["network"]["cost"], rel=1e-6)
     assert len(found["OUTPUT_NETWORK_SITES"]["wkt"]) == 1
+    assert found["NETWORK_MEAN_DIST"] == approx(theirs["network"]["mean_dist"], rel=1e-6)
+
+
+def test_sites_on_the_streets_lead_in_the_project(qgis):
+    streets = {"STREETS": "town.gpkg|layername=streets", "ON_STREETS": True}
+    values = {**PLACES, **streets, "OUTPUT_PACKAGE": "plan.gpkg", "OUTPUT_POINT": "memory:"}
+    assert qgis("shown_layers", [("solve", values)]) == [
+        "Sites on the streets", "Optimal point", "Allocation along the streets", "Cost curve",
+    ]  # fmt: skip
 
 
 def test_plots_beside_existing_sites_agree(qgis, cli):

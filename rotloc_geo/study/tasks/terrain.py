@@ -20,6 +20,7 @@ from ..solving.task import Scene
 
 MAX_BLOCKS = 50_000
 MAX_KEPT = 50_000  # segments
+_MOST_OBLONG = 100
 _FEW_BLOCKS = 25  # below which a grid may well have no junction on the land
 _PARCELS = 3  # of the sitable land, on which the search starts with a junction
 
@@ -51,6 +52,11 @@ def read_terrain(scene: Scene) -> Terrain:
     places, planar = scene.demands[0][0], scene.plane.work is None
     sides, width = scene.routing.sides(planar=planar), scene.routing.width(planar=planar)
 
+    if max(sides) > _MOST_OBLONG * min(sides):
+        raise InputError(
+            f"One side of that --block is over {_MOST_OBLONG} times the other, which is the limit. "
+            "Check both sides and their units."
+        )
     given = layers.polygons("boundary", plane)
     boundary = (
         given if given is not None else [wkb.multipolygon([[_hull(_near(scene), max(sides))]])]

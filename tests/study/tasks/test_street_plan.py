@@ -246,6 +246,7 @@ def test_aisles_reach_machines_inside_their_own_outlines():
         ({"barriers": [BOUNDARY.buffer(9)]}, InputError, "cover all the land"),
         ({"within": layer(POND.buffer(-5))}, InputError, "No land is left"),
         ({"block": 3, "street_width": 1}, InputError, "the limit is 50,000"),
+        ({"block": "400x1000000"}, InputError, "over 100 times the other"),
         ({"block": 5000}, InputError, "too few junctions"),
         ({"block": "15x200"}, OptionError, "leave no room"),
         ({"block": "1x2x3"}, OptionError, "one length or two"),
