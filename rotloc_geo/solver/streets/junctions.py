@@ -38,7 +38,7 @@ class StreetLines(Segments):
 
 def street_graph(streets: Segments, snap: float, walls: Segments | None = None) -> Graph:
     """The graph of existing streets. No gap is closed through one of the walls."""
-    if isinstance(streets, StreetLines) and streets.join_at_vertices:
+    if isinstance(streets, StreetLines) and streets.join_at_vertices and len(streets):
         return joined_at_vertices(streets, snap)
     segments, levels = Segments(streets.starts, streets.ends), _levels(streets)
     touches, crossings = contacts(segments, snap)

@@ -18,8 +18,8 @@ from ..solving.compare import StreetsGrid
 from ..solving.result import Caution, Result
 from ..solving.task import Scene
 from .terrain import read_barriers
+from .walks import long_walks
 
-_LONG_WALK = 0.25  # of the mean trip: a mean walk past this suggests that streets are missing
 _NOTABLE = 0.01  # of the streets' length
 _SHARE_A_VERTEX = (
     "In OpenStreetMap data, lines join only where they share a vertex. If they should join "
@@ -81,12 +81,9 @@ def _warnings(found: OnStreets, weights: Floats, remedy: str, are_near: bool) ->
             f"piece{'s' * (count > 1)}, is not connected to the piece that is nearest to the most "
             f"weight, and is not used. {remedy}"
         )
-    walk, trip = (routes.mean(lengths, weights) for lengths in (routes.joins.legs, routes.lengths))
-    if are_near and walk > max(_LONG_WALK * trip, 100 * graph.snap):
-        warnings.append(
-            f"The straight walk to the --streets makes up {walk / trip:.0%} of the mean trip along "
-            "them. Check that they cover all the places."
-        )
+    if are_near:
+        cover = "Check that the --streets cover all the places."
+        warnings += long_walks(routes, weights, 100 * graph.snap, cover)
     if lost := int((~routes.served & (weights > 0)).sum()):
         warnings.append(
             f"The --barriers cut {lost:,} of the places off from the connected piece of the "

@@ -145,7 +145,7 @@ def test_drawings_are_checked_too(change, expected):
     ("content", "advice"),
     [
         (b"a,b\nu,v\n", "x and y, or lon and lat"),
-        (b"lon,lat\n51.4,103.0\n", "real CRS"),
+        (b"lon,lat\n51.4,103.0\n", "Exchange x and y in the layer"),
         (b"lon,lat\n500000,5700000\n", "real CRS"),
         (b"x,y\n3.001,51.452\n", "if it were in WGS 84"),
         (b"x,y\n5700100,500100\n", "swapped"),

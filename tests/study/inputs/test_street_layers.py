@@ -275,3 +275,9 @@ def test_sao_paulo_gives_the_reference_value(cli, real):
     found = cli.json(folder / "spo_hexgrid_EPSG32723.gpkg.zip", *flags)
     assert found["results"][0]["network"]["mean_dist"] == approx(2324, rel=1e-3)
     assert "tagged railway (221)" in json.dumps(found["warnings"])
+
+
+def test_a_long_walk_to_the_streets_is_warned_of_once():
+    warnings = solved(frame(U), [(300, 0), (300, 100), (-50, 0)])["warnings"]
+    (text,) = (text for text in warnings if "straight walk" in text)
+    assert "cover all the places" in text

@@ -42,5 +42,9 @@ def _with_own_remedies(sentence: str) -> list[str]:
     # One that starts with a flag says what is wrong with it, and some advice is for the input.
     if not flags or flags[0].start() == 0 or "the input's with" in sentence:
         return [sentence]
+    if sentence.startswith("Exchange "):
+        return ["Exchange x and y in the layer itself."]
+    if sentence.startswith("Give another --encoding"):
+        return ["Save the layer again in that encoding."]
     ends = [hit.start() for hit in _CLAUSE_END.finditer(sentence, 0, flags[0].start())]
     return [sentence[: ends[-1]] + "." if ends else "", *(_REMEDIES[hit[0]] for hit in flags)]
