@@ -25,7 +25,7 @@ from ..geography.plane import Plane
 from .fields import match_field
 from .flow_table import FlowTable, read_flows
 from .furniture import cad_fields
-from .layers.barriers import with_outlines_filled
+from .layers.areas import with_outlines_filled, without_scraps
 from .layers.messages import about_layer
 from .layers.placement import Placement
 from .layers.streets import StreetLayer, read_streets
@@ -214,7 +214,10 @@ class FurtherLayers:
     def _read_areas(self, name: str, source: Source) -> wkb.Parts:
         """The polygons of a layer, and its lines too if it may have them."""
         only_polygons = FURTHER_LAYERS[name].kind is Kind.POLYGONS
-        parts = wkb.decode(source.shapes() if source.has_geometry else [], outlines=only_polygons)
+        shapes = source.shapes() if source.has_geometry else []
+        parts = wkb.decode(
+            map(without_scraps, shapes) if only_polygons else shapes, outlines=only_polygons
+        )
         self._warn(name, source.shape_warnings)
         needed, used = "polygons or lines", parts.n_with_either
         if only_polygons:

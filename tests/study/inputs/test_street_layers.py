@@ -248,11 +248,16 @@ def test_new_streets_join_a_kept_bridge_or_tunnel_at_its_ends_only(tags):
 
 
 def test_kept_streets_keep_their_own_junctions():
-    # All of these lie outside the boundary, so that no new street cuts them.
-    lines = [[(-300, 0), (-100, 200)], [(-300, 200), (-100, 0)], [(-50, 0), (-50, 200)]]
-    assert len(plan_with(frame(lines))) == 5
-    assert len(plan_with(frame(lines, highway=["service", "service", None]))) == 2
-    assert len(plan_with(frame(lines, layer=[0, 1, 0]))) == 3
+    # Two roads leave the plan and cross outside it, where a third line leads off from one.
+    lines = [[(300, 150), (-100, 150), (-300, 450)], [(300, 450), (-100, 450), (-300, 150)]]
+    lines.append([(-100, 150), (-100, 0)])
+
+    def outside(**fields):
+        return (plan_with(frame(lines, **fields)).bounds.minx < -1).sum()
+
+    assert outside() == 6
+    assert outside(layer=[0, 1, 0]) == outside(highway="service") == 4
+    assert outside(highway=["service", "service", None]) == 2
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv", "parquet"])
@@ -278,6 +283,6 @@ def test_sao_paulo_gives_the_reference_value(cli, real):
 
 
 def test_a_long_walk_to_the_streets_is_warned_of_once():
-    warnings = solved(frame(U), [(300, 0), (300, 100), (-50, 0)])["warnings"]
+    warnings = solved(frame(U), [(200, 0), (200, 100), (-50, 0)])["warnings"]
     (text,) = (text for text in warnings if "straight walk" in text)
     assert "cover all the places" in text

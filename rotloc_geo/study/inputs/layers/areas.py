@@ -1,4 +1,4 @@
-"""The barriers of a CAD drawing, in which a lake or a building is only a closed polyline."""
+"""Which lines of a layer are the outlines of areas, and which are walls or mere scraps."""
 
 from __future__ import annotations
 
@@ -9,10 +9,20 @@ from ....solver.problems.land import Land
 from ...geography import wkb
 
 _SAMPLE = 200  # of the places
+_COLLECTION = (b"\x01\x07\x00\x00\x00", b"\x00\x00\x00\x00\x07")  # how its WKB starts
+
+
+def without_scraps(shape: bytes) -> bytes:
+    """Drop the open lines that clipping or repair has left in a collection of polygons."""
+    if not shape.startswith(_COLLECTION):
+        return shape
+    parts = wkb.decode([shape])
+    has_outline = any(line[0] == line[-1] for line in parts.lines)
+    return wkb.multipolygon(parts.polygons) if parts.polygons and not has_outline else shape
 
 
 def with_outlines_filled(parts: wkb.Parts, places: Points) -> wkb.Parts:
-    """Make polygons of the closed lines, but for any that is a wall round most of the places."""
+    """Make polygons of a drawing's closed lines, but for a wall round most of the places."""
     places = places[:: len(places) // _SAMPLE + 1]
     outlines, lines = list[Points](), list[Points]()
     for line in parts.lines:
