@@ -18,7 +18,7 @@ from .frontend import Engine, Source
 from .geography.plane import plane_warnings
 from .inputs.fields import match_field
 from .inputs.further_layers import SITE_LAYERS, FurtherLayers
-from .inputs.places import Places, read_places
+from .inputs.places import Places, read_places, suspecting
 from .inputs.suitability import input_warnings
 from .outputs.study import Study
 from .solving.compare import StreetsGrid, compare
@@ -81,7 +81,7 @@ def run_study(
             check_some_weight(group.weights)
             groups.append(group)
     results: list[Result] = []
-    with stage(0.85, "Solving"):
+    with stage(0.85, "Solving"), suspecting(layers.suspicions):
         if question.shared_grid and groups:
             results = solve(*with_traces([scene_of(groups)]))
         else:

@@ -29,9 +29,13 @@ class Blocks(NamedTuple):
 def blocks(terrain: Terrain, layout: Layout) -> Blocks:
     """Cut the dry land at the streets and at the grid's lines. A block has at least one street."""
     ground, turned = terrain.ground, complex(turn(layout.bearing))
+    kept = layout.graph.keeping(layout.kept)
+    above_ground = (
+        kept.edges[ground.kept_levels[kept.sources] >= 0] if layout.n_kept else kept.edges
+    )
     paved = [
         *_strips(_new_streets(layout), ground.width / 2, _SQUARE),
-        *_strips(layout.graph.edges[layout.kept], ground.width / 2, _ROUND),
+        *_strips(above_ground, ground.width / 2, _ROUND),
         *_strips(ground.barriers.lines, ground.snap / 2, _SQUARE),
         *_strips(_cell_lines(ground, layout), _SEAM * ground.snap, _SQUARE),
     ]
