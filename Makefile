@@ -4,7 +4,7 @@ OLD_PYTEST := bin/pytest -n auto --disable-warnings # old libraries warn about e
 LOWEST_PYTHON = $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 
 # Tests that need only what the plugin bundles and no HiGHS, and those that run in QGIS's own Python.
-CORE_TESTS := tests/solver/test_exactness.py tests/solver/medians
+CORE_TESTS := tests/solver/test_exactness.py tests/solver/rotated/medians
 STUDY_TESTS := tests/bundled
 QGIS_TESTS := tests/qgis_plugin
 

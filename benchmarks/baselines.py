@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rotloc_geo.solver.grid import Floats
+from rotloc_geo.solver.arrays import Floats
 
 
 def turned(points: Floats, angle: float) -> Floats:

@@ -9,7 +9,7 @@ import geopandas
 import numpy as np
 import shapely
 
-from rotloc_geo.solver.grid import Floats
+from rotloc_geo.solver.arrays import Floats
 
 CRS, CENTRE = "EPSG:32631", (500_000, 5_600_000)
 

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from rotloc_geo import solve
-from rotloc_geo.solver.grid import Floats
+from rotloc_geo.solver.arrays import Floats
 
 from . import baselines
 from .data import places

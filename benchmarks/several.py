@@ -12,8 +12,9 @@ import geopandas
 import numpy as np
 import pandas as pd
 
-from rotloc_geo.solver.grid import ANY_BEARING, NORTH, Floats, Points, Span
-from rotloc_geo.solver.several.problem import Several
+from rotloc_geo.solver.arrays import Floats, Points
+from rotloc_geo.solver.geometry.grid import ANY_BEARING, NORTH, Span
+from rotloc_geo.solver.rotated.several.problem import Several
 
 from .data import places
 from .measure import Row, compared, duration, timed

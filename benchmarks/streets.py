@@ -11,7 +11,7 @@ import geopandas
 import numpy as np
 import shapely
 
-from rotloc_geo.solver.grid import Floats
+from rotloc_geo.solver.arrays import Floats
 
 from .command import PROGRAM
 from .data import CRS, frame, places

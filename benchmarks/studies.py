@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 from rotloc_geo import solve
-from rotloc_geo.solver.grid import Floats, Ints
+from rotloc_geo.solver.arrays import Floats, Ints
 
 from .command import PROGRAM
 from .data import CRS, frame, places

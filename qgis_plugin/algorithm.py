@@ -15,12 +15,12 @@ from rotloc_geo.progress import stage, watch
 from rotloc_geo.report.page import page
 from rotloc_geo.report.suffixes import FIGURE_SUFFIXES
 from rotloc_geo.storage.leftovers import clear_leftovers
+from rotloc_geo.study.outputs.headline import headline
 from rotloc_geo.study.outputs.layers import draw_layers
 from rotloc_geo.study.outputs.schema import Layer
 from rotloc_geo.study.outputs.study import Study
 from rotloc_geo.study.outputs.styles import TITLES
 from rotloc_geo.study.outputs.summary import as_text
-from rotloc_geo.study.outputs.verdict import headline
 from rotloc_geo.study.outputs.words import Rows
 from rotloc_geo.study.run import run_study
 

@@ -16,7 +16,7 @@ from qgis.core import (
 
 from rotloc_geo.errors import InputError
 from rotloc_geo.progress import pulse
-from rotloc_geo.solver.grid import Points
+from rotloc_geo.solver.arrays import Points
 from rotloc_geo.study.frontend import UNSHIFTED, Column, Table
 from rotloc_geo.study.geography import wkb
 from rotloc_geo.study.geography.crs import pipeline_to_lonlat

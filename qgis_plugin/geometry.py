@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
-from rotloc_geo.solver.grid import Points
+from rotloc_geo.solver.arrays import Points
 from rotloc_geo.study.frontend import Table
 from rotloc_geo.study.geography import wkb
 from rotloc_geo.study.geography.geodesy import flatten, unflatten

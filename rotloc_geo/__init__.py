@@ -8,8 +8,8 @@ from .version import VERSION
 
 if TYPE_CHECKING:
     from .gis.locate import Plan, locate
-    from .solver.solve import Solution, solve
-    from .solver.sweep import Sweep, sweep
+    from .solver.rotated.solve import Solution, solve
+    from .solver.rotated.sweep import Sweep, sweep
 
 __version__ = VERSION
 __all__ = [
@@ -29,10 +29,10 @@ __all__ = [
 _HOMES = {
     "Plan": ".gis.locate",
     "locate": ".gis.locate",
-    "Solution": ".solver.solve",
-    "solve": ".solver.solve",
-    "Sweep": ".solver.sweep",
-    "sweep": ".solver.sweep",
+    "Solution": ".solver.rotated.solve",
+    "solve": ".solver.rotated.solve",
+    "Sweep": ".solver.rotated.sweep",
+    "sweep": ".solver.rotated.sweep",
 }
 
 

@@ -14,7 +14,7 @@ from ..errors import InputError, flag, reword, reworded
 from ..options.filters import LAYER_FILTERS, Filters, nothing_matches
 from ..options.layers import FURTHER_LAYERS
 from ..options.option import Kind
-from ..solver.grid import Mask
+from ..solver.arrays import Mask
 from ..study.frontend import Source, Table
 from .features.file_layer import FileLayer
 from .filtering.where import check_field_names, filtered_on, matching_rows

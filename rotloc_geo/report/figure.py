@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from ..study.outputs.study import Study
 from ..text import one_line
-from .atlas.stack import themes
-from .atlas.theme import Theme
-from .atlas.view import View
+from .map_layers.stack import themes
+from .map_layers.theme import Theme
+from .map_layers.view import View
 from .static.costs import draw_costs
 from .static.fonts import Lettering, literal
 from .static.plan_map import draw_legend, draw_map

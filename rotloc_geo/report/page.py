@@ -11,13 +11,13 @@ from string import Template
 
 from ..errors import reword
 from ..options.catalogue import CATALOGUE
-from ..study.outputs import summary, verdict
+from ..study.outputs import headline, summary
 from ..study.outputs.method import method
 from ..study.outputs.study import Study
 from ..text import one_line
-from .atlas.stack import themes
-from .atlas.theme import Theme
-from .atlas.view import View
+from .map_layers.stack import themes
+from .map_layers.theme import Theme
+from .map_layers.view import View
 from .web import leaflet, sections
 from .web.payload import payload
 
@@ -43,8 +43,8 @@ def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]]
             study.options.display.title
             or (view.subject if study.on_streets else "Site and grid study")
         ),
-        "answer": sections.paragraphs([verdict.answer(study)], "answer"),
-        "caveats": sections.paragraphs(verdict.caveats(study), "caveat"),
+        "answer": sections.paragraphs([headline.answer(study)], "answer"),
+        "caveats": sections.paragraphs(headline.caveats(study), "caveat"),
         "warnings": sections.paragraphs([reword(text, labels) for text in warnings], "warning"),
         "key_figures": sections.key_figures(study),
         "map_note": sections.paragraphs([view.note] * bool(view.note), "note"),

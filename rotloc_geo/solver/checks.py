@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .grid import Floats, Mask, Points
+from .arrays import Floats, Mask, Points
 
 LARGEST = 1e100  # beyond this, or below its inverse, sums of products leave floating point
 

@@ -6,7 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from .grid import Floats, Points, Span
+from .arrays import Floats, Points
+from .geometry.grid import Span
+
+TIE = 1e-12  # costs this close, relatively, are equally good
 
 Tangents = Callable[[Points], tuple[Points, Points]]
 

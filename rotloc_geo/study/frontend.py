@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..solver.grid import Array, Ints, Mask, Points
+from ..solver.arrays import Array, Ints, Mask, Points
 
 Column = Array  # numbers with NaN for null, or Python objects with None; see also `PackedText`
 SAMPLE_ROWS = 200

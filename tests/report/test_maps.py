@@ -9,9 +9,9 @@ import pytest
 import shapely
 
 from rotloc_geo import locate
-from rotloc_geo.report.atlas.stack import themes
-from rotloc_geo.report.atlas.theme import Shape, Turning
-from rotloc_geo.report.atlas.view import View
+from rotloc_geo.report.map_layers.stack import themes
+from rotloc_geo.report.map_layers.theme import Shape, Turning
+from rotloc_geo.report.map_layers.view import View
 from rotloc_geo.report.page import page
 from rotloc_geo.report.static import fonts
 from rotloc_geo.report.web.payload import payload

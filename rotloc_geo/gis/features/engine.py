@@ -12,7 +12,7 @@ import shapely
 
 from ...errors import InputError
 from ...progress import pulse
-from ...solver.grid import Points
+from ...solver.arrays import Points
 from ...study.frontend import UNSHIFTED, Column, Table
 from ...study.geography.crs import pipeline_to_lonlat
 from .geometry import with_positions

@@ -11,8 +11,7 @@ import pyarrow as pa
 import shapely
 
 from ...errors import InputError
-from ...solver.grid import Points
-from ...solver.medians.median import as_pairs
+from ...solver.arrays import Points, as_pairs
 from ...study.frontend import Column, Table, as_objects
 from ...study.geography.geodesy import flatten, unflatten
 from ...study.inputs.numerals import name_rows

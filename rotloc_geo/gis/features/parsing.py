@@ -14,7 +14,7 @@ import pyogrio
 import shapely
 
 from ...errors import InputError
-from ...solver.grid import Points
+from ...solver.arrays import Points
 from ...storage.leftovers import scratch_folder
 from ...study.frontend import Column, as_objects
 from ...study.geography import wkb

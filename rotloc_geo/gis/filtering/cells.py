@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...solver.grid import Ints
+from ...solver.arrays import Ints
 from ...study.frontend import Table
 from ...study.inputs.numerals import (
     NAMED_ROWS,

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...progress import pulse
-from ...solver.grid import Ints
+from ...solver.arrays import Ints
 from ...study.frontend import Table
 from ...study.inputs.fields import find_field, listed, match_field
 from ..features.file_layer import FileLayer

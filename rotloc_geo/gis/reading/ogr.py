@@ -16,7 +16,7 @@ import shapely
 
 from ...errors import InputError, RotlocError
 from ...progress import pulse
-from ...solver.grid import Mask
+from ...solver.arrays import Mask
 from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.fields import listed
 from ...study.inputs.screening import check_feature_count

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...progress import pulse
-from ...solver.grid import Ints
+from ...solver.arrays import Ints
 from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.numerals import is_blank, is_numeral, name_rows
 from ...study.inputs.positions.notation import check_srid, first_srid, wkt_columns
@@ -23,7 +23,7 @@ from ..features.parsing import from_wkt
 from ..filtering.where import filtered, filtered_on
 from .tables.blocks import Block, Irregular
 from .tables.layout import Row, filled, find_layout, is_note
-from .tables.skimming import Skimmer
+from .tables.sampling import RowSampler
 
 UNCALCULATED = "=…"  # in place of a formula with no saved value
 _RECALCULATE = "Recalculate the workbook in a spreadsheet program and save it again."
@@ -153,7 +153,7 @@ class Sheet(FileLayer):
     def _in_bulk(self, indices: list[int]) -> _Cells | None:
         if self.blocks is None:
             return None
-        skimmer, kept, doubts = Skimmer(self._layout, indices), list[int](), list(self.doubts)
+        skimmer, kept, doubts = RowSampler(self._layout, indices), list[int](), list(self.doubts)
         with suppress(Irregular):
             for number, row in self._data(skimmer.doubtful_rows(self.blocks(), kept), doubts):
                 self._check_width(number, row)

@@ -11,7 +11,7 @@ from ...study.outputs import styles
 from ...study.outputs.study import Study
 from ...study.solving.compare import StreetsGrid
 from ...study.solving.curve import NEAR_BEST, per_cent_more
-from ..atlas.theme import caption
+from ..map_layers.theme import caption
 from .fonts import Lettering, literal
 
 _NAMED_CURVES = 8
@@ -79,7 +79,7 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
     )
     axes.set_ylabel("Above the best, %", size=9)
     axes.tick_params(labelsize=8.5)
-    routed = ", along the plan's streets" if study.sheets[0].plan else ""
+    routed = ", along the plan's streets" if study.drawings[0].plan else ""
     some = f", first {len(results)} groups" if 1 < len(results) < len(study.results) else ""
     axes.set_title(f"Cost by bearing{routed}{some}", loc="left", size=12)
     for side in ("top", "right"):

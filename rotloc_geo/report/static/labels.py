@@ -9,8 +9,8 @@ from operator import attrgetter
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...solver.grid import Points
-from ..atlas.theme import Shape, Theme
+from ...solver.arrays import Points
+from ..map_layers.theme import Shape, Theme
 from .fonts import Lettering, literal
 
 _SIDES = (1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j, 1, -1, 1j, -1j)

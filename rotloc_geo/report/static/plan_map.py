@@ -12,8 +12,8 @@ from matplotlib.patches import Rectangle
 
 from ...study.drawing.drawing import round_length
 from ...study.outputs.words import number
-from ..atlas.theme import Shape, Theme
-from ..atlas.view import View
+from ..map_layers.theme import Shape, Theme
+from ..map_layers.view import View
 from . import shapes
 from .fonts import Lettering
 from .labels import write_names

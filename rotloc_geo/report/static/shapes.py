@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ...solver.medians.median import as_pairs
+from ...solver.arrays import as_pairs
 from ...study.geography import wkb
-from ..atlas.theme import Shape, Theme
+from ..map_layers.theme import Shape, Theme
 
 _MOST_VECTORS = 2000  # features, past which a theme is drawn as pixels to keep the file small
 _MOST_VERTICES = 20_000

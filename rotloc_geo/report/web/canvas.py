@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.grid import Points
+from ...solver.arrays import Points
 from ...study.geography.geodesy import wrap
-from ..atlas.view import View
+from ..map_layers.view import View
 
 REACH = 100_000  # from the map's centre to its side; whole numbers keep the page small
 _DEGREE = 5

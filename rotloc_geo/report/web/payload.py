@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.grid import Points
-from ..atlas.theme import Shape, Theme
-from ..atlas.view import View
+from ...solver.arrays import Points
+from ..map_layers.theme import Shape, Theme
+from ..map_layers.view import View
 from .canvas import REACH, Canvas, whole
 from .turning import turning
 

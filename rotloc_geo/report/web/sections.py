@@ -11,14 +11,14 @@ import numpy as np
 from ...errors import flag, reword
 from ...study.drawing.drawing import round_length
 from ...study.inputs.places import id_texts
-from ...study.outputs import summary, verdict
+from ...study.outputs import headline, summary
 from ...study.outputs.study import Study
 from ...study.outputs.trip_lengths import longest_trip, shares_within
 from ...study.outputs.words import Rows, number, rounded_length
 from ...study.solving.curve import per_cent_more
 from ...study.tasks.one_site import Ranking
 from ...version import VERSION
-from ..atlas.view import View
+from ..map_layers.view import View
 from .turning import MOST_MOVING
 
 _MOST_ROWS = 300
@@ -47,7 +47,7 @@ def key_figures(study: Study) -> str:
     if reach := study.options.display.reach_length(planar=study.crs is None):
         figures.append((f"Within {rounded_length(reach, unit)}", f"{overall['reach_pct']:.0f} %"))
     if not study.on_streets:
-        bearing, saving = study.overall()["bearing"], verdict.savings(study)[0]
+        bearing, saving = study.overall()["bearing"], headline.savings(study)[0]
         if bearing is not None:
             figures.insert(0, ("Bearing", f"{bearing:.1f}°"))
         if saving.per_cent is not None:

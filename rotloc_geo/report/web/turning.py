@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.grid import Floats, Points, turn
-from ...study.drawing.sheet import Sheet
+from ...solver.arrays import Floats, Points
+from ...solver.geometry.grid import turn
+from ...study.drawing.result_drawings import ResultDrawings
 from ...study.inputs.flow_table import FlowTable
 from ...study.outputs.words import rounded_length, would_cut_off
 from ...study.solving.compare import StreetsGrid
@@ -16,7 +17,7 @@ from ...study.solving.curve import per_cent_more
 from ...study.solving.result import Result
 from ...study.solving.task import CURVE_BEARINGS
 from ...study.tasks.several_sites import Existing
-from ..atlas.view import View
+from ..map_layers.view import View
 from .canvas import Canvas
 
 MOST_MOVING = 200  # sites
@@ -78,8 +79,8 @@ def _groups(view: View, canvas: Canvas, rows: list[Any]) -> list[dict[str, Any]]
     if sum(map(len, view.sites)) > MOST_MOVING:
         return []
     found = []
-    for sheet, own, count in zip(view.sheets, rows, counts):
-        result, existing = sheet.result, sheet.result.found(Existing)
+    for drawing, own, count in zip(view.drawings, rows, counts):
+        result, existing = drawing.result, drawing.result.found(Existing)
         moving = _in_step(result.curve.sites[own, :count], result, count)
         old = result.best.sites[count:] if existing else np.empty(0, complex)
         found.append(
@@ -88,7 +89,7 @@ def _groups(view: View, canvas: Canvas, rows: list[Any]) -> list[dict[str, Any]]
                     canvas.flat(view.here(result, moving.ravel())), (len(own), count, 2)
                 ).tolist(),
                 "existing": np.reshape(canvas.flat(view.here(result, old)), (-1, 2)).tolist(),
-                "grid": _grid(view, canvas, sheet) if view.detailed else None,
+                "grid": _grid(view, canvas, drawing) if view.detailed else None,
             }
         )
     return found
@@ -108,14 +109,14 @@ def _in_step(sites: Points, result: Result, count: int) -> Points:
     return ordered
 
 
-def _grid(view: View, canvas: Canvas, sheet: Sheet) -> dict[str, Any]:
-    result, site = sheet.result, sheet.result.best.sites[0]
-    extent = np.concatenate(view.plan.terrain.ground.boundary) if view.plan else result.extent
+def _grid(view: View, canvas: Canvas, drawing: ResultDrawings) -> dict[str, Any]:
+    result, site = drawing.result, drawing.result.best.sites[0]
+    extent = np.concatenate(view.plan.plan_area.lattice.boundary) if view.plan else result.extent
     outline = extent[[(extent * direction).real.argmax() for direction in _OUTLINE]]
     # A group's own north is not quite the map's.
     north = np.diff(view.here(result, site + np.array([0, 1j * view.reach / 100])))[0]
     return {
         "outline": np.reshape(canvas.flat(view.here(result, outline)), (-1, 2)).tolist(),
-        "spacing": float(sheet.grid_lines.fields["spacing"].min()) / canvas.step,
+        "spacing": float(drawing.grid_lines.fields["spacing"].min()) / canvas.step,
         "north": 90 - float(np.angle(north, deg=True)),
     }

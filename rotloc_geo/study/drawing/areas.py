@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.grid import Points
+from ...solver.arrays import Points
 from ..geography import wkb
 from ..inputs.further_layers import Zoning
 from ..solving.result import Result

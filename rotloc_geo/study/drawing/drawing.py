@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...solver.grid import Ints, Points
+from ...solver.arrays import Ints, Points
 from ..geography import wkb
 from ..solving.result import Result
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import InputError, rough_count
-from ...solver.grid import Floats, Points, turn
+from ...solver.arrays import Floats, Points
+from ...solver.geometry.grid import turn
 from ..solving.result import Result
 from ..tasks.street_plan import StreetPlan
 from .drawing import Drawing, hair, map_size, round_length
@@ -29,10 +30,10 @@ def grid_lines(result: Result, spacing: float | None, groups: int = 1) -> Drawin
 
 def plan_lines(result: Result, plan: StreetPlan) -> Drawing:
     """The same over a plan's land, as far apart as its streets."""
-    ground = plan.terrain.ground
-    spacings = np.array([ground.short, ground.long])
+    lattice = plan.plan_area.lattice
+    spacings = np.array([lattice.short, lattice.long])
     is_turned = abs(plan.layout.bearing - result.best.bearing) > 45
-    return _lines(result, np.concatenate(ground.boundary), spacings[:: -1 if is_turned else 1])
+    return _lines(result, np.concatenate(lattice.boundary), spacings[:: -1 if is_turned else 1])
 
 
 def _lines(result: Result, extent: Points, spacings: Floats) -> Drawing:

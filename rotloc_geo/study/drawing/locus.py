@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...progress import track
-from ...solver.grid import Points, meet, turn
-from ...solver.medians.median import run_indices
-from ...solver.medians.trace import Trace, trace
-from ...solver.sweep import arcs_of, diameter
+from ...solver.arrays import Points, run_indices
+from ...solver.geometry.grid import meet, turn
+from ...solver.rotated.medians.trace import Trace, trace
+from ...solver.rotated.sweep import arcs_of, diameter
 from ..inputs.places import id_texts
 from ..solving.curve import per_cent_more, split_curve
 from ..solving.result import FreeSites, Result

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.grid import Mask, fold
-from ...solver.plans.lattice import Layout
-from ...solver.streets.routing import Routes
+from ...solver.arrays import Mask
+from ...solver.geometry.grid import fold
+from ...solver.layout.lattice import Layout
+from ...solver.travel.routing import Routes
 from ..geography import wkb
 from ..solving.result import Result
 from ..solving.travel import AlongStreets
@@ -58,7 +59,7 @@ def _breaks(layout: Layout) -> Mask:
 
 def plan_blocks(plan: StreetPlan) -> Drawing | None:
     areas = np.array([wkb.area(polygon) for polygon in plan.blocks])
-    is_whole = abs(areas / whole_area(plan.terrain.ground) - 1) < 1e-6
+    is_whole = abs(areas / whole_area(plan.plan_area.lattice) - 1) < 1e-6
     fields = {
         "block": np.arange(len(areas)) + 1,
         "kind": np.where(is_whole, "whole", "cut").astype(object),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solver.grid import Ints, Points
+from ...solver.arrays import Ints, Points
 from ..solving.result import Result
 from .drawing import Drawing, hair
 

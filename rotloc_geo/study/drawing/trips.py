@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solver.grid import turn
+from ...solver.geometry.grid import turn
 from ..inputs.flow_table import FlowTable
 from ..inputs.places import id_texts
 from ..solving.result import Result

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError, OptionError
 from ...options.reading import Reading
-from ...solver.grid import Points
+from ...solver.arrays import Points
 from ..frontend import Crs, Engine
 from .geodesy import WGS84, Ellipsoid
 

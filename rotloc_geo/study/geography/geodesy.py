@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.grid import Floats, Points
+from ...solver.arrays import Floats, Points
 from ..frontend import Crs
 
 

@@ -6,8 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...solver.grid import Ints, Points
-from ...solver.medians.median import run_indices
+from ...solver.arrays import Ints, Points, run_indices
 
 _MOST_PIECES = 2000  # into which one segment is cut
 

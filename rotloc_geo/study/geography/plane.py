@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError, OptionError
-from ...solver.grid import Floats, Ints, Points, fold, turn
-from ...solver.medians.median import centre_of
+from ...solver.arrays import Floats, Ints, Points
+from ...solver.geometry.grid import fold, turn
+from ...solver.rotated.medians.median import centre_of
 from ..frontend import Column, Crs, Engine
 from .crs import ellipsoid_of, in_degrees, is_projected, parse_crs, stereographic, unit_size
 from .geodesy import RADIUS, ground_steps, separation, spherical_centre, wrap

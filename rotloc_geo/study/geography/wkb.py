@@ -10,7 +10,7 @@ from itertools import compress
 import numpy as np
 
 from ...errors import InputError
-from ...solver.grid import Ints, Points
+from ...solver.arrays import Ints, Points
 from .outlines.nesting import ring_area
 from .outlines.polygons import polygons_from
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...errors import InputError
 from ...options.reading import Reading
-from ...solver.grid import Floats, Ints
+from ...solver.arrays import Floats, Ints
 from ..frontend import Column, Source
-from .chart import chart_as_list
 from .fields import find_field, listed, match_field
+from .from_to_matrix import chart_as_list
 from .ids import KnownIds, near_misses, unify_names
 from .places import id_texts
 from .screening import Screen, check_feature_count, counting

@@ -12,10 +12,10 @@ from ...errors import InputError, flag
 from ...options.layers import FURTHER_LAYERS
 from ...options.option import Kind
 from ...options.reading import Reading
-from ...solver.grid import Ints, Mask, Points
-from ...solver.problems.land import Land
-from ...solver.streets.junctions import StreetLines
-from ...solver.streets.segments import NO_SEGMENTS, Segments
+from ...solver.arrays import Ints, Mask, Points
+from ...solver.geometry.land import Land
+from ...solver.geometry.segments import NO_SEGMENTS, Segments
+from ...solver.travel.junctions import StreetLines
 from ..frontend import Crs, Engine, Source
 from ..geography import wkb
 from ..geography.crs import in_degrees, stated_crs, unit_size
@@ -24,11 +24,11 @@ from ..geography.paths import carry, unbroken
 from ..geography.plane import Plane
 from .fields import match_field
 from .flow_table import FlowTable, read_flows
-from .furniture import cad_fields
 from .layers.areas import with_outlines_filled, without_scraps
 from .layers.messages import about_layer
 from .layers.placement import Placement
 from .layers.streets import StreetLayer, read_streets
+from .non_data_rows import cad_fields
 from .places import Places, Survey, read_places
 
 SITE_LAYERS = ("candidates", "existing")

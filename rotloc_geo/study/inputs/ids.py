@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ...errors import InputError
-from ...solver.grid import Mask
+from ...solver.arrays import Mask
 from ..frontend import Column, as_objects
 from .fields import listed, words
 

@@ -14,7 +14,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ...errors import InputError
-from ...solver.grid import Floats, Ints, Mask
+from ...solver.arrays import Floats, Ints, Mask
 from ..frontend import Column, Table
 from .packed import PackedText
 

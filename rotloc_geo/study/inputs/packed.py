@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...solver.grid import Floats, Ints, Mask, Points
+from ...solver.arrays import Floats, Ints, Mask, Points
 from ..frontend import Column
 
 

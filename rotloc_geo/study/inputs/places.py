@@ -10,12 +10,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...options.reading import Reading
-from ...solver.grid import Floats, Ints, Points
+from ...solver.arrays import Floats, Ints, Points
 from ..frontend import Column, Crs, Engine, Source, Table
 from ..geography.crs import check_coordinates, in_degrees, is_projected, parse_crs, stated_crs
 from ..geography.plane import Plane, choose_plane
 from .fields import find_field
-from .furniture import cad_fields, cad_places, screen_headers
+from .non_data_rows import cad_fields, cad_places, screen_headers
 from .packed import PackedText
 from .positions.choice import Candidate, Holder, choose_columns
 from .positions.columns import TwoColumns, WktColumn, geometry_points

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solver.grid import Points
+from ...solver.arrays import Points
 
 _LEAST, _WINDOW = 16, 200  # distinct places that are needed, and that are looked at
 _NEIGHBOURS = 10  # of each of them

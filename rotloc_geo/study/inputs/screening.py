@@ -12,8 +12,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...options.reading import Reading
+from ...solver.arrays import Floats, Ints, Mask
 from ...solver.checks import LARGEST
-from ...solver.grid import Floats, Ints, Mask
 from ..frontend import Column, Table
 from .fields import listed
 from .numerals import currency, name_rows, to_numbers

@@ -10,7 +10,7 @@ from typing import Union
 
 import numpy as np
 
-from ...solver.grid import Floats, Ints, Mask, Points
+from ...solver.arrays import Floats, Ints, Mask, Points
 from ..frontend import Column
 from .numerals import is_blank, is_numeral
 from .packed import cells_that

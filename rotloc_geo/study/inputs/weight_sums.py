@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solver.grid import Floats, Ints, Mask
+from ...solver.arrays import Floats, Ints, Mask
 
 SHOWN = 1e-3  # by which a total may differ, as a sheet rounds what it shows
 _MANY_ROWS = 5  # hardly ever add up to another by chance

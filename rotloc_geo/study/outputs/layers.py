@@ -9,7 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from ...progress import pulse, stage, track
-from ...solver.grid import Ints, Points
+from ...solver.arrays import Ints, Points
 from ..drawing import areas, streets, tables, trips
 from ..drawing.drawing import Drawing
 from ..frontend import Column
@@ -37,23 +37,23 @@ def draw_layers(study: Study) -> dict[str, Layer]:
     as_areas = any(r.found(Zoning) or areas.tie_rectangles(r)[1].all(axis=1).any() for r in results)
     pieces: dict[str, list[tuple[Result, Drawing]]] = {name: [] for name in FIELDS}
     with stage(1, "Drawing"):
-        for sheet, figures in zip(track(study.sheets), study.summary["results"]):
-            result = sheet.result
+        for drawing, figures in zip(track(study.drawings), study.summary["results"]):
+            result = drawing.result
             drawn: dict[str, Sequence[Drawing | None]] = {
-                "grid_lines": [sheet.grid_lines],
+                "grid_lines": [drawing.grid_lines],
                 "optimal_point": [tables.sites(result, figures, study.summary)],
-                "locus_arcs": sheet.locus,
+                "locus_arcs": drawing.locus,
                 "tie_area": [areas.ties(result, as_areas=as_areas)],
                 "cost_curve": [tables.cost_curve(result)],
-                "routes": [sheet.routes] if routed else [],
-                "cost_zones": [sheet.zones],
+                "routes": [drawing.routes] if routed else [],
+                "cost_zones": [drawing.zones],
                 "allocation": [trips.allocation(result)] if allocated else [],
                 "ranked_candidates": [tables.ranked_candidates(result)],
-                "plan_streets": [sheet.plan_streets],
-                "plan_blocks": [sheet.plan_blocks],
+                "plan_streets": [drawing.plan_streets],
+                "plan_blocks": [drawing.plan_blocks],
                 "network_sites": [streets.network_sites(result, figures["network"])],
-                "network_allocation": [trips.allocation(sheet.answer)] if on_streets else [],
-                "network_routes": [sheet.answer_routes] if on_streets and routed else [],
+                "network_allocation": [trips.allocation(drawing.answer)] if on_streets else [],
+                "network_routes": [drawing.answer_routes] if on_streets and routed else [],
             }
             for name, drawings in drawn.items():
                 pieces[name] += [(result, one) for one in drawings if one]

@@ -30,7 +30,7 @@ def angle(study: Study) -> str | None:
 
 
 def method(study: Study) -> Rows:
-    gap, travel = study.overall_answer()["gap"], _ROUTED if study.sheets[0].plan else _IDEAL
+    gap, travel = study.overall_answer()["gap"], _ROUTED if study.drawings[0].plan else _IDEAL
     if study.on_streets:
         travel = f"{_ROUTED} The ideal grid is there for comparison. {_IDEAL}"
     north = "true north at the data's centre" if study.crs else "the drawing's +y axis"
@@ -43,14 +43,14 @@ def method(study: Study) -> Rows:
     if turned := angle(study):
         rows.append(("Angle", f"The grid is turned {turned}."))
     rows.append(("Gap", f"The answer is {'the ' * (gap is None)}{proof(gap)}."))
-    if not study.on_streets and study.sheets[0].locus:
+    if not study.on_streets and study.drawings[0].locus:
         rows.append(("Locus", _locus(study)))
     return rows
 
 
 def _locus(study: Study) -> str:
     text = "The site's path on the map is its locus: where the best site stands at each bearing."
-    if study.sheets[0].plan:
+    if study.drawings[0].plan:
         return f"{text} It is that of trips that may turn anywhere, and not of the street plan."
     if study.sources.keys() & {"within", "avoid", "candidates"}:
         text += " It ignores the limits on land and plots, which the costs keep to."

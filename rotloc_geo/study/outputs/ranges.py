@@ -6,7 +6,7 @@ from typing import Any
 
 from ...options.reading import Reading
 from ...solver.checks import check_some_weight
-from ...solver.sweep import sweep_points
+from ...solver.rotated.sweep import sweep_points
 from ..drawing.locus import median_ids
 from ..frontend import Engine, Source
 from ..geography.plane import plane_warnings

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solver.plans.clipping import length_inside
+from ...solver.geometry.clipping import length_inside
 from ..geography import wkb
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.result import Result
@@ -24,12 +24,12 @@ def plan_figures(result: Result) -> Figures | None:
     plan = result.found(StreetPlan)
     if plan is None:
         return None
-    edges, ground, ideal = plan.layout.graph.edges, plan.terrain.ground, plan.ideal
-    dry, weights = sum(map(wkb.area, plan.terrain.dry)), result.places.weights
+    edges, lattice, ideal = plan.layout.graph.edges, plan.plan_area.lattice, plan.ideal
+    dry, weights = sum(map(wkb.area, plan.plan_area.dry)), result.places.weights
     kept = plan.layout.kept
     new_length, kept_length = (float(edges.lengths[own].sum()) for own in (~kept, kept))
     # Kept streets may run on far past the boundary, where they serve no land of the plan.
-    inside = new_length + length_inside(edges[kept], ground.boundary, 1e-3 * ground.snap)
+    inside = new_length + length_inside(edges[kept], lattice.boundary, 1e-3 * lattice.snap)
     unpaved = sum(map(wkb.area, plan.blocks)) + plan.streetless_area
     free, streets = result.found(Unlimited), result.found(StreetsGrid)
     others = {
@@ -38,8 +38,8 @@ def plan_figures(result: Result) -> Figures | None:
         "street": streets and streets.optimum,
     }
     return {
-        "block": list(plan.terrain.sides),
-        "street_width": ground.width,
+        "block": list(plan.plan_area.sides),
+        "street_width": lattice.width,
         "long_bearing": plan.layout.bearing,
         "n_blocks": len(plan.blocks),
         "street_km": (new_length + kept_length) / 1e3,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.grid import Floats, Ints, Points
+from ...solver.arrays import Floats, Ints, Points
 from ..geography.plane import Plane
 
 Figures = dict[str, Any]

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...options.catalogue import Options
-from ...solver.grid import Floats
-from ..drawing.sheet import Sheet, sheets
+from ...solver.arrays import Floats
+from ..drawing.result_drawings import ResultDrawings, drawings
 from ..frontend import Crs
 from ..inputs.further_layers import FurtherLayers
 from ..solving.curve import per_cent_saved
@@ -34,9 +34,9 @@ class Study:
         return self.results[0].places.crs
 
     @cached_property
-    def sheets(self) -> list[Sheet]:
+    def drawings(self) -> list[ResultDrawings]:
         """The drawings of each result."""
-        return sheets(self.results, self.options.display)
+        return drawings(self.results, self.options.display)
 
     @cached_property
     def summary(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solver.grid import ANY_BEARING
+from ...solver.geometry.grid import ANY_BEARING
 from ...text import one_line
 from ..drawing.areas import tie_rectangles
 from ..geography.crs import is_projected
@@ -17,10 +17,10 @@ from ..solving.curve import NEAR_BEST, per_cent_more, worst_row
 from ..solving.result import Result
 from ..tasks.one_site import Ranking
 from . import method, on_streets
+from .headline import gain, headline, indifference, minimax_advice, obstacle, savings
 from .routed import plan_facts
 from .sites import Figures
 from .study import Study
-from .verdict import gain, headline, indifference, minimax_advice, obstacle, savings
 from .words import Rows, length, number, position, proof, would_cut_off
 
 __all__ = ["aligned", "as_text", "facts", "headline", "table"]

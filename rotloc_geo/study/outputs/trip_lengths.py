@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solver.grid import Floats
+from ...solver.arrays import Floats
 from ..drawing.drawing import map_size
 from .study import Study
 
@@ -16,7 +16,7 @@ def longest_trip(study: Study) -> float:
 
 def shares_within(study: Study, lengths: Floats) -> Floats:
     """In per cent, for each of these rising lengths. A place that is cut off is within none."""
-    trips = [sheet.answer.trips for sheet in study.sheets]
+    trips = [drawing.answer.trips for drawing in study.drawings]
     own, weights = (np.concatenate([getattr(t, n) for t in trips]) for n in ("lengths", "weights"))
     bands = (lengths * (1 + 1e-9)).searchsorted(own)
     shares: Floats = (

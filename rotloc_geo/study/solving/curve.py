@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.grid import ANY_BEARING, Floats, Points, Span
-from ...solver.problem import ALL_SERVED, Placement, Unserved
-from ...solver.search import TIE
+from ...solver.arrays import Floats, Points
+from ...solver.geometry.grid import ANY_BEARING, Span
+from ...solver.problem import ALL_SERVED, TIE, Placement, Unserved
 
 NEAR_BEST = 0.01
 _ROUNDING = 1e-9  # degrees

@@ -8,9 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...solver.grid import Ints, Points, Span
-from ...solver.medians.trace import Trace
+from ...solver.arrays import Ints, Points
+from ...solver.geometry.grid import Span
 from ...solver.problem import Optimum, Problem
+from ...solver.rotated.medians.trace import Trace
 from ..geography.plane import Plane
 from ..inputs.places import Places
 from .curve import Curve

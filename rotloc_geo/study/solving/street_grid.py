@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.grid import Floats, Points, fold, turn
-from ...solver.streets.segments import Segments
+from ...solver.arrays import Floats, Points
+from ...solver.geometry.grid import fold, turn
+from ...solver.geometry.segments import Segments
 
 GRID_ORDER = 0.25  # the least fourfold order that counts as a grid
 _SPREAD = 1.0  # degrees: the standard deviation of the kernel that finds the peak

@@ -11,10 +11,11 @@ import numpy as np
 
 from ...options.question import Question
 from ...options.routing import Routing
+from ...solver.arrays import Floats, Points
 from ...solver.checks import weighted
-from ...solver.grid import ANY_BEARING, Floats, Points, Span
-from ...solver.medians.trace import Trace
+from ...solver.geometry.grid import ANY_BEARING, Span
 from ...solver.problem import Optimum, Placement, Problem
+from ...solver.rotated.medians.trace import Trace
 from ..geography.plane import Plane, reaching
 from ..inputs.further_layers import FurtherLayers, Zoning
 from ..inputs.places import Places

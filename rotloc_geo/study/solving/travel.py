@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.grid import Floats, Ints, Points, distances
+from ...solver.arrays import Floats, Ints, Points
+from ...solver.geometry.grid import distances
 from ...solver.problem import Optimum
-from ...solver.streets.routing import Routes
+from ...solver.travel.routing import Routes
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver.grid import Mask, Points, turn
-from ...solver.plans.lattice import Ground, Layout
-from ...solver.streets.joining import Barriers, Walkers
-from ...solver.streets.segments import Segments
+from ...solver.arrays import Mask, Points
+from ...solver.geometry.barriers import Barriers
+from ...solver.geometry.grid import turn
+from ...solver.geometry.segments import Segments
+from ...solver.layout.lattice import Lattice, Layout
+from ...solver.travel.access import AccessPoints
 from ..geography import wkb
-from .terrain import Terrain, overlaid
+from .plan_area import PlanArea, overlaid
 
 # A scrap is no block if it is below these shares of a whole one's area or shorter side.
 _LEAST_AREA, _LEAST_DEPTH = 0.04, 0.08
@@ -26,31 +28,31 @@ class Blocks(NamedTuple):
     streetless_area: float  # of the cells of land that no street touches
 
 
-def blocks(terrain: Terrain, layout: Layout) -> Blocks:
+def blocks(plan_area: PlanArea, layout: Layout) -> Blocks:
     """Cut the dry land at the streets and at the grid's lines. A block has at least one street."""
-    ground, turned = terrain.ground, complex(turn(layout.bearing))
+    lattice, turned = plan_area.lattice, complex(turn(layout.bearing))
     kept = layout.graph.keeping(layout.kept)
     above_ground = (
-        kept.edges[ground.kept_levels[kept.sources] >= 0] if layout.n_kept else kept.edges
+        kept.edges[lattice.kept_levels[kept.sources] >= 0] if layout.n_kept else kept.edges
     )
     paved = [
-        *_strips(_new_streets(layout), ground.width / 2, _SQUARE),
-        *_strips(above_ground, ground.width / 2, _ROUND),
-        *_strips(ground.barriers.lines, ground.snap / 2, _SQUARE),
-        *_strips(_cell_lines(ground, layout), _SEAM * ground.snap, _SQUARE),
+        *_strips(_new_streets(layout), lattice.width / 2, _SQUARE),
+        *_strips(above_ground, lattice.width / 2, _ROUND),
+        *_strips(lattice.barriers.lines, lattice.snap / 2, _SQUARE),
+        *_strips(_cell_lines(lattice, layout), _SEAM * lattice.snap, _SQUARE),
     ]
-    found = overlaid(terrain.engine, [[wkb.multipolygon([one]) for one in terrain.dry]], paved)
+    found = overlaid(plan_area.engine, [[wkb.multipolygon([one]) for one in plan_area.dry]], paved)
 
     def is_block(polygon: wkb.Polygon) -> bool:
-        area, depth = wkb.area(polygon), _LEAST_DEPTH * (ground.short - ground.width)
-        return area >= max(_LEAST_AREA * whole_area(ground), depth * wkb.perimeter(polygon) / 2)
+        area, depth = wkb.area(polygon), _LEAST_DEPTH * (lattice.short - lattice.width)
+        return area >= max(_LEAST_AREA * whole_area(lattice), depth * wkb.perimeter(polygon) / 2)
 
     def position(polygon: wkb.Polygon) -> tuple[float, float]:
         middle = (polygon[0].mean() - layout.anchor) * turned
-        return -(middle.imag // ground.long), middle.real
+        return -(middle.imag // lattice.long), middle.real
 
     cells = sorted(filter(is_block, found), key=position)
-    has_street = _touch(cells, layout.graph.edges, _KERB * ground.width).tolist()
+    has_street = _touch(cells, layout.graph.edges, _KERB * lattice.width).tolist()
     return Blocks(
         [cell for cell, touches in zip(cells, has_street) if touches],
         sum(wkb.area(cell) for cell, touches in zip(cells, has_street) if not touches),
@@ -61,13 +63,13 @@ def _touch(cells: list[wkb.Polygon], streets: Segments, reach: float) -> Mask:
     """Whether each cell has a corner within reach of a street's centre line."""
     corners = [np.concatenate(cell) for cell in cells]
     owners = np.arange(len(cells)).repeat([len(own) for own in corners])
-    apart = Walkers.among(np.concatenate([np.empty(0, complex), *corners]), Barriers())
+    apart = AccessPoints.among(np.concatenate([np.empty(0, complex), *corners]), Barriers())
     touches: Mask = np.bincount(owners, apart.join(streets).legs <= reach, len(cells)) > 0
     return touches
 
 
-def whole_area(ground: Ground) -> float:
-    return (ground.long - ground.width) * (ground.short - ground.width)
+def whole_area(lattice: Lattice) -> float:
+    return (lattice.long - lattice.width) * (lattice.short - lattice.width)
 
 
 def _new_streets(layout: Layout) -> Segments:
@@ -79,11 +81,11 @@ def _new_streets(layout: Layout) -> Segments:
     return Segments(graph.edges.starts[first], graph.edges.ends[last])
 
 
-def _cell_lines(ground: Ground, layout: Layout) -> Segments:
+def _cell_lines(lattice: Lattice, layout: Layout) -> Segments:
     lines = Segments.of([])
-    for quarter, spacing in ((1, ground.long), (1j, ground.short)):
+    for quarter, spacing in ((1, lattice.long), (1j, lattice.short)):
         turned = quarter * complex(turn(layout.bearing))
-        outline = (np.concatenate(ground.boundary) - layout.anchor) * turned
+        outline = (np.concatenate(lattice.boundary) - layout.anchor) * turned
         rows = np.arange(np.ceil(outline.imag.min() / spacing), outline.imag.max() / spacing)
         ends = (x + 1j * spacing * rows for x in (outline.real.min(), outline.real.max()))
         lines += Segments(*(layout.anchor + points / turned for points in ends))

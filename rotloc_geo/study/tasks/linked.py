@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solver.grid import Ints, Points, distances
+from ...solver.arrays import Ints, Points
+from ...solver.geometry.grid import distances
 from ...solver.problem import Optimum
-from ...solver.problems.flows import Flows
+from ...solver.rotated.problems.flows import Flows
 from ..inputs.flow_table import FlowTable
 from ..solving.result import FreeSites
 from ..solving.task import Scene, Task

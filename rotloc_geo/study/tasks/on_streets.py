@@ -9,15 +9,15 @@ import numpy as np
 
 from ...errors import InputError
 from ...progress import track
-from ...solver.grid import Floats
-from ...solver.streets.graph import Graph
-from ...solver.streets.junctions import StreetLines, street_graph
-from ...solver.streets.network import MAX_SEGMENTS, Network
-from ...solver.streets.routing import Routes
+from ...solver.arrays import Floats
+from ...solver.travel.graph import Graph
+from ...solver.travel.junctions import StreetLines, street_graph
+from ...solver.travel.network import MAX_SEGMENTS, Network
+from ...solver.travel.routing import Routes
 from ..solving.compare import StreetsGrid
 from ..solving.result import Caution, Result
 from ..solving.task import Scene
-from .terrain import read_barriers
+from .plan_area import read_barriers
 from .walks import long_walks
 
 _NOTABLE = 0.01  # of the streets' length

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.grid import Floats
+from ...solver.arrays import Floats
 from ...solver.problem import Optimum, SingleSite
-from ...solver.problems.candidates import AtCandidates
-from ...solver.problems.land import OnLand
-from ...solver.problems.minisum import Minisum
-from ...solver.solve import single_site
+from ...solver.rotated.problems.candidates import AtCandidates
+from ...solver.rotated.problems.land import OnLand
+from ...solver.rotated.problems.minisum import Minisum
+from ...solver.rotated.solve import single_site
 from ..solving.result import FreeSites
 from ..solving.task import Scene, Task
 from ..solving.travel import Travel

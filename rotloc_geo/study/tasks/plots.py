@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...solver.grid import Array, Points
+from ...solver.arrays import Array, Points
 from ..frontend import Column
 from ..inputs.places import id_texts
 from ..solving.task import Scene

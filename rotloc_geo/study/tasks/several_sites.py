@@ -9,11 +9,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...progress import stage
-from ...solver.grid import Ints, Points
+from ...solver.arrays import Ints, Points
 from ...solver.problem import Optimum
-from ...solver.several.catchments import Catchments
-from ...solver.several.demand import nearest
-from ...solver.several.problem import Several
+from ...solver.rotated.several.catchments import Catchments
+from ...solver.rotated.several.demand import nearest
+from ...solver.rotated.several.problem import Several
 from ..inputs.places import id_texts
 from ..solving.result import Caution, FreeSites, Result
 from ..solving.task import Scene, Task

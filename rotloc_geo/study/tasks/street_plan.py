@@ -8,27 +8,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...progress import stage
-from ...solver.grid import ANY_BEARING, Floats, Span, fold
-from ...solver.medians.median import centre_of
-from ...solver.plans.lattice import Layout
-from ...solver.plans.plan import Plan, Planner
-from ...solver.plans.search import Search
+from ...solver.arrays import Floats
+from ...solver.geometry.grid import ANY_BEARING, Span, fold
+from ...solver.layout.lattice import Layout
+from ...solver.layout.plan import Planner, PricedLayout
+from ...solver.layout.search import Search
 from ...solver.problem import Optimum, Placement
-from ...solver.streets.joining import Walkers
-from ...solver.streets.routing import Routes
+from ...solver.rotated.medians.median import centre_of
+from ...solver.travel.access import AccessPoints
+from ...solver.travel.routing import Routes
 from ..geography import wkb
 from ..solving.compare import compare
 from ..solving.result import Caution, Result
 from ..solving.task import Task
 from ..solving.travel import AlongStreets, Travel
 from .blocks import blocks
-from .terrain import Terrain, read_terrain
+from .plan_area import PlanArea, read_plan_area
 from .walks import long_walks
 
 
 @dataclass(frozen=True)
 class StreetPlan:
-    terrain: Terrain
+    plan_area: PlanArea
     layout: Layout
     routes: Routes
     blocks: list[wkb.Polygon]
@@ -44,25 +45,25 @@ class LaidOut(Task):
 
     def __init__(self, ideal: Task) -> None:
         super().__init__(scene := ideal.scene)
-        self._terrain = terrain = read_terrain(scene)
-        ground, question = terrain.ground, scene.question
-        self.asked = Span.allowed(question.limits(), 90 if ground.long == ground.short else 180)
+        self._plan_area = plan_area = read_plan_area(scene)
+        lattice, question = plan_area.lattice, scene.question
+        self.asked = Span.allowed(question.limits(), 90 if lattice.long == lattice.short else 180)
         self.span = ideal.span = Span.allowed((self.asked.start, self.asked.end))
         with stage(0.5):
             (self._ideal,) = compare(ideal)
         # Merging sorts the points too, so that row order does not change what is found.
         points, inverse = np.unique(scene.demands[0][0], return_inverse=True)
         self._planner = Planner(
-            ground,
-            Walkers.among(points, terrain.barriers),
+            lattice,
+            AccessPoints.among(points, plan_area.barriers),
             np.bincount(inverse, scene.demands[0][1]),
-            terrain.sitable,
+            plan_area.sitable,
             question.facilities,
             question.seed,
         )
-        anchors = terrain.anchors(centre_of(points, self._planner.weights))
+        anchors = plan_area.anchors(centre_of(points, self._planner.weights))
         self._search = Search(self._planner, anchors, self.asked.period)
-        self._built: tuple[Plan, Layout, Routes] | None = None
+        self._built: tuple[PricedLayout, Layout, Routes] | None = None
 
     def answer(self) -> Optimum:
         chosen = self._search.best(self.asked)
@@ -103,22 +104,24 @@ class LaidOut(Task):
 
     def findings(self, group: int, best: Optimum) -> list[object]:
         layout, routes = self._build(self._search.best(self.asked))
-        terrain, weights = self._terrain, self.scene.groups[0].weights
-        whole = terrain.ground.lay_out(layout.bearing, layout.anchor)
+        plan_area, weights = self._plan_area, self.scene.groups[0].weights
+        whole = plan_area.lattice.lay_out(layout.bearing, layout.anchor)
         unused = _kept_length(whole) - _kept_length(layout)
-        unused = unused if unused > terrain.ground.snap else 0.0
-        plan = StreetPlan(terrain, layout, routes, *blocks(terrain, layout), unused, self._ideal)
+        unused = unused if unused > plan_area.lattice.snap else 0.0
+        plan = StreetPlan(
+            plan_area, layout, routes, *blocks(plan_area, layout), unused, self._ideal
+        )
         remedy = "Choose a smaller --block, and check that the --boundary takes in all the places."
-        walks = long_walks(routes, weights, terrain.ground.width, remedy)
-        return [plan, *map(Caution, [*terrain.warnings, *self._cut_off(routes), *walks])]
+        walks = long_walks(routes, weights, plan_area.lattice.width, remedy)
+        return [plan, *map(Caution, [*plan_area.warnings, *self._cut_off(routes), *walks])]
 
     def _cut_off(self, routes: Routes) -> list[str]:
-        weights, ground = self.scene.groups[0].weights, self._terrain.ground
+        weights, lattice = self.scene.groups[0].weights, self._plan_area.lattice
         lost = ~routes.served & (weights > 0)
         if not lost.any():
             return []
         remedy = "Give a bridge or a road to them with --keep-streets, or try a smaller --block."
-        if ground.streets and len(ends := self.scene.plane.outward(ground.ends_in_barriers())):
+        if lattice.streets and len(ends := self.scene.plane.outward(lattice.ends_in_barriers())):
             remedy = (
                 f"One of the --keep-streets ends inside a barrier, at x {ends[0].real:.9g}, "
                 f"y {ends[0].imag:.9g}. If it is their bridge, draw it right to the bank."
@@ -129,17 +132,17 @@ class LaidOut(Task):
             f"them out. {remedy}"
         ]
 
-    def _build(self, plan: Plan) -> tuple[Layout, Routes]:
+    def _build(self, plan: PricedLayout) -> tuple[Layout, Routes]:
         """With the busiest site first."""
         if self._built is None or self._built[0] is not plan:
-            weights, barriers = self.scene.groups[0].weights, self._terrain.barriers
+            weights, barriers = self.scene.groups[0].weights, self._plan_area.barriers
             layout, routes = self._planner.build(
-                plan, Walkers.among(self.scene.points[0], barriers)
+                plan, AccessPoints.among(self.scene.points[0], barriers)
             )
             self._built = plan, layout, routes.busiest_first(weights)
         return self._built[1:]
 
-    def _optimum(self, plan: Plan) -> Optimum:
+    def _optimum(self, plan: PricedLayout) -> Optimum:
         bearing, ties = round(float(fold(plan.bearing)), 10), plan.sites[:, None].repeat(4, axis=1)
         return Optimum(bearing, np.array([plan.cost]), plan.sites, ties, None, plan.unserved)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...solver.medians.trace import trace_all
+from ...solver.rotated.medians.trace import trace_all
 from ..solving.task import Scene
 from .pose import has_one_site
 

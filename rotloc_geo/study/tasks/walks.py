@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...solver.grid import Floats
-from ...solver.streets.routing import Routes
+from ...solver.arrays import Floats
+from ...solver.travel.routing import Routes
 
 _LARGE_SHARE = 0.25  # of the mean trip
 

@@ -7,7 +7,7 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import InputError, locate
-from rotloc_geo.study.drawing import locus, sheet
+from rotloc_geo.study.drawing import locus, result_drawings
 from rotloc_geo.study.outputs.schema import FIELDS, is_ours
 from tests import brute
 
@@ -146,7 +146,11 @@ def test_each_layer_is_drawn_once_for_all_outputs(cli, saved, places, tmp_path, 
     def counted(draw):
         return lambda *arguments: calls.append(draw.__name__) or draw(*arguments)
 
-    for module, name in ((sheet, "locus"), (sheet, "grid_lines"), (sheet.areas, "zones")):
+    for module, name in (
+        (result_drawings, "locus"),
+        (result_drawings, "grid_lines"),
+        (result_drawings.areas, "zones"),
+    ):
         monkeypatch.setattr(module, name, counted(getattr(module, name)))
     outputs = {"-o": "plan.gpkg", "--plot": "plan.png", "--report": "plan.html"}
     cli.text(

@@ -9,9 +9,9 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import locate
-from rotloc_geo.report.atlas.stack import themes
-from rotloc_geo.report.atlas.view import View
-from rotloc_geo.study.outputs.verdict import headline
+from rotloc_geo.report.map_layers.stack import themes
+from rotloc_geo.report.map_layers.view import View
+from rotloc_geo.study.outputs.headline import headline
 from rotloc_geo.study.outputs.words import position
 from tests.paths import TOWN
 from tests.plain_router import Streets, longest_piece

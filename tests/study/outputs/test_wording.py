@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rotloc_geo import OptionError, locate
-from rotloc_geo.study.outputs.verdict import headline
+from rotloc_geo.study.outputs.headline import headline
 from tests.paths import TOWN
 
 

@@ -9,8 +9,8 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import locate
-from rotloc_geo.solver.plans.clipping import length_inside
-from rotloc_geo.solver.streets.segments import Segments
+from rotloc_geo.solver.geometry.clipping import length_inside
+from rotloc_geo.solver.geometry.segments import Segments
 from tests.plain_router import Streets, longest_piece
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(cut off|straight walk)")

@@ -14,10 +14,10 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from ....solver.grid import Mask
+from ....solver.arrays import Mask
 from ....study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ....study.inputs.fields import listed, match_field
-from ....study.inputs.furniture import cad_annotation, cad_fields, cad_places
+from ....study.inputs.non_data_rows import cad_annotation, cad_fields, cad_places
 from ...features.file_layer import Request
 from ...features.geometry import as_shapes, with_positions
 from ...filtering.where import filtered, filtered_on

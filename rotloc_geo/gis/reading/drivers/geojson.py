@@ -13,7 +13,7 @@ from typing import Any
 
 from ....errors import InputError
 from ....progress import pulse
-from ....solver.grid import Mask
+from ....solver.arrays import Mask
 from ....study.frontend import Column, as_objects
 from ....study.inputs import screening
 from ....study.inputs.numerals import readings

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....progress import pulse
-from ....solver.grid import Floats, Ints, Mask, Points
+from ....solver.arrays import Floats, Ints, Mask, Points
 from ....study.frontend import Column
 from ....study.inputs.packed import PackedText
 from .threads import in_threads

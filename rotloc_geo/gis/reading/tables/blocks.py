@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....progress import pulse
-from ....solver.grid import Ints, Mask
+from ....solver.arrays import Ints, Mask
 from .arrow_text import POOL, as_strings
 from .layout import Row
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....study.inputs.fields import match_field
-from ....study.inputs.furniture import are_units
+from ....study.inputs.non_data_rows import are_units
 from ....study.inputs.numerals import is_blank, is_numeral
 from ....study.inputs.positions.names import coordinate_pairs, is_wkt_name, says_negative
 from ....study.inputs.positions.notation import WKT
@@ -19,7 +19,7 @@ _FIGURES = re.compile(r"\d[.,°]\d+\W*[,;°'\s]\s*-?\d|\d[.,]\d{3}|\d°\s?\d")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     header: Row  # the row of names, as written
     names: list[str]
     start: int  # the index of the first row that may hold data
@@ -84,7 +84,7 @@ def find_header(rows: Sequence[Row], asked: Mapping[str, str]) -> tuple[int, tup
     return best, merits.get(best, ())
 
 
-def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> Layout:
+def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> TableLayout:
     at = find_header(rows, asked)[0]
     header = rows[at] if rows else []
     data = [row for row in rows[at + 1 :] if any(map(is_value, row))][:20]
@@ -119,7 +119,7 @@ def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> Layout:
         name if name and names.count(name) == 1 else f"{name} (column {number})".strip()
         for number, name in enumerate(names, 1)
     ]
-    return Layout(header, unique, start, numeric)
+    return TableLayout(header, unique, start, numeric)
 
 
 def _describes(cells: list[str], numeric: list[int]) -> bool:

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ....progress import pulse
-from ....solver.grid import Floats, Ints, Points
-from ....solver.medians.median import run_indices
+from ....solver.arrays import Floats, Ints, Points, run_indices
 
 _PAIRS = 1 << 20  # compared at once
 

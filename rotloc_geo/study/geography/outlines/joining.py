@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....solver.grid import Points
+from ....solver.arrays import Points
 from .boxes import boxes_of, extent, overlapping
 from .linework import Linework, edges_of, snap_distance
 

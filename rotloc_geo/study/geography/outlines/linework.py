@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ....solver.grid import Points
-from ....solver.streets.segments import Segments
+from ....solver.arrays import Points
+from ....solver.geometry.segments import Segments
 from .boxes import boxes_of, overlapping
 
 Edge = tuple[complex, complex]

@@ -8,8 +8,8 @@ from itertools import compress
 
 import numpy as np
 
-from ....solver.grid import Points
-from ....solver.problems.land import Land
+from ....solver.arrays import Points
+from ....solver.geometry.land import Land
 from .boxes import boxes_of, extent, overlapping
 from .linework import Linework, edges_of, snap_distance
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....errors import InputError
-from ....solver.grid import Points
-from ....solver.problems.land import Land
-from ....solver.streets.segments import Segments
+from ....solver.arrays import Points
+from ....solver.geometry.land import Land
+from ....solver.geometry.segments import Segments
 from .boxes import extent
 from .joining import GAP_OF_DRAWING, Gap, Joined, join, loose_end, nearly_closed
 from .linework import snap_distance

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....solver.grid import Points
-from ....solver.problems.land import Land
+from ....solver.arrays import Points
+from ....solver.geometry.land import Land
 from ...geography import wkb
 
 _SAMPLE = 200  # of the places

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ....errors import InputError
-from ....solver.grid import Floats, Ints, Points
-from ....solver.streets.segments import Segments
+from ....solver.arrays import Floats, Ints, Points
+from ....solver.geometry.segments import Segments
 from ...frontend import Crs, Engine
 from ...geography.crs import check_coordinates, in_degrees, unit_size, utm_zone
 from ...geography.geodesy import RADIUS, normals, wrap

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....errors import InputError
-from ....solver.grid import Ints, Mask, Points
-from ....solver.streets.segments import Segments
+from ....solver.arrays import Ints, Mask, Points
+from ....solver.geometry.segments import Segments
 from ...frontend import Source
 from ...geography import wkb
 from .tags import Tags, read_tags

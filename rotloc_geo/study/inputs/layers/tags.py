@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...frontend import Source
-from ..furniture import cad_fields
+from ..non_data_rows import cad_fields
 
 _PACKED_FIELDS = ("other_tags", "all_tags", "tags")
 _FIRST_IN_LIST = re.compile(r"\[\s*(?:nan,\s*)?['\"]([^'\"]*)")

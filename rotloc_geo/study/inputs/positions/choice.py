@@ -11,7 +11,7 @@ import numpy as np
 
 from ....errors import InputError
 from ....options.reading import Reading
-from ....solver.grid import Floats, Mask, Points
+from ....solver.arrays import Floats, Mask, Points
 from ..fields import find_field, listed
 from ..numerals import is_blank, is_numeral, readings
 from . import names

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....solver.arrays import Floats, Points
 from ....solver.checks import LARGEST
-from ....solver.grid import Floats, Points
 from ..numerals import is_blank, to_numbers
 from ..screening import Screen
 from .names import Pair

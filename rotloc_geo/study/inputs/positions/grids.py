@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ....solver.grid import Mask, Points
+from ....solver.arrays import Mask, Points
 from ...frontend import Crs
 from ...geography.crs import degrees_outside, utm_zone, x_is_northing
 from ...geography.geodesy import wrap

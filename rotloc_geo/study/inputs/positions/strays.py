@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....solver.grid import Floats, Ints, Mask, Points
+from ....solver.arrays import Floats, Ints, Mask, Points
 from ...frontend import Crs
 from ...geography.crs import in_degrees, unit_size
 from ...geography.geodesy import RADIUS, separation

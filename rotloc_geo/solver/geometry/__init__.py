@@ -1,0 +1,1 @@
+"""Plane geometry: the turned grid, segments, land and barriers."""

@@ -1,0 +1,1 @@
+"""Location models, which choose sites on any travel costs."""

@@ -1,0 +1,61 @@
+"""The best of a list of available sites."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....progress import track
+from ...arrays import Floats, Ints, Mask, Points
+from ...geometry.grid import Span, turn
+from ...problem import TIE, Optimum, Placement, SingleSite
+from .shortlist import Shortlist
+from .site_bearings import best_bearings
+
+
+class AtCandidates:
+    """If the cost is a total of trips, their `demand` lets all plots share the work of turning."""
+
+    def __init__(
+        self, problem: SingleSite, plots: Points, demand: tuple[Points, Floats] | None = None
+    ) -> None:
+        self._problem, self._plots, self._demand = problem, plots, demand
+        self._shortlist = Shortlist(problem, plots, plots)
+        self._rankings: dict[Span, tuple[Ints, Floats, Floats]] = {}
+
+    def ranking(self, span: Span) -> tuple[Ints, Floats, Floats]:
+        """The plots' indices from best to worst, with each one's own best bearing and cost."""
+        if span not in self._rankings:
+            if span.start == span.end:
+                bearings = np.full(len(self._plots), span.start)
+                costs = self._costs(span.start, self._plots)
+            elif self._demand:
+                bearings, costs = best_bearings(*self._demand, self._plots, span)
+            else:
+                found = [self._problem.turning(plot, span) for plot in track(self._plots)]
+                bearings, costs = np.array(found).T
+            level = np.maximum(costs, costs.min() * (1 + TIE))
+            order = np.lexsort((self._plots.imag, self._plots.real, bearings, level))
+            self._rankings[span] = order, bearings[order], costs[order]
+        return self._rankings[span]
+
+    def best(self, span: Span) -> Optimum:
+        order, bearings, costs = self.ranking(span)
+        site = self._plots[order[:1]]
+        return Optimum(float(bearings[0]), costs[:1], site, site[:, None].repeat(4, axis=1), 0.0)
+
+    def place(self, bearings: Floats) -> Placement:
+        costs, sites = zip(*map(self._cheapest, track(bearings)))
+        return Placement.without_ties(np.array(costs)[:, None], np.array(sites)[:, None])
+
+    def _cheapest(self, bearing: float) -> tuple[float, complex]:
+        def price(listed: Mask) -> tuple[float, complex]:
+            plots = self._plots[listed]
+            costs = self._costs(bearing, plots)
+            return costs.min(), plots[costs.argmin()]
+
+        return self._shortlist.cheapest(bearing, price)
+
+    def _costs(self, bearing: float, plots: Points) -> Floats:
+        supports, _ = self._problem.tangents(bearing, plots, plots)(plots)
+        costs: Floats = np.maximum((supports * turn(bearing)).real, 0.0)
+        return costs

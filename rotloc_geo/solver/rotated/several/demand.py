@@ -1,0 +1,149 @@
+"""The places to be served, and the sites that already serve them."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ....progress import pulse
+from ...arrays import Floats, Ints, Points
+from ..medians.median import slack
+
+_COARSE = 1500  # points in the coarse copy, at least
+_SHRINKS = 100  # of the cells, at most
+_LIGHTEST = 1e-250  # below this, a weight cannot be scaled to a mass
+_BLOCK = 1 << 16  # trips held at once
+
+
+def on_grid(points: Points, bearing: float) -> tuple[Floats, Floats]:
+    """Grid coordinates. Unlike a complex product, this rounds a point alike in every array."""
+    cos, sin = math.cos(math.radians(bearing)), math.sin(math.radians(bearing))
+    return points.real * cos - points.imag * sin, points.real * sin + points.imag * cos
+
+
+def trip_table(points: Points, sites: Points, bearing: float) -> Floats:
+    """The length of every trip, with a row for each site."""
+    return _trips(*on_grid(points, bearing), *on_grid(sites, bearing))
+
+
+def _trips(x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> Floats:
+    across, along = x - site_x[:, None], y - site_y[:, None]
+    trips: Floats = np.abs(across, out=across)
+    trips += np.abs(along, out=along)
+    return trips
+
+
+def nearest(points: Points, sites: Points, bearing: float) -> tuple[Ints, Floats]:
+    """Each point's nearest site along the grid, the first of equals, and its distance."""
+    return _nearest(*on_grid(points, bearing), *on_grid(sites, bearing))
+
+
+def _nearest(x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> tuple[Ints, Floats]:
+    served_by, least, count = np.zeros(len(x), np.intp), np.full(len(x), np.inf), len(site_x)
+    if count:
+        step = max(_BLOCK // count, 64)
+        # NumPy's `argmin` is slow across rows, and its `max` is not.
+        ranks = np.arange(count, 0, -1, dtype=np.min_scalar_type(count))[:, None]
+        for start in range(0, len(x), step):
+            pulse()
+            block = slice(start, start + step)
+            trips = _trips(x[block], y[block], site_x, site_y)
+            least[block] = trips.min(axis=0)
+            served_by[block] = count - ((trips == least[block]) * ranks).max(axis=0)
+    return served_by, least
+
+
+class Turned:
+    """The places on the grid of one bearing: what the many steps at that bearing share."""
+
+    def __init__(self, points: Points, existing: Points, bearing: float) -> None:
+        self.bearing, self._existing = bearing, existing
+        self.coordinates = on_grid(points, bearing)
+
+    @cached_property
+    def orders(self) -> list[Ints]:
+        return [values.argsort() for values in self.coordinates]
+
+    @cached_property
+    def to_existing(self) -> tuple[Ints, Floats]:
+        return self.nearest(self._existing)
+
+    def nearest(self, sites: Points) -> tuple[Ints, Floats]:
+        return _nearest(*self.coordinates, *on_grid(sites, self.bearing))
+
+
+class Demand:
+    """Distinct places with positive weights."""
+
+    def __init__(self, points: Points, weights: Floats, existing: Points) -> None:
+        self.points, self.weights, self.existing = points, weights, existing
+        self._turned: Turned | None = None
+
+    @classmethod
+    def merged(cls, points: Points, weights: Floats, existing: Points) -> Demand:
+        """Places are sorted and summed in one order, so that row order changes nothing."""
+        order = np.lexsort((weights, points.imag, points.real))
+        points = points[order]
+        starts = np.flatnonzero(np.append(True, points[1:] != points[:-1]))
+        totals = np.add.reduceat(weights[order], starts, dtype=float)
+        return cls(points[starts], np.maximum(totals, _LIGHTEST), existing)
+
+    def at(self, bearing: float) -> Turned:
+        if self._turned is None or self._turned.bearing != bearing:
+            self._turned = Turned(self.points, self.existing, bearing)
+        return self._turned
+
+    def serve(self, sites: Points, bearing: float) -> tuple[Ints, Floats]:
+        """Each place's site, counting the existing ones after these, and its weighted trip."""
+        served_by, trips = self.at(bearing).nearest(sites)
+        if len(self.existing):
+            closest, lengths = self.at(bearing).to_existing
+            served_by = np.where(lengths < trips, closest + len(sites), served_by)
+            trips = np.minimum(trips, lengths)
+        return served_by, self.weights * trips
+
+    def medians(self, served_by: Ints, count: int, bearing: float) -> tuple[Ints, Points, Points]:
+        """Of the first `count` sites, those that serve some place, and their places' medians.
+
+        These are the lower and the upper median point, with a row for each axis.
+        """
+        served_by = np.minimum(served_by, count)
+        labels = served_by.astype(np.min_scalar_type(count))
+        counts = np.bincount(served_by, minlength=count)[:count]
+        busy = np.flatnonzero(counts)
+        counts, ends = counts[busy], counts.cumsum()[busy]
+        # As `masses` for each site's places, but so small that those of all sites can be summed.
+        powers = 61 - (count + 1).bit_length() - np.frexp(np.bincount(served_by, self.weights))[1]
+        mass = np.ceil(self.weights * np.ldexp(1.0, powers).take(served_by)).astype(np.int64)
+        rows = np.empty((2, 2, len(busy)), np.intp)
+        for axis, order in enumerate(self.at(bearing).orders):
+            # Labels of 16 bits or fewer get NumPy's radix sort, which is linear.
+            order = order.take(labels.take(order).argsort(kind="stable"))
+            before = np.zeros(len(order) + 1, np.int64)
+            mass.take(order).cumsum(out=before[1:])
+            first, last = before[ends - counts], before[ends]
+            tie = slack(last - first, counts)
+            at = before.searchsorted([(first + last - tie + 1) // 2, (first + last + tie) // 2 + 1])
+            rows[:, axis] = order[at - 1]
+        return busy, self.points[rows[0]], self.points[rows[1]]
+
+    def coarsened(self) -> Demand:
+        """The centroids of square cells, which shrink until enough of them are occupied."""
+        if len(self.points) <= 2 * _COARSE:
+            return self
+        # Measured from a stray point, such as a no-data value, all others would round to one.
+        centre = complex(np.median(self.points.real), np.median(self.points.imag))
+        offsets = self.points - centre
+        size = np.median(abs(offsets)) / 4
+        for _ in range(_SHRINKS):
+            pulse()
+            cells = np.floor(offsets.real / size) + 1j * np.floor(offsets.imag / size)
+            occupied, cell = np.unique(cells, return_inverse=True)
+            if len(occupied) >= _COARSE:
+                break
+            size /= max(1.2, np.sqrt(_COARSE / len(occupied)))
+        weights = np.bincount(cell, self.weights)
+        x, y = (np.bincount(cell, self.weights * part) for part in (offsets.real, offsets.imag))
+        return Demand(centre + (x + 1j * y) / weights, weights, self.existing)

@@ -1,0 +1,129 @@
+"""The paper's procedure: every range of angle, the arcs of the locus, and the optimum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import reworded
+from ...options.values import degrees
+from ..arrays import Array, Floats, Points, as_pairs
+from ..checks import checked
+from ..geometry.grid import fold, meet, turn
+from .medians.ranges import Ranges
+from .medians.trace import Stretches, trace
+from .search import first_cheapest
+
+Table = Any  # a NumPy record array
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The whole course of the optimum as the axes turn.
+
+    Angles are in degrees, anticlockwise from the x axis. `ranges`, `arcs` and `curve` are NumPy
+    record arrays, whose columns are listed in docs/python.md. They name points by their index in
+    the input, and duplicates by the first of them.
+    """
+
+    angle: float
+    x: float
+    y: float
+    cost: float
+    base_cost: float
+    ranges: Table = field(repr=False)
+    arcs: Table = field(repr=False)
+    curve: Table = field(repr=False)
+    _points: Points = field(repr=False)
+
+    def area(self, angle: float) -> Floats:
+        """The four corners of the area of indifference at an angle, as rows of x and y.
+
+        They coincide in pairs where the area is a segment, and all four where it is one site.
+        """
+        with reworded({"angle": "angle"}):
+            angle = float(fold(degrees(angle, "angle")))
+        arc = self.arcs[self.arcs.start.searchsorted(angle, side="right") - 1]
+        ends = self._points[[arc.x_lower, arc.x_upper, arc.y_lower, arc.y_upper]]
+        return as_pairs(tie_corners(ends[0], ends[1], ends[2], ends[3], turn(-angle)))
+
+
+def sweep(points: ArrayLike, weights: ArrayLike | None = None) -> Sweep:
+    """List every range of angle and every arc of the locus for an (m, 2) array of points."""
+    return sweep_points(*checked(points, weights))
+
+
+def sweep_points(points: Points, weights: Floats) -> Sweep:
+    traced = trace(points, weights)
+    stretches = traced.stretches()
+    curve = _table(angle=np.degrees(stretches.edges), cost=stretches.costs)
+    arcs = _table(**arcs_of(points, stretches))
+
+    angle = float(fold(-first_cheapest(-curve.angle, curve.cost)))
+    on_arc = arcs[arcs.start.searchsorted(angle + 1e-11) - 1]
+    site = complex(meet(*diameter(points, on_arc), turn(-angle)))
+    ranges = _range_table(points, traced.ranges)
+    least, base = float(stretches.costs.min()), float(stretches.costs[0])
+    return Sweep(angle, site.real, site.imag, least, base, ranges, arcs, curve, points)
+
+
+def diameter(points: Points, arcs: Table) -> tuple[Points, Points]:
+    """The ends of the diameter of each arc's circle: its median points, or their midpoints."""
+    return (
+        (points[arcs["x_lower"]] + points[arcs["x_upper"]]) / 2,
+        (points[arcs["y_lower"]] + points[arcs["y_upper"]]) / 2,
+    )
+
+
+def tie_corners(
+    x_lower: Points, x_upper: Points, y_lower: Points, y_upper: Points, turns: Points
+) -> Points:
+    """The rectangle between the median points of two axes, anticlockwise along a new last axis."""
+    if (x_lower == x_upper).all() and (y_lower == y_upper).all():
+        return meet(x_lower, y_lower, turns)[..., None].repeat(4, axis=-1)
+    across = np.stack([x_lower, x_upper, x_upper, x_lower], axis=-1)
+    along = np.stack([y_lower, y_lower, y_upper, y_upper], axis=-1)
+    return meet(across, along, turns[..., None])
+
+
+def _table(**columns: ArrayLike) -> Table:
+    arrays = [np.asarray(column) for column in columns.values()]
+    return np.rec.fromarrays(arrays, [(name, a.dtype) for name, a in zip(columns, arrays)])
+
+
+def _range_table(points: Points, found: Ranges) -> Table:
+    end = np.append(found.start[1:], np.pi)
+    at_start, at_end = np.exp(-1j * found.start), np.exp(-1j * end)
+    return _table(
+        start=np.degrees(found.start),
+        end=np.degrees(end),
+        condition=np.where(found.lower == found.upper, "C1", "C2"),
+        lower=found.lower,
+        upper=found.upper,
+        median=((points[found.lower] + points[found.upper]) / 2 * at_start).real,
+        cost_start=np.maximum((found.moment * at_start).real, 0.0),
+        cost_end=np.maximum((found.moment * at_end).real, 0.0),
+    )
+
+
+def arcs_of(points: Points, stretches: Stretches) -> dict[str, Array]:
+    """The columns of `Sweep.arcs`: stretches are joined where they have the same median points."""
+    edges, costs, medians = stretches
+    first = np.flatnonzero(np.append(True, (medians[:, 1:] != medians[:, :-1]).any(axis=0)))
+    last, angles = np.append(first[1:], medians.shape[1]), np.degrees(edges)
+    ends = dict(zip(("x_lower", "x_upper", "y_lower", "y_upper"), medians[:, first]))
+    a, b = diameter(points, ends)
+    return {
+        "start": angles[first],
+        "end": angles[last],
+        **ends,
+        "centre_x": (a.real + b.real) / 2,
+        "centre_y": (a.imag + b.imag) / 2,
+        "radius": abs(a - b) / 2,
+        "cost_start": costs[first],
+        "cost_end": costs[last],
+        "cost_min": np.minimum(np.minimum.reduceat(costs[:-1], first), costs[last]),
+    }

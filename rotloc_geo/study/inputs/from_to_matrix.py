@@ -1,0 +1,101 @@
+"""A from-to chart, with a row for each origin and a column for each destination, as a list."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from dataclasses import replace
+
+import numpy as np
+
+from ...solver.arrays import Floats
+from ..frontend import Column, Source, Table, as_objects
+from .numerals import is_blank, is_numeral, to_numbers
+from .screening import as_label
+from .totals import is_total_label, mentions_total
+
+_NO_FLOW = {"x", "×", "–", "—", "--", "---", ".", "·", "\\", "/"}  # as on the diagonal
+_CORNER = re.compile(r"\(column 1\)|Unnamed: 0|\w+ ?[/\\] ?\w+|from\W+to", re.IGNORECASE)
+
+
+def chart_as_list(
+    source: Source, existing: Container[str], names: tuple[str, ...], decimal: str
+) -> Table | None:
+    """A row for each filled cell, in columns with the three `names`. None if it is no chart."""
+    fields = list(source.fields)
+    table = source.read(fields, points=False, degrees=False)
+    label = _label_column(table, existing)
+    starts = table.columns[label] if label else table.fids
+    if not _is_chart(table, label, starts, existing):
+        return None
+    after = fields[fields.index(label) + 1 :] if label else fields
+    ends = [name for name in after if name in existing or not is_total_label(name)]
+    origins = [
+        row for row, name in enumerate(starts) if name in existing or not is_total_label(name)
+    ]
+    if ends and origins:
+        values = np.array([to_numbers(table, end, decimal)[0][origins] for end in ends])
+        if _is_margin(starts[origins[-1]], values.T, existing):
+            origins, values = origins[:-1], values[:, :-1]
+        ends = ends[:-1] if _is_margin(ends[-1], values, existing) else ends
+    filled = [
+        (row, end, cell)
+        for end in ends
+        for row, cell in zip(origins, table.columns[end][origins].tolist())
+        if not (is_blank(cell) or str(cell).strip().lower() in _NO_FLOW or cell in (0, "0"))
+    ]
+    if 2 * sum(is_numeral(cell) for _, _, cell in filled) <= len(filled):
+        return None
+    rows, destinations, flows = (as_objects(part) for part in zip(*filled))
+    rows = rows.astype(np.intp)
+    return replace(
+        table,
+        fids=table.fids[rows],
+        columns=dict(zip(names, (starts[rows], destinations, flows))),
+        sheet_rows=None if table.sheet_rows is None else table.sheet_rows[rows],
+    )
+
+
+def _is_margin(name: object, values: Floats, existing: Container[str]) -> bool:
+    """Whether the last row of values sums the rest, under no name or one such as "Total out"."""
+    unnamed = is_blank(name) or bool(re.fullmatch(r"\(column \d+\)|Unnamed: \d+", str(name)))
+    if name in existing or not (unnamed or mentions_total(name)):
+        return False
+    given = np.isfinite(values[-1])
+    return bool(np.allclose(np.nansum(values[:-1], axis=0)[given], values[-1, given], rtol=1e-3))
+
+
+def _is_chart(table: Table, label: str | None, starts: Column, existing: Container[str]) -> bool:
+    """A list of flows under other names is none, even where all its cells are numbers."""
+    origins = {str(as_label(cell)) for cell in starts.tolist()}
+    if label is None and table.sheet_rows is not None:
+        return False
+    if any(name in existing or name in origins for name in table.columns):
+        return True
+    # Else the existing facilities have a row each, and the new ones a column.
+    is_named = not all(map(is_numeral, origins))
+    has_corner = label is None or bool(_CORNER.fullmatch(label))
+    return (
+        has_corner and any(name in existing for name in origins) and (is_named or "/" in str(label))
+    )
+
+
+def _label_column(table: Table, existing: Container[str]) -> str | None:
+    """The column of origins, which margins may precede. None where they are a frame's index."""
+
+    def merit(name: str) -> tuple[int, int]:
+        filled = [cell for cell in table.columns[name].tolist() if not is_blank(cell)]
+        return sum(cell in existing and not is_numeral(cell) for cell in filled), len(filled)
+
+    leading = []
+    for name in table.columns:
+        if name in existing:
+            break
+        leading.append(name)
+    if table.fids.dtype.kind not in "iu" and all(
+        is_blank(cell) or is_numeral(cell)
+        for name in leading
+        for cell in table.columns[name].tolist()
+    ):
+        return None
+    return max(leading[:3], key=merit, default=None)
