@@ -17,9 +17,8 @@ from rotloc_geo.report.suffixes import FIGURE_SUFFIXES
 from rotloc_geo.storage.leftovers import clear_leftovers
 from rotloc_geo.study.outputs.headline import headline
 from rotloc_geo.study.outputs.layers import draw_layers
-from rotloc_geo.study.outputs.schema import Layer
+from rotloc_geo.study.outputs.schema import LAYERS, Layer
 from rotloc_geo.study.outputs.study import Study
-from rotloc_geo.study.outputs.styles import TITLES
 from rotloc_geo.study.outputs.summary import as_text
 from rotloc_geo.study.outputs.words import Rows
 from rotloc_geo.study.run import run_study
@@ -100,7 +99,9 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         ):
             self.addParameter(definition)
         for name in self._form.layers:
-            self.addOutput(core.QgsProcessingOutputVectorLayer(sinks.SINKS[name][0], TITLES[name]))
+            self.addOutput(
+                core.QgsProcessingOutputVectorLayer(LAYERS[name].key, LAYERS[name].title)
+            )
         for key, label in _NUMBERS.items():
             self.addOutput(core.QgsProcessingOutputNumber(key.upper(), label))
         for name, (_, label) in _NETWORK_NUMBERS.items() if self._form.is_full else ():
@@ -219,7 +220,7 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         opens = self.parameterAsBoolean(values, package.OPEN, context)
         loading.arrange(context, title, layers, sunk, stored if opens else {})
         offered = {**{name: stored[name] for name in self._form.layers if name in stored}, **sunk}
-        written = {sinks.SINKS[name][0]: source for name, source in offered.items()}
+        written = {LAYERS[name].key: source for name, source in offered.items()}
         return {**written, **({package.KEY: str(packaged)} if packaged else {})}, doubts
 
 

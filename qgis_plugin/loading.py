@@ -9,13 +9,10 @@ from typing import ClassVar
 from qgis import core, utils
 from qgis.PyQt.QtXml import QDomDocument
 
-from rotloc_geo.study.outputs.schema import Layer
-from rotloc_geo.study.outputs.styles import TITLES, qml
-
-from .sinks import SINKS
+from rotloc_geo.study.outputs.schema import LAYERS, TOP_DOWN, Layer
+from rotloc_geo.study.outputs.styles import qml
 
 _DEPTH = "rotloc/depth"  # the property of a node that holds its place in the group
-_LONG_LEGEND = ("locus_arcs", "plan_streets", "plan_blocks", "ranked_candidates", "allocation")
 
 
 def arrange(
@@ -32,7 +29,7 @@ def arrange(
     # Beside sites on the existing streets, all of the ideal grid but its sites starts switched off.
     hidden = {name for name in layers if layers[name].is_guide and "network_sites" in layers}
     group, unwanted = _Group(title, hidden - {"optimal_point"}), set()
-    for name in SINKS:
+    for name in TOP_DOWN:
         source = sunk.get(name, "")
         is_due = bool(source) and context.willLoadLayerOnCompletion(source)
         if name not in layers or (name in stored and context.getMapLayer(source)):
@@ -40,12 +37,14 @@ def arrange(
             is_due = False
         if not is_due and name in stored and context.project():
             source, is_due = stored[name], True
-            details = core.QgsProcessingContext.LayerDetails("", context.project(), SINKS[name][0])
+            details = core.QgsProcessingContext.LayerDetails(
+                "", context.project(), LAYERS[name].key
+            )
             context.addLayerToLoadOnCompletion(source, details)
         if is_due:
             details = context.layerToLoadOnCompletionDetails(source)
             is_packaged = source == stored.get(name)
-            details.name = TITLES[name] if is_packaged else details.name
+            details.name = LAYERS[name].title if is_packaged else details.name
             details.forceName = True
             # A layer of the GeoPackage brings its style, which may be the user's own.
             style = None if is_packaged else qml(layers[name])
@@ -72,7 +71,7 @@ class _Group:
         group = root.findGroup(self._name)
         if group is None:
             group = root.insertGroup(0, self._name)
-        depth, moved, parent = list(SINKS).index(name), node.clone(), node.parent()
+        depth, moved, parent = TOP_DOWN.index(name), node.clone(), node.parent()
         was_ours = node.customProperty(_DEPTH) is not None
         moved.setCustomProperty(_DEPTH, depth)
         above = sum(int(other.customProperty(_DEPTH, 0)) < depth for other in group.children())
@@ -80,7 +79,7 @@ class _Group:
         group.insertChildNode(above, moved)
         moved.setItemVisibilityChecked(name not in self._hidden)
         moved.setExpanded(False)  # the panel heeds only a change
-        moved.setExpanded(name not in _LONG_LEGEND)
+        moved.setExpanded(not LAYERS[name].long_legend)
         parent.removeChildNode(node)
         if was_ours and not parent.children() and parent.parent() is not None:
             parent.parent().removeChildNode(parent)  # an earlier run's, saved to the same file

@@ -8,35 +8,17 @@ from qgis import core
 
 from rotloc_geo.progress import track
 from rotloc_geo.storage.text_fields import with_storable_text
-from rotloc_geo.study.outputs.schema import FIELDS, Layer, field_type
-from rotloc_geo.study.outputs.styles import TITLES
+from rotloc_geo.study.outputs.schema import FIELDS, LAYERS, TOP_DOWN, Layer, field_type
 
 from . import compat
 from .geometry import from_wkb
 from .parameters import Values
 
-# From the top of the map down: each layer's parameter, and its geometry when it is empty.
-SINKS = {
-    "network_sites": ("OUTPUT_NETWORK_SITES", "Point"),
-    "optimal_point": ("OUTPUT_POINT", "Point"),
-    "network_allocation": ("OUTPUT_NETWORK_ALLOCATION", "Point"),
-    "network_routes": ("OUTPUT_NETWORK_ROUTES", "LineString"),
-    "locus_arcs": ("OUTPUT_LOCUS", "LineString"),
-    "tie_area": ("OUTPUT_TIES", "LineString"),
-    "ranked_candidates": ("OUTPUT_RANKING", "Point"),
-    "allocation": ("OUTPUT_ALLOCATION", "Point"),
-    "routes": ("OUTPUT_ROUTES", "LineString"),
-    "plan_streets": ("OUTPUT_PLAN_STREETS", "LineString"),
-    "plan_blocks": ("OUTPUT_PLAN_BLOCKS", "MultiPolygon"),
-    "grid_lines": ("OUTPUT_GRID", "LineString"),
-    "cost_zones": ("OUTPUT_ZONES", "MultiPolygon"),
-    "cost_curve": ("OUTPUT_CURVE", None),
-}
 _SINK_TYPES = {
-    "Point": compat.POINTS,
-    "LineString": compat.LINES,
-    "MultiPolygon": compat.POLYGONS,
-    None: compat.ANY_TABLE,
+    ("Point",): compat.POINTS,
+    ("LineString",): compat.LINES,
+    ("MultiPolygon",): compat.POLYGONS,
+    (): compat.ANY_TABLE,
 }
 _BATCH = 2000
 _IN_DEGREES = ("KML", "LIBKML", "GPX", "GeoJSONSeq")  # drivers that transform what they are given
@@ -45,13 +27,13 @@ _IN_DEGREES = ("KML", "LIBKML", "GPX", "GeoJSONSeq")  # drivers that transform w
 def definitions() -> list[core.QgsProcessingParameterFeatureSink]:
     return [
         core.QgsProcessingParameterFeatureSink(
-            SINKS[name][0],
-            TITLES[name],
-            compat.ANY_GEOMETRY if name == "tie_area" else _SINK_TYPES[SINKS[name][1]],
+            schema.key,
+            schema.title,
+            _SINK_TYPES.get(schema.kinds, compat.ANY_GEOMETRY),
             optional=name != "optimal_point",
-            createByDefault=not name.endswith("routes"),
+            createByDefault=not schema.on_request,
         )
-        for name in FIELDS
+        for name, schema in LAYERS.items()
     ]
 
 
@@ -67,8 +49,9 @@ def write(
     Gives the destinations by their layers' names, and warnings about them.
     """
     written, filled = {}, []
-    for name in track(list(reversed(SINKS))):
-        (key, kind), layer = SINKS[name], layers.get(name)
+    for name in track(TOP_DOWN[::-1]):
+        schema, layer = LAYERS[name], layers.get(name)
+        key, kind = schema.key, next(iter(schema.kinds), None)
         fields, wkb_type = shape_of(name, layer.kind if layer else kind)
         sink, destination = algorithm.parameterAsSink(values, key, context, fields, wkb_type, crs)
         if sink is None:
@@ -76,12 +59,12 @@ def write(
         is_csv = destination.partition("|")[0].lower().endswith(".csv")
         if layer and not fill(sink, fields, with_storable_text(layer, for_csv=is_csv)):
             raise core.QgsProcessingException(
-                f"“{TITLES[name]}” cannot be written: {sink.lastError()}"
+                f"“{schema.title}” cannot be written: {sink.lastError()}"
             )
         del sink  # closes the file, which the next sink may share
         written[name] = destination
         if layer and layer.kind and len(layer.geometry):
-            filled.append((TITLES[name], destination, layer.geometry[0]))
+            filled.append((schema.title, destination, layer.geometry[0]))
     return written, [
         f"The format of “{title}” cannot hold its CRS, {crs.toProj()}, so the layer will open in "
         "the wrong place. Save it to a GeoPackage, or assign it that CRS."

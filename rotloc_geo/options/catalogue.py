@@ -71,7 +71,8 @@ CATALOGUE = _in_order()
 def _check_refusals(one: Option, values: Mapping[str, object]) -> None:
     for refusal in one.refuses:
         clashes = [CATALOGUE[other] for other in refusal.others if other in values]
-        if clashes and refusal.value in (None, values[one.name]):
+        is_lifted = bool(values.keys() & refusal.unless)
+        if clashes and not is_lifted and refusal.value in (None, values[one.name]):
             spelled = f"{flag(one.name)} {refusal.value}" if refusal.value else one.spelled
             raise OptionError(
                 f"{spelled} does not go with {clashes[0].spelled}: {refusal.reason}. "

@@ -45,10 +45,13 @@ class Group(Enum):
 
 
 class Refusal(NamedTuple):
+    """A rule that the option which declares it cannot be given with any of `others`."""
+
     others: tuple[str, ...]
     reason: str
     value: str | None = None  # the one choice that is refused, where the rest are not
     remedy: str = "Leave one out."
+    unless: tuple[str, ...] = ()  # the pair is allowed if any of these options is given too
 
 
 class Need(NamedTuple):

@@ -1,12 +1,18 @@
 """Every pair of options works, or is refused before any file is read, as docs/options.md says."""
 
 import itertools
+import re
+from dataclasses import replace
 
 import geopandas
 import pandas as pd
 import pytest
 
-from tests.paths import ROOT, TOWN
+from rotloc_geo.errors import OptionError
+from rotloc_geo.options.catalogue import CATALOGUE, Options
+from rotloc_geo.options.option import Refusal
+from scripts import what_combines
+from tests.paths import TOWN
 
 OPTIONS = {
     "--bearing": [20],
@@ -31,9 +37,9 @@ OPTIONS = {
 
 
 def documented_refusals():
-    """The pairs in the last column of the table of what combines."""
-    section = (ROOT / "docs/options.md").read_text("utf-8").split("## What combines")[1]
-    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("| `--")]
+    """Return the pairs in the last column of the manual's first table of what combines."""
+    first_table = re.sub(r" \(unless .*?\)", "", what_combines.table().split("\n\n")[0])
+    rows = [line.split("|")[1:-1] for line in first_table.splitlines() if line.startswith("| `--")]
     return {
         frozenset({first, second})
         for row in rows
@@ -65,3 +71,17 @@ def test_pairs(cli, town, saved, tmp_path, monkeypatch, pair):
         assert not sites.bearing.between(10, 80, inclusive="neither").any()
     if "--avoid" in pair:
         assert not sites.within(geopandas.read_file(TOWN, layer="lake").buffer(-1e-3)[0]).any()
+
+
+def test_a_third_option_can_lift_a_refusal(monkeypatch):
+    rule = Refusal(("routes",), "this test says so", unless=("candidates", "prove"))
+    monkeypatch.setitem(CATALOGUE, "reach", replace(CATALOGUE["reach"], refuses=(rule,)))
+    pair = {"reach": 800, "routes": True}
+    with pytest.raises(OptionError, match="--reach does not go with --routes: this test says so"):
+        Options.named(**pair).check()
+    Options.named(**pair).check(["candidates"])
+    Options.named(**pair, prove=True).check()
+    row = (
+        "| `--reach` | `--routes` (unless with `--candidates` or `--prove`) | This test says so. |"
+    )
+    assert row in what_combines.table()

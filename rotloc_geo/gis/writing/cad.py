@@ -14,16 +14,12 @@ from ...errors import OutputError
 from ...progress import track
 from ...study.frontend import Crs
 from ...study.geography.crs import unit_size
-from ...study.outputs.schema import Layer
+from ...study.outputs.schema import LAYERS, Layer
 from ...study.outputs.study import Study
 from ...text import one_line
 
 # DXF's codes for units, by their length in metres. The code for none is 0.
 _UNITS = {1.0: (6, "metres"), 0.3048: (2, "feet"), 1200 / 3937: (21, "US survey feet")}
-_COLOURS = {  # AutoCAD's colour numbers; 7 is black or white, whichever shows
-    "optimal_point": 1, "grid_lines": 9, "locus_arcs": 6, "tie_area": 30, "routes": 5,
-    "cost_zones": 3, "allocation": 4, "plan_blocks": 42, "network_sites": 3,
-}  # fmt: skip
 _MARK = "Made by"
 
 
@@ -62,7 +58,7 @@ def write_drawing(study: Study, layers: Mapping[str, Layer], path: Path) -> None
 
     space, boxes = document.modelspace(), []
     for layer in track([one for one in layers.values() if one.kind]):
-        entry = document.layers.add(layer.name, color=_COLOURS.get(layer.name, 7))
+        entry = document.layers.add(layer.name, color=LAYERS[layer.name].cad_colour)
         if layer.is_guide:
             entry.off()
         shapes = shapely.transform(shapely.from_wkb(np.array(layer.geometry, object)), carried)

@@ -21,23 +21,6 @@ SITE_COLOURS = (
     "#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#997700", "#555555",
 )  # fmt: skip
 
-TITLES = {
-    "optimal_point": "Optimal point",
-    "grid_lines": "Grid lines",
-    "locus_arcs": "Locus arcs",
-    "tie_area": "Tie area",
-    "cost_curve": "Cost curve",
-    "routes": "Routes",
-    "cost_zones": "Cost zones",
-    "allocation": "Allocation",
-    "ranked_candidates": "Ranked candidates",
-    "plan_streets": "Plan streets",
-    "plan_blocks": "Plan blocks",
-    "network_sites": "Sites on the streets",
-    "network_allocation": "Allocation along the streets",
-    "network_routes": "Routes along the streets",
-}
-
 # QGIS drops comments when it saves a style, so this marks one that the user has not changed.
 UNCHANGED = "<!-- as made by rotloc-geo -->"
 
@@ -59,7 +42,7 @@ _Rule = tuple[str, str, str]  # a label for the legend, a filter and a symbol
 
 
 def qml(layer: Layer) -> str | None:
-    """The layer's style. It quotes no text from the user's data."""
+    """Return the layer's QGIS style, or None for a table. It quotes none of the user's text."""
     if layer.kind is None:
         return None
     rules = _rules(layer)
@@ -85,7 +68,7 @@ def qml(layer: Layer) -> str | None:
 
 
 def _labels(layer: Layer) -> str:
-    """Where labels compete for room, a site's wins."""
+    """Return the QML for the layer's labels. Where labels compete for room, a site's wins."""
     is_site = layer.name in ("optimal_point", "network_sites") and not layer.is_guide
     if is_site:
         text = _site_label(layer)
@@ -109,7 +92,7 @@ def _labels(layer: Layer) -> str:
 
 
 def _site_label(layer: Layer) -> str:
-    """A QGIS expression. Sites on the streets have no field for a name."""
+    """Return the QGIS expression that labels a site. Sites on the streets have no name field."""
     name, kind = "name", "if(existing, 'Existing ', 'Site ')"
     if layer.name == "network_sites":
         name, kind = "NULL", "'Site '"
@@ -174,7 +157,7 @@ def zone_label(level: float) -> str:
 
 
 def zone_colours(count: int) -> list[str]:
-    """From the cheapest zone outward."""
+    """Return a colour for each cost zone, from the cheapest zone outward."""
     first, last = (np.array(list(bytes.fromhex(colour[1:]))) for colour in _ZONE_ENDS)
     mixes = np.linspace(first, last, count).round().astype(int).tolist()
     return ["#" + bytes(mix).hex() for mix in mixes]
@@ -185,7 +168,7 @@ def site_colour(index: int) -> str:
 
 
 def _street_rules(layer: Layer) -> list[_Rule]:
-    """Wider for more trips, in steps of a third, and kept streets in a colour of their own."""
+    """Draw busier streets wider, a step for each tripling, and kept streets in their own colour."""
     top = layer.columns["trips"].max() or 1.0
     edges = [float(f"{top / 3**step:.2g}") for step in (4, 3, 2, 1)]
     labels = [*(f"up to {edge:,.10g}" for edge in edges), f"over {edges[-1]:,.10g}"]
@@ -202,7 +185,7 @@ def _street_rules(layer: Layer) -> list[_Rule]:
 
 
 def _cost_classes(layer: Layer) -> list[tuple[str, str]]:
-    """Equal steps of extra cost. The outer classes are open, so that every feature is drawn."""
+    """Divide extra cost into equal classes, open at both ends so that all features are drawn."""
     top = layer.columns["extra_pct"].max()
     if top < 1e-6:
         return [("", "")]
