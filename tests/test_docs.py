@@ -11,6 +11,9 @@ from rotloc_geo.study.outputs.schema import FIELDS
 from scripts import what_combines
 from tests.paths import ROOT, SAMPLES
 
+PAGES = ["README.md", "sample_data/README.md"]
+PAGES += sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))
+
 
 def page(name):
     return (ROOT / name).read_text("utf-8")
@@ -20,18 +23,24 @@ def blocks(name):
     return re.findall(r"```(\w+)\n(.*?)```", page(name), re.DOTALL)
 
 
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.fixture(autouse=True)
 def _beside_the_samples(tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize(
-    "name", ["README.md", "docs/tutorial.md", "docs/options.md", "docs/streets.md"]
-)
-def test_commands(cli, name):
+@pytest.mark.parametrize("name", [name for name in PAGES if "\nrotloc-geo solve " in page(name)])
+def test_commands(cli, tmp_path, name):
     printed = ""
     for language, text in blocks(name):
+        if language == "csv":
+            (file_name,) = re.findall(r"as `(\w+\.csv)`:\s+```csv", page(name))
+            (tmp_path / file_name).write_text(text, "utf-8")
         for line in text.splitlines():
             if language == "text":
                 assert line in printed.splitlines()
@@ -39,6 +48,16 @@ def test_commands(cli, name):
                 _, command, *arguments = shlex.split(line)
                 printed = cli.text(*arguments, command=command)
     assert printed
+
+
+def test_links_lead_to_files_and_headings():
+    broken = []
+    for name in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page(name)):
+            target = (ROOT / name).parent / path if path else ROOT / name
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{name}: {path}#{anchor}")
+    assert broken == []
 
 
 def test_python_examples(tmp_path):
