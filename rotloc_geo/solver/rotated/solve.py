@@ -1,4 +1,4 @@
-"""The optimum for plain arrays."""
+"""The public `solve` function, which finds the best site and bearing for plain arrays."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _KEYWORDS = {name: name for name in CATALOGUE}
 
 @dataclass(frozen=True)
 class Solution:
-    """The best grid and site. `x` and `y` are in the input's own, unturned coordinates."""
+    """The best grid and site. `x` and `y` are in the input's own, unrotated coordinates."""
 
     angle: float  # degrees anticlockwise from the x axis, in [0, 90)
     bearing: float  # the same grid, in degrees clockwise from the y axis
@@ -47,9 +47,13 @@ def solve(
     """Find the site and the grid with the least weighted rectilinear distance to the points.
 
     `points` is an (m, 2) array, and `weights` default to 1. `bearing` fixes the grid and
-    `bearing_range` limits it, in degrees clockwise from the y axis; the range may wrap, as
-    (80, 10) does. The `objective` is the total ("minisum") or the largest ("minimax"). With
-    several `facilities` the result is the best found from this `seed`; otherwise it is exact.
+    `bearing_range` limits it, in degrees clockwise from the y axis; the range may wrap, as (80, 10)
+    does. The `objective` is the total ("minisum") or the largest ("minimax"). With several
+    `facilities` the result is the best found from this `seed`; otherwise it is exact.
+
+        >>> best = solve([(0, 0), (3, 4), (6, 8)], weights=[1, 3, 1])
+        >>> round(best.bearing, 2), best.x, best.y, round(best.cost, 2)
+        (36.87, 3.0, 4.0, 10.0)
     """
     with reworded(_KEYWORDS):
         question = Question(
@@ -68,7 +72,7 @@ def solve(
             else single_site(places, values, question.objective)
         )
         base, best = problem.best(NORTH), problem.best(span)
-        base = problem.best(NORTH) if facilities > 1 else base  # which the search may have bettered
+        base = problem.best(NORTH) if facilities > 1 else base  # the search may improve it
     sites = tuple((site.real, site.imag) for site in best.sites.tolist())
     return Solution(
         float(fold(-best.bearing)), best.bearing, *sites[0], best.cost, base.cost, best.gap, sites

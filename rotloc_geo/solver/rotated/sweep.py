@@ -1,4 +1,4 @@
-"""The paper's procedure: every range of angle, the arcs of the locus, and the optimum."""
+"""The public `sweep` function, which follows the paper's procedure through every angle."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ Table = Any  # a NumPy record array
 
 @dataclass(frozen=True)
 class Sweep:
-    """The whole course of the optimum as the axes turn.
+    """How the best site and its cost change as the axes turn, with the optimum over all angles.
 
     Angles are in degrees, anticlockwise from the x axis. `ranges`, `arcs` and `curve` are NumPy
     record arrays, whose columns are listed in docs/python.md. They name points by their index in
@@ -40,9 +40,10 @@ class Sweep:
     _points: Points = field(repr=False)
 
     def area(self, angle: float) -> Floats:
-        """The four corners of the area of indifference at an angle, as rows of x and y.
+        """Return the corners of the rectangle of equally good sites at an angle, as rows of x, y.
 
-        They coincide in pairs where the area is a segment, and all four where it is one site.
+        This is the paper's area of indifference. The four corners coincide in pairs where the area
+        is a segment, and all coincide where it is one site.
         """
         with reworded({"angle": "angle"}):
             angle = float(fold(degrees(angle, "angle")))
@@ -52,7 +53,12 @@ class Sweep:
 
 
 def sweep(points: ArrayLike, weights: ArrayLike | None = None) -> Sweep:
-    """List every range of angle and every arc of the locus for an (m, 2) array of points."""
+    """Find the best site at every angle of the axes, for an (m, 2) array of weighted points.
+
+    >>> swept = sweep([(0, 0), (3, 4), (6, 8)], weights=[1, 3, 1])
+    >>> round(swept.angle, 2), round(swept.cost, 2), round(swept.base_cost, 2)
+    (53.13, 10.0, 14.0)
+    """
     return sweep_points(*checked(points, weights))
 
 
@@ -71,7 +77,7 @@ def sweep_points(points: Points, weights: Floats) -> Sweep:
 
 
 def diameter(points: Points, arcs: Table) -> tuple[Points, Points]:
-    """The ends of the diameter of each arc's circle: its median points, or their midpoints."""
+    """Return the ends of a diameter of each arc's circle, which are the medians of the two axes."""
     return (
         (points[arcs["x_lower"]] + points[arcs["x_upper"]]) / 2,
         (points[arcs["y_lower"]] + points[arcs["y_upper"]]) / 2,
@@ -81,7 +87,7 @@ def diameter(points: Points, arcs: Table) -> tuple[Points, Points]:
 def tie_corners(
     x_lower: Points, x_upper: Points, y_lower: Points, y_upper: Points, turns: Points
 ) -> Points:
-    """The rectangle between the median points of two axes, anticlockwise along a new last axis."""
+    """Return the rectangle between two axes' medians, as corners anticlockwise on a last axis."""
     if (x_lower == x_upper).all() and (y_lower == y_upper).all():
         return meet(x_lower, y_lower, turns)[..., None].repeat(4, axis=-1)
     across = np.stack([x_lower, x_upper, x_upper, x_lower], axis=-1)
@@ -110,7 +116,7 @@ def _range_table(points: Points, found: Ranges) -> Table:
 
 
 def arcs_of(points: Points, stretches: Stretches) -> dict[str, Array]:
-    """The columns of `Sweep.arcs`: stretches are joined where they have the same median points."""
+    """Return the columns of `Sweep.arcs`, joining stretches that have the same median points."""
     edges, costs, medians = stretches
     first = np.flatnonzero(np.append(True, (medians[:, 1:] != medians[:, :-1]).any(axis=0)))
     last, angles = np.append(first[1:], medians.shape[1]), np.degrees(edges)

@@ -1,4 +1,4 @@
-"""Sorting points into cells of about equal numbers. Only speed depends on how well this does."""
+"""Sorts points into cells of about equal counts. Only speed depends on how equal they are."""
 
 from __future__ import annotations
 
@@ -10,51 +10,51 @@ from ....progress import pulse
 from ...arrays import Floats, Ints, Mask, Points
 
 _CROWDED = 4000  # points in one cell
-_STRAYS = 0.02  # the share of the points that may lie far outside an even mesh
+_OUTLIERS = 0.02  # the share of the points that may lie far outside an even mesh
 BLOCK = 1 << 15  # points handled at once: few enough to stay in the processor's cache
 
 
 class Mesh:
-    """Columns and rows that cut the points into cells of about this size. Rows run by `slant`."""
+    """Columns and rows that cut points into cells of about `size`. Rows run by `orientation`."""
 
     KEYS = 1 << 16
 
-    def __init__(self, points: Points, size: int, slant: complex = 1) -> None:
-        self.side, self.slant = min(127, math.isqrt(len(points) // size) + 1), slant
+    def __init__(self, points: Points, size: int, orientation: complex = 1) -> None:
+        self.side, self.orientation = min(127, math.isqrt(len(points) // size) + 1), orientation
         self._sample = sample_of(points, 64 * self.side)
         upright = self._upright(self._sample)
         self._columns, self._rows = (_Strips(v, self.side) for v in (upright.real, upright.imag))
 
     def keys(self, points: Points) -> Ints:
-        """The number of each point's cell, in 16 bits."""
+        """Return the number of each point's cell, in 16 bits."""
         points = self._upright(points)
         keys: Ints = self._columns.of(points.real) << 8 | self._rows.of(points.imag)
         return keys
 
     def is_outer(self, keys: Ints) -> Mask:
-        """Whether these cells lie beyond the bulk of the points, and may have no end."""
+        """Tell which of these cells lie beyond the bulk of the points, and may be unbounded."""
         return self._columns.is_outer(keys >> 8) | self._rows.is_outer(keys & 255)
 
     def boxes(self, keys: Ints) -> tuple[Points, Points]:
-        """The centres of these inner cells, and half their widths and heights."""
+        """Return the centres of these inner cells, and half their widths and heights."""
         (west, east), (south, north) = self._columns.ends(keys >> 8), self._rows.ends(keys & 255)
-        centres = ((west + east) / 2 + 0.5j * (south + north)) * self.slant
+        centres = ((west + east) / 2 + 0.5j * (south + north)) * self.orientation
         rounding = 1e-15 * abs(centres).max(initial=0)
         return centres, (east - west) / 2 + 0.5j * (north - south) + rounding * (1 + 1j)
 
     @property
     def is_even(self) -> bool:
-        """Whether the sample fills many columns, with no gap and few in one cell or outside."""
+        """Tell whether the sample fills many columns, with no gap, crowding or many outliers."""
         keys = self.keys(self._sample)
         return bool(
             len(np.unique(keys >> 8)) > self.side / 2
             and np.bincount(keys).max() <= 2 * len(keys) / self.side
-            and self.is_outer(keys).mean() <= _STRAYS
+            and self.is_outer(keys).mean() <= _OUTLIERS
             and not (self._columns.has_gap or self._rows.has_gap)
         )
 
     def _upright(self, points: Points) -> Points:
-        return points if self.slant == 1 else points * self.slant.conjugate()
+        return points if self.orientation == 1 else points * self.orientation.conjugate()
 
 
 def sample_of(points: Points, count: int) -> Points:
@@ -62,7 +62,7 @@ def sample_of(points: Points, count: int) -> Points:
 
 
 def bin_points(points: Points, size: int = 100, depth: int = 3) -> tuple[Ints, Points, Ints]:
-    """Into cells of about this size: the order, the points so ordered, and the counts."""
+    """Sort points into cells of about `size`. Return the order, sorted points and counts."""
     mesh, key = Mesh(points, size), np.empty(len(points), np.uint16)
     for start in range(0, len(points), BLOCK):
         key[start : start + BLOCK] = mesh.keys(points[start : start + BLOCK])
@@ -83,7 +83,7 @@ def bin_points(points: Points, size: int = 100, depth: int = 3) -> tuple[Ints, P
 
 
 class _Strips:
-    """Numbers for ranges of one coordinate, at most 2 × count + 1 of them.
+    """Divides one coordinate into at most 2 × count + 1 numbered intervals.
 
     The edges are the sample's quantiles. They are looked up through fine equal bins, which is
     several times faster than a binary search for each value.
@@ -109,7 +109,7 @@ class _Strips:
 
     @property
     def has_gap(self) -> bool:
-        """Whether one strip near the median is wider than many of its neighbours together."""
+        """Tell whether one strip near the median is wider than many of its neighbours together."""
         widths = np.diff(self._edges)
         middle = widths[len(widths) * 3 // 8 : len(widths) * 5 // 8 + 1]
         return len(middle) > 4 and bool(2 * middle.max() > middle.sum())

@@ -1,4 +1,4 @@
-"""Many points summed by cell, with a way to get at the points of a few cells.
+"""Many points summed into cells, of which a few at a time can be *opened* to get their points.
 
 Positions are offsets from the points' weighted centre.
 """
@@ -15,109 +15,111 @@ import numpy as np
 from ....progress import pulse
 from ...arrays import Floats, Ints, Mask, Points, run_indices
 from .binning import BLOCK, Mesh, bin_points, sample_of
-from .median import centre_of, masses
+from .median import centre_of, weight_units
 
 _POINTS_A_CELL = 40
 _SCANS = 10  # after which the points are put in order; most searches need fewer
-_STEPS = (1.5097553, 1.1396806)  # whose multiples fill a square evenly
+_STEPS = (1.5097553, 1.1396806)  # their multiples fill a square evenly
 
 
-class Contents(NamedTuple):
+class CellPoints(NamedTuple):
     rows: Ints
     points: Points
     weights: Floats
-    mass: Ints
+    units: Ints
 
-    def take(self, which: Ints) -> Contents:
-        return Contents(*(column.take(which) for column in self))
+    def take(self, which: Ints) -> CellPoints:
+        return CellPoints(*(column.take(which) for column in self))
 
 
 class Cells(ABC):
-    mass: Ints
+    units: Ints
     moments: Points
     centroids: Points
-    centres: Points  # of a box round each cell's points
-    halves: Points  # of that box's width and height
-    slant = 1 + 0j  # the direction of its width
+    centres: Points  # of each cell's bounding box
+    half_sizes: Points  # half that box's width and height
+    orientation = 1 + 0j  # the direction of its width
 
     @abstractmethod
-    def opened(self, cells: Mask) -> Contents:
-        """The points in these cells."""
+    def opened(self, cells: Mask) -> CellPoints:
+        """Return the points in these cells."""
 
     @cached_property
     def samples(self) -> Points:
-        """A point in each cell. Centroids would line up along the mesh, as its points do not.
+        """Return a typical point in each cell. Centroids would line up along the mesh.
 
-        A heavy cell keeps near its centroid, as that may be one heavy point.
+        A heavy cell's sample stays near its centroid, as that may be one heavy point.
         """
-        steps = np.outer(_STEPS, np.arange(len(self.mass)))
-        x, y = (steps - 2 * np.rint(steps / 2)) * np.minimum(0.8, 2 * self.mass.mean() / self.mass)
-        offsets = x * self.halves.real + 1j * y * self.halves.imag
-        samples: Points = self.centroids + offsets * self.slant
+        steps = np.outer(_STEPS, np.arange(len(self.units)))
+        spread = np.minimum(0.8, 2 * self.units.mean() / self.units)
+        x, y = (steps - 2 * np.rint(steps / 2)) * spread
+        offsets = x * self.half_sizes.real + 1j * y * self.half_sizes.imag
+        samples: Points = self.centroids + offsets * self.orientation
         return samples
 
 
 def cells_of(points: Points, weights: Floats) -> Cells:
-    mesh = Mesh(points, _POINTS_A_CELL, _long_way(sample_of(points, 1000)))
+    mesh = Mesh(points, _POINTS_A_CELL, _main_direction(sample_of(points, 1000)))
     return MeshCells(points, weights, mesh) if mesh.is_even else DividedCells(points, weights)
 
 
-def _long_way(points: Points) -> complex:
-    """The direction of a long, thin cloud, which upright boxes would fit badly. Otherwise east."""
+def _main_direction(points: Points) -> complex:
+    """Return the direction of a long, thin cloud, which upright boxes fit badly, or else east."""
     squares = (points - points.mean()) ** 2
     is_thin = abs(squares.sum()) > 0.95 * abs(squares).sum()
     return cmath.rect(1, cmath.phase(squares.sum()) / 2) if is_thin else 1 + 0j
 
 
 class MeshCells(Cells):
-    """Quick to set up, as the points stay where they are. The first openings scan them all.
+    """Cells for evenly spread points, which are quick to set up as the points are not reordered.
 
-    The few strays outside the mesh's boxes are a cell each, and come after the others.
+    The first openings scan all points. Each outlier beyond the mesh has its own cell, at the end.
     """
 
     def __init__(self, points: Points, weights: Floats, mesh: Mesh) -> None:
         self._points, self._weights = points, weights
         self._centre, self._total = centre_of(points, weights), weights.sum()
         self._keys, self._openings = np.empty(len(points), np.uint16), 0
-        mass, moments = np.zeros(mesh.KEYS, np.int64), np.zeros(mesh.KEYS, complex)
+        units, moments = np.zeros(mesh.KEYS, np.int64), np.zeros(mesh.KEYS, complex)
         for start in range(0, len(points), BLOCK):
             pulse()
             block = slice(start, start + BLOCK)
             self._keys[block] = keys = mesh.keys(points[block])
             keys = keys.astype(np.intp)
-            np.add.at(mass, keys, masses(weights[block], self._total))
+            np.add.at(units, keys, weight_units(weights[block], self._total))
             np.add.at(moments, keys, (points[block] - self._centre) * weights[block])
 
-        used = np.flatnonzero(mass)
+        used = np.flatnonzero(units)
         outer = mesh.is_outer(used)
-        self._inner, self._strays = used[~outer], self._scanned(used[outer])
-        strays, (centres, halves) = self._taken(self._strays), mesh.boxes(self._inner)
-        self.mass = np.append(mass[self._inner], strays.mass)
-        self.moments = np.append(moments[self._inner], strays.points * strays.weights)
-        self.centroids = self.moments * (self.mass.sum() / self._total / self.mass)
-        self.centres = np.append(centres - self._centre, strays.points)
-        self.halves, self.slant = np.append(halves, np.zeros_like(strays.points)), mesh.slant
+        self._inner, self._outliers = used[~outer], self._scanned(used[outer])
+        outliers, (centres, half_sizes) = self._taken(self._outliers), mesh.boxes(self._inner)
+        self.units = np.append(units[self._inner], outliers.units)
+        self.moments = np.append(moments[self._inner], outliers.points * outliers.weights)
+        self.centroids = self.moments * (self.units.sum() / self._total / self.units)
+        self.centres = np.append(centres - self._centre, outliers.points)
+        self.half_sizes = np.append(half_sizes, np.zeros_like(outliers.points))
+        self.orientation = mesh.orientation
 
-    def opened(self, cells: Mask) -> Contents:
+    def opened(self, cells: Mask) -> CellPoints:
         self._openings += 1
         if self._openings > _SCANS:
-            contents, starts, counts = self._in_order
-            return contents.take(run_indices(starts[cells], counts[cells]))
-        inner, strays = np.split(cells, [len(self._inner)])
-        return self._taken(np.append(self._scanned(self._inner[inner]), self._strays[strays]))
+            cell_points, starts, counts = self._in_order
+            return cell_points.take(run_indices(starts[cells], counts[cells]))
+        inner, outliers = np.split(cells, [len(self._inner)])
+        return self._taken(np.append(self._scanned(self._inner[inner]), self._outliers[outliers]))
 
     @cached_property
-    def _in_order(self) -> tuple[Contents, Ints, Ints]:
-        """The points cell by cell, where each cell starts, and its count."""
-        counts, singles = np.bincount(self._keys), np.arange(len(self._strays))
+    def _in_order(self) -> tuple[CellPoints, Ints, Ints]:
+        """Return the points sorted by cell, and each cell's start and count."""
+        counts, singles = np.bincount(self._keys), np.arange(len(self._outliers))
         return (
-            self._taken(np.append(self._keys.argsort(kind="stable"), self._strays)),
+            self._taken(np.append(self._keys.argsort(kind="stable"), self._outliers)),
             np.append((counts.cumsum() - counts)[self._inner], len(self._keys) + singles),
             np.append(counts[self._inner], np.ones_like(singles)),
         )
 
     def _scanned(self, keys: Ints) -> Ints:
-        """The rows of the points with these keys."""
+        """Find the rows of the points with these cell keys."""
         if not len(keys):
             return keys
         wanted = np.zeros(Mesh.KEYS, bool)
@@ -126,14 +128,14 @@ class MeshCells(Cells):
         found = [wanted.take(self._keys[start : start + BLOCK]) for start in starts]
         return np.flatnonzero(np.concatenate(found))
 
-    def _taken(self, rows: Ints) -> Contents:
+    def _taken(self, rows: Ints) -> CellPoints:
         points, weights = self._points.take(rows), self._weights.take(rows)
         points -= self._centre
-        return Contents(rows, points, weights, masses(weights, self._total))
+        return CellPoints(rows, points, weights, weight_units(weights, self._total))
 
 
 class DividedCells(Cells):
-    """For uneven points. They are put in the order of their cells, and crowded ones are divided."""
+    """Cells for unevenly spread points, which are sorted by cell. Crowded cells are divided."""
 
     def __init__(self, points: Points, weights: Floats) -> None:
         centre, total = centre_of(points, weights), weights.sum()
@@ -142,8 +144,8 @@ class DividedCells(Cells):
         points -= centre
         weights = weights.take(rows)
         pulse()
-        self._contents = Contents(rows, points, weights, masses(weights, total))
-        self.mass = np.add.reduceat(self._contents.mass, starts)
+        self._cell_points = CellPoints(rows, points, weights, weight_units(weights, total))
+        self.units = np.add.reduceat(self._cell_points.units, starts)
         cell_weights = np.add.reduceat(weights, starts)
 
         def by_cell(reduction: np.ufunc, x: Floats, y: Floats) -> Points:
@@ -153,13 +155,13 @@ class DividedCells(Cells):
         self.moments = by_cell(np.add, points.real * weights, points.imag * weights)
         self.centroids = self.moments / cell_weights
         low, high = (by_cell(end, points.real, points.imag) for end in (np.minimum, np.maximum))
-        self.centres, self.halves = (low + high) / 2, (high - low) / 2
+        self.centres, self.half_sizes = (low + high) / 2, (high - low) / 2
 
-        # A pile of duplicates becomes one point, or it would be opened again and again.
-        piles = low == high
-        self._counts[piles] = 1
-        weights[starts[piles]] = cell_weights[piles]
-        self._contents.mass[starts[piles]] = self.mass[piles]
+        # Coincident points become one point, or their cell would be opened again and again.
+        coincident = low == high
+        self._counts[coincident] = 1
+        weights[starts[coincident]] = cell_weights[coincident]
+        self._cell_points.units[starts[coincident]] = self.units[coincident]
 
-    def opened(self, cells: Mask) -> Contents:
-        return self._contents.take(run_indices(self._starts[cells], self._counts[cells]))
+    def opened(self, cells: Mask) -> CellPoints:
+        return self._cell_points.take(run_indices(self._starts[cells], self._counts[cells]))

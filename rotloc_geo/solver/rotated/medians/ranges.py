@@ -17,7 +17,7 @@ import numpy as np
 
 from ....progress import pulse
 from ...arrays import Floats, Ints, Mask, Points, run_indices
-from .median import Halves, Runs, centred, slack
+from .median import Runs, SortedRuns, centred, tie_tolerance
 
 SLIVER = 1e-12  # a narrower range is taken for rounding in one breakpoint
 _OFF_CENTRE = 0.4913  # the exact middle of a window is often a breakpoint of regular data
@@ -25,7 +25,7 @@ _BATCH = 1 << 14  # points sorted at once: few enough to stay in the processor's
 
 
 class Ranges(NamedTuple):
-    """Each range lasts until the next starts. Its cost at an angle θ is Re(moment e^(−iθ))."""
+    """Consecutive ranges of angle. A range's cost at the angle θ is Re(moment e^(−iθ))."""
 
     start: Floats
     lower: Ints
@@ -34,20 +34,20 @@ class Ranges(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Windows:
+class _AngleWindows:
     edges: Floats  # (2, n): each window's first and last angle
     pivots: Points  # (2, n): a point on the median line at each edge
-    settled: Ints  # the imbalance of the points dropped
-    moment: Points  # and their moment
+    imbalance: Ints  # the units of the points dropped below the median, minus those above
+    moment: Points  # of the points dropped
     counts: Ints
     members: Ints  # the points kept, window by window
 
-    def take(self, which: Ints) -> _Windows:
+    def take(self, which: Ints) -> _AngleWindows:
         starts = self.counts.cumsum() - self.counts
-        return _Windows(
+        return _AngleWindows(
             self.edges[:, which],
             self.pivots[:, which],
-            self.settled[which],
+            self.imbalance[which],
             self.moment[which],
             self.counts[which],
             self.members[run_indices(starts[which], self.counts[which])],
@@ -55,24 +55,24 @@ class _Windows:
 
 
 def find_ranges(points: Points, weights: Floats, counts: Ints) -> list[Ranges]:
-    """The ranges of each group. Its points, so many in a row, are distinct and have weights."""
-    finder, groups = _Finder(points, weights, counts), np.arange(len(counts))
-    whole = _Windows(
+    """Find each group's ranges. Points come group by group, distinct and with positive weights."""
+    finder, groups = _RangeFinder(points, weights, counts), np.arange(len(counts))
+    whole = _AngleWindows(
         edges=np.array([[0.0], [np.pi]]).repeat(len(counts), axis=1),
         pivots=np.zeros((2, len(counts)), complex),
-        settled=np.zeros(len(counts), np.int64),
+        imbalance=np.zeros(len(counts), np.int64),
         moment=np.zeros(len(counts), complex),
         counts=counts,
         members=np.arange(len(points)),
     )
-    pending = [finder.probe(whole)]
+    pending = [finder.split(whole)]
     while pending:
         pulse()
         windows = pending.pop()
         if len(windows.members) > _BATCH and len(windows.counts) > 1:
             pending += map(windows.take, np.array_split(np.arange(len(windows.counts)), 2))
         elif len(windows.counts):
-            pending.append(finder.probe(finder.narrow(windows)))
+            pending.append(finder.split(finder.narrow(windows)))
     found = Ranges(*(np.concatenate(column) for column in zip(*finder.found)))
     owners = groups.repeat(counts)[found.lower]
     order = np.lexsort((found.start, owners))
@@ -82,84 +82,87 @@ def find_ranges(points: Points, weights: Floats, counts: Ints) -> list[Ranges]:
     return [Ranges(*own) for own in zip(*(np.split(column, firsts[1:]) for column in found))]
 
 
-class _Finder:
+class _RangeFinder:
     def __init__(self, points: Points, weights: Floats, counts: Ints) -> None:
-        self.points, self.mass = centred(points, weights, counts)
+        self.points, self.units = centred(points, weights, counts)
         self.moments = weights * self.points
-        totals = np.add.reduceat(self.mass, counts.cumsum() - counts)
-        self.ties = slack(totals, counts).repeat(counts)
+        totals = np.add.reduceat(self.units, counts.cumsum() - counts)
+        self.ties = tie_tolerance(totals, counts).repeat(counts)
         self.found: list[Ranges] = []
 
-    def _runs(self, windows: _Windows) -> Runs:
+    def _runs(self, windows: _AngleWindows) -> Runs:
         members = windows.members
-        return Runs(self.mass[members], windows.counts, windows.settled, self.ties[members])
+        return Runs(self.units[members], windows.counts, windows.imbalance, self.ties[members])
 
-    def probe(self, windows: _Windows) -> _Windows:
+    def split(self, windows: _AngleWindows) -> _AngleWindows:
         """Record one range in each window, and return the windows left on either side."""
         runs = self._runs(windows)
         first, last = windows.edges
         angle = first + _OFF_CENTRE * (last - first)
         turns = np.exp(-1j * angle).repeat(windows.counts)
-        halves = runs.halve((self.points[windows.members] * turns).real)
-        members, lower, upper = windows.members[halves.order], halves.lower, halves.upper
+        ordered = runs.sort((self.points[windows.members] * turns).real)
+        members, lower, upper = windows.members[ordered.order], ordered.lower, ordered.upper
 
-        back, ahead = _room(self.points[members], turns, halves, windows.counts)
+        back, ahead = _turn_limits(self.points[members], turns, ordered, windows.counts)
         start, end = np.fmax(first, angle - back), np.fmin(last, angle + ahead)
-        moment = windows.moment + np.add.reduceat(halves.sides * self.moments[members], runs.starts)
+        signed = ordered.sides * self.moments[members]
+        moment = windows.moment + np.add.reduceat(signed, runs.starts)
         wide = end - start > SLIVER
         self.found.append(
             Ranges(start[wide], members[lower[wide]], members[upper[wide]], moment[wide])
         )
 
         pivot = (self.points[members[lower]] + self.points[members[upper]]) / 2
-        both = _Windows(
+        both = _AngleWindows(
             edges=np.hstack([[first, start], [end, last]]),
             pivots=np.hstack([[windows.pivots[0], pivot], [pivot, windows.pivots[1]]]),
-            settled=np.tile(windows.settled, 2),
+            imbalance=np.tile(windows.imbalance, 2),
             moment=np.tile(windows.moment, 2),
             counts=np.tile(windows.counts, 2),
             members=np.tile(members, 2),
         )
         return both.take(np.flatnonzero(both.edges[1] - both.edges[0] > SLIVER))
 
-    def narrow(self, windows: _Windows) -> _Windows:
+    def narrow(self, windows: _AngleWindows) -> _AngleWindows:
         """Drop the points that stay on one side of the median throughout their window.
 
-        Between the edges, a point's coordinate is (up to a common factor) a blend of its values
-        at the edges. So the median stays between the medians of the lesser and the greater.
+        Between the edges, a point's coordinate is (up to a common factor) a blend of its values at
+        the edges. So the median stays between the medians of the lesser and the greater values.
         """
         runs, counts = self._runs(windows), windows.counts
         offsets = self.points[windows.members] - windows.pivots.repeat(counts, axis=1)
         values = (offsets * np.exp(-1j * windows.edges).repeat(counts, axis=1)).real
         least, most = np.minimum(*values), np.maximum(*values)
-        by_least, by_most = runs.halve(least), runs.halve(most)
-        floor = least[by_least.order[by_least.lower]].repeat(counts)
-        ceiling = most[by_most.order[by_most.upper]].repeat(counts)
-        sides = (least > ceiling).astype(np.int64) - (most < floor)
+        by_least, by_most = runs.sort(least), runs.sort(most)
+        lowest = least[by_least.order[by_least.lower]].repeat(counts)
+        highest = most[by_most.order[by_most.upper]].repeat(counts)
+        sides = (least > highest).astype(np.int64) - (most < lowest)
         kept: Mask = sides == 0
-        return _Windows(
+        return _AngleWindows(
             windows.edges,
             windows.pivots,
-            windows.settled - np.add.reduceat(sides * runs.mass, runs.starts),
+            windows.imbalance - np.add.reduceat(sides * runs.units, runs.starts),
             windows.moment + np.add.reduceat(sides * self.moments[windows.members], runs.starts),
             np.add.reduceat(kept, runs.starts, dtype=np.intp),
             windows.members[kept],
         )
 
 
-def _room(points: Points, turns: Points, halves: Halves, counts: Ints) -> tuple[Floats, Floats]:
-    """How far the axis can turn back and ahead before a point passes a median point.
+def _turn_limits(
+    points: Points, turns: Points, ordered: SortedRuns, counts: Ints
+) -> tuple[Floats, Floats]:
+    """Return how far the axis can turn back and ahead before a point passes a median point.
 
     These are the paper's inequalities. The result is NaN where nothing limits the turn.
     """
     rank = np.arange(len(points))
-    lower, upper = halves.lower.repeat(counts), halves.upper.repeat(counts)
+    lower, upper = ordered.lower.repeat(counts), ordered.upper.repeat(counts)
     slopes = []
     for median, concerned in ((lower, rank <= upper), (upper, rank >= lower)):
         offsets = (points - points[median]) * turns
         with np.errstate(divide="ignore", invalid="ignore"):
             slope = np.sign(rank - median) * offsets.imag / abs(offsets.real)
         slopes.append(np.where(concerned, slope, np.nan))
-    steepest = np.fmax.reduceat(np.fmax(*slopes), halves.runs.starts)
-    flattest = np.fmin.reduceat(np.fmin(*slopes), halves.runs.starts)
+    steepest = np.fmax.reduceat(np.fmax(*slopes), ordered.runs.starts)
+    flattest = np.fmin.reduceat(np.fmin(*slopes), ordered.runs.starts)
     return np.arctan2(1, steepest), np.arctan2(1, -flattest)

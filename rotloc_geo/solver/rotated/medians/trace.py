@@ -1,7 +1,7 @@
-"""The medians of a group of points at every angle, found once and then looked up.
+"""The medians of a group of points at every angle, computed once and then looked up.
 
-The best bearing, the cost curve and the locus can all be read from one trace. Angles are in
-radians, anticlockwise from the x axis.
+The best bearing, the cost curve and the locus can all be read from this record, called a *trace*.
+Angles are in radians, anticlockwise from the x axis.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ _QUARTER = np.pi / 2
 
 
 class Stretches(NamedTuple):
-    """A quarter turn of the grid, cut wherever a point crosses the median of either axis."""
+    """The intervals of a quarter turn in which no point crosses the median of either axis."""
 
     edges: Floats
     costs: Floats  # at each edge
@@ -29,7 +29,7 @@ class Stretches(NamedTuple):
 
 @dataclass(frozen=True)
 class Trace:
-    """The ranges name points by their index, and duplicates by the first of them."""
+    """A group's points and their ranges, which name a point by the index of its first copy."""
 
     points: Points
     ranges: Ranges
@@ -47,7 +47,7 @@ class Trace:
         )
 
     def stretches(self, zero: float = 0.0, sense: int = 1) -> Stretches:
-        """Their angles count from `zero`, and with a `sense` of −1 clockwise."""
+        """Return the stretches, with angles counted from `zero`, and clockwise if `sense` is −1."""
         # The second axis at θ is the first at θ + 90° (the paper's Lemma 1).
         starts = np.append(sense * (self.ranges.start - zero) % _QUARTER, (0.0, _QUARTER))
         starts.sort()
@@ -66,7 +66,7 @@ def trace(points: Points, weights: Floats) -> Trace:
 
 
 def trace_all(groups: Sequence[tuple[Points, Floats]]) -> list[Trace]:
-    """From each group's points and weights. Together, small groups take far less time."""
+    """Trace several groups of points and weights at once, which is far quicker for small ones."""
     points, weights = (np.concatenate(arrays) for arrays in zip(*groups))
     sizes = np.array([len(own) for own, _ in groups])
     labels = np.arange(len(groups)).repeat(sizes)
@@ -85,7 +85,7 @@ def trace_all(groups: Sequence[tuple[Points, Floats]]) -> list[Trace]:
 
 
 def medians_of(traces: Sequence[Trace], directions: Points) -> Medians:
-    """As `SortedAxis.medians`, for the points of these traces, one after the other."""
+    """Look up what `SortedAxis.medians` would compute for the groups of these traces."""
     angles, first, columns = -np.angle(directions), 0, []
     for one in traces:
         moments, lower, upper = one.at(angles)

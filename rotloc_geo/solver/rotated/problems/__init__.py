@@ -1,1 +1,1 @@
-"""The location problems. Each answers to `problem.Problem`."""
+"""The location problems on a grid that may turn. Each implements `problem.Problem`."""

@@ -1,4 +1,4 @@
-"""The best of a list of available sites."""
+"""The choice of one site from a list of plots, together with the bearing."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .site_bearings import best_bearings
 
 
 class AtCandidates:
-    """If the cost is a total of trips, their `demand` lets all plots share the work of turning."""
+    """Picks the best plot. For a minisum cost, passing its `demand` speeds up the ranking."""
 
     def __init__(
         self, problem: SingleSite, plots: Points, demand: tuple[Points, Floats] | None = None
@@ -23,7 +23,7 @@ class AtCandidates:
         self._rankings: dict[Span, tuple[Ints, Floats, Floats]] = {}
 
     def ranking(self, span: Span) -> tuple[Ints, Floats, Floats]:
-        """The plots' indices from best to worst, with each one's own best bearing and cost."""
+        """Return the plots' indices from best to worst, with each one's best bearing and cost."""
         if span not in self._rankings:
             if span.start == span.end:
                 bearings = np.full(len(self._plots), span.start)
@@ -48,12 +48,12 @@ class AtCandidates:
         return Placement.without_ties(np.array(costs)[:, None], np.array(sites)[:, None])
 
     def _cheapest(self, bearing: float) -> tuple[float, complex]:
-        def price(listed: Mask) -> tuple[float, complex]:
+        def cheapest_of(listed: Mask) -> tuple[float, complex]:
             plots = self._plots[listed]
             costs = self._costs(bearing, plots)
             return costs.min(), plots[costs.argmin()]
 
-        return self._shortlist.cheapest(bearing, price)
+        return self._shortlist.cheapest(bearing, cheapest_of)
 
     def _costs(self, bearing: float, plots: Points) -> Floats:
         supports, _ = self._problem.tangents(bearing, plots, plots)(plots)

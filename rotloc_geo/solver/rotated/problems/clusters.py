@@ -1,4 +1,4 @@
-"""Many places in small cells, so that pricing a given site opens only a few of them.
+"""Many places grouped into small cells, so that costing a site opens only a few of them.
 
 A cell's whole weight at its centroid never costs more than its places do, and costs just the same
 unless a grid line through the site cuts the cell. So with some cells opened, a cost is a lower
@@ -15,7 +15,7 @@ from ...arrays import Floats, Ints, Mask, Points, as_pairs, run_indices
 from .tree import WeightedPoints, nested_cells
 
 _POINTS_A_CELL = 36  # at least
-_CELLS_A_ROOT = 9  # of the number of places, which balances passing over cells and opening them
+_CELLS_A_ROOT = 9  # times √places, which balances scanning cells against opening them
 
 
 class Clusters:
@@ -25,18 +25,18 @@ class Clusters:
             WeightedPoints(points, weights), [count]
         )
         self.centroids, self.weights, self._radii = cells.points, cells.weights, cells.radii
-        # A pile of duplicates needs no opening.
+        # A cell of coincident places counts as one place.
         self._starts, self._counts = cells.starts, np.where(cells.radii > 0, cells.counts, 1)
-        piles = cells.radii == 0
-        self._weights[cells.starts[piles]] = cells.weights[piles]
+        coincident = cells.radii == 0
+        self._weights[cells.starts[coincident]] = cells.weights[coincident]
 
     def exact_on(self, direction: complex, starts: Points, ends: Points) -> tuple[Points, Floats]:
-        """Points and weights whose cost along this axis is exact for sites on these pieces."""
-        tips = (np.array([starts, ends]) * direction).real
-        first, last, middles = tips.min(), tips.max(), (self.centroids * direction).real
+        """Return fewer weighted points that cost the same on this axis for sites on the pieces."""
+        endpoints = (np.array([starts, ends]) * direction).real
+        first, last, middles = endpoints.min(), endpoints.max(), (self.centroids * direction).real
         lows, highs = middles - self._radii, middles + self._radii
         near = np.flatnonzero((highs >= first) & (lows <= last))
-        cut = near[_overlap(lows[near], highs[near], tips.min(axis=0), tips.max(axis=0))]
+        cut = near[_overlap(lows[near], highs[near], endpoints.min(axis=0), endpoints.max(axis=0))]
         points, weights = self._opened(cut)
         # All that lies to one side of every piece can be one point.
         values = (points * direction).real
@@ -59,7 +59,7 @@ class Clusters:
 
 
 def _overlap(lows: Floats, highs: Floats, firsts: Floats, lasts: Floats) -> Mask:
-    """Whether each interval from low to high meets any of those from first to last."""
+    """Tell whether each interval from low to high meets any of those from first to last."""
     begun = np.sort(firsts).searchsorted(highs, side="right")
     met: Mask = begun > np.sort(lasts).searchsorted(lows)
     return met

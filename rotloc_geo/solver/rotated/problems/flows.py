@@ -1,8 +1,8 @@
-"""New facilities linked by flows to existing ones and to each other.
+"""The multifacility problem: new facilities have flows to existing ones and to each other.
 
-At one bearing this is a linear programme on each axis. It is solved in its dual form: choose a
-side between −1 and 1 for each flow, so that the flows at each new facility balance. The sides give
-the search its support, and the prices of the balances are the sites' coordinates.
+At one bearing this is a linear programme on each axis. It is solved in its dual form: choose a sign
+between −1 and 1 for each flow, so that the flows at each new facility balance. The signs give the
+search its support, and the duals of the balance constraints are the sites' coordinates.
 """
 
 from __future__ import annotations
@@ -15,15 +15,16 @@ from ...arrays import Floats, Ints, Points
 from ...geometry.grid import Span, distances, turn
 from ...problem import Optimum, Placement
 from ..medians.median import centre_of
-from ..search import conclude, search
+from ..search import optimum_at, search
 
 _HIGHS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
 class Flows:
-    """`links` is (2, n) and numbers the existing points first, then the new facilities.
+    """Locates new facilities that are linked by flows.
 
-    Flows are positive, and a chain of them ties every new facility to an existing one.
+    `links` is (2, n) and numbers the existing points first, then the new facilities. Flows are
+    positive, and a chain of them ties every new facility to an existing one.
     """
 
     def __init__(self, points: Points, links: Ints, flows: Floats) -> None:
@@ -31,13 +32,13 @@ class Flows:
 
         self._points, self._links, self._flows = points, links, flows
         is_new = links >= len(points)
-        anchors = points[links[~is_new]]
-        self._centre = centre_of(anchors, np.tile(flows, (2, 1))[~is_new])
+        fixed_ends = points[links[~is_new]]
+        self._centre = centre_of(fixed_ends, np.tile(flows, (2, 1))[~is_new])
         # HiGHS's tolerances are absolute, so it is given numbers near 1.
-        self._size = abs(anchors - self._centre).max() or 1.0
+        self._size = abs(fixed_ends - self._centre).max() or 1.0
         self._unit = float(np.sqrt(flows.min() * flows.max()))
         fixed = np.zeros(links.shape, complex)
-        fixed[~is_new] = anchors - self._centre
+        fixed[~is_new] = fixed_ends - self._centre
         self._offsets = fixed[0] - fixed[1]
         end, link = np.nonzero(is_new)
         self._balances = coo_matrix(
@@ -46,7 +47,7 @@ class Flows:
         ).tocsc()
 
     def best(self, span: Span) -> Optimum:
-        return conclude(self, *search(lambda bearing: self._solve(bearing)[0], span))
+        return optimum_at(self, *search(lambda bearing: self._solve(bearing)[0], span))
 
     def place(self, bearings: Floats) -> Placement:
         costs, sites = [], []
@@ -57,15 +58,15 @@ class Flows:
         return Placement.without_ties(np.array(costs), np.array(sites))
 
     def _solve(self, bearing: float) -> tuple[complex, Points]:
-        """The support and the sites."""
+        """Return the support and the best sites at a bearing."""
         from scipy.optimize import linprog
 
         support, sites = 0j, np.zeros(self._balances.shape[0], complex)
         limits = np.outer(self._flows / self._unit, [-1, 1])
         for axis in (1, -1j):
-            gains = (self._offsets * turn(bearing) * axis).real / self._size
+            objective = (self._offsets * turn(bearing) * axis).real / self._size
             solved = linprog(
-                -gains,
+                -objective,
                 A_eq=self._balances,
                 b_eq=np.zeros(len(sites)),
                 bounds=limits,

@@ -1,6 +1,6 @@
-"""The least worst case: one site that minimises the largest weighted distance.
+"""The minimax (centre) problem: find the one site with the least largest weighted distance.
 
-Along the grid's diagonals, |x| + |y| = max(|x + y|, |x − y|). So the problem falls into a
+Along the grid's diagonals, |x| + |y| = max(|x + y|, |x − y|). So the problem separates into a
 weighted centre on each diagonal, and its cost is the larger of the two.
 """
 
@@ -15,7 +15,7 @@ from ...arrays import Floats, Ints, Points
 from ...geometry.grid import Span, turn
 from ...problem import Optimum, Placement, Tangents
 from ..medians.median import centre_of
-from ..search import conclude, search
+from ..search import optimum_at, search
 
 _DIAGONALS = np.array([1 - 1j, 1 + 1j])  # Re(p d) is x + y, and x − y
 
@@ -26,7 +26,7 @@ class Minimax:
         self._points, self._weights = points - self._centre, weights
 
     def best(self, span: Span) -> Optimum:
-        return conclude(self, *search(self.support, span))
+        return optimum_at(self, *search(self.support, span))
 
     def support(self, bearing: float) -> complex:
         return self._solve(bearing)[0]
@@ -61,19 +61,19 @@ class Minimax:
     def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
         # Only a point that no other beats on both weight and reach can be the worst off.
         by_weight = self._weights.argsort()[::-1]
-        rivals: list[tuple[complex, complex]] = []
+        extremes: list[tuple[complex, complex]] = []
         for diagonal in np.append(_DIAGONALS, -_DIAGONALS):
             reach = (self._points[by_weight] * diagonal * turn(bearing)).real
             front = by_weight[reach >= np.maximum.accumulate(reach)]
-            rivals += zip(self._points[front], self._weights[front] * diagonal)
+            extremes += zip(self._points[front], self._weights[front] * diagonal)
 
         def at(sites: Points) -> tuple[Points, Points]:
-            supports, pulls = np.zeros_like(sites), np.zeros_like(sites)
-            for point, pull in rivals:
-                support = pull * (point + self._centre - sites)
+            supports, slopes = np.zeros_like(sites), np.zeros_like(sites)
+            for point, slope in extremes:
+                support = slope * (point + self._centre - sites)
                 worse = ((support - supports) * turn(bearing)).real > 0
-                supports[worse], pulls[worse] = support[worse], pull
-            return supports, pulls
+                supports[worse], slopes[worse] = support[worse], slope
+            return supports, slopes
 
         return at
 
@@ -93,7 +93,7 @@ class Minimax:
         return site
 
     def _solve(self, bearing: float) -> tuple[complex, complex]:
-        """The support and the site."""
+        """Return the support and the best site at a bearing."""
         supports, centres = [], []
         for diagonal, values in zip(_DIAGONALS, self._diagonal_values(bearing)):
             pair = _critical_pair(values, self._weights)
@@ -105,15 +105,15 @@ class Minimax:
 
 
 def _critical_pair(values: Floats, weights: Floats) -> Ints:
-    """The two points, high then low, that fix the weighted centre of points on a line.
+    """Find the two points, high then low, that fix the weighted centre of points on a line.
 
-    Newton's method on the cost: it rises at every step and there are finitely many pairs.
+    This is Newton's method on the cost. It ends, as the cost rises at each step to another pair's.
     """
     pair, cost = np.array([values.argmax(), values.argmin()]), 0.0
     while True:
         radii = cost / weights
-        rival = np.array([(values - radii).argmax(), (values + radii).argmin()])
-        needed = (values[rival[0]] - values[rival[1]]) / (1 / weights[rival]).sum()
+        next_pair = np.array([(values - radii).argmax(), (values + radii).argmin()])
+        needed = (values[next_pair[0]] - values[next_pair[1]]) / (1 / weights[next_pair]).sum()
         if needed <= cost:
             return pair
-        pair, cost = rival, needed
+        pair, cost = next_pair, needed

@@ -1,4 +1,4 @@
-"""The least total of weighted distances: one site, or one for each group on a shared grid."""
+"""The minisum (median) problem: find the site with the least total of weighted distances."""
 
 from __future__ import annotations
 
@@ -14,22 +14,23 @@ from ...arrays import Floats, Ints, Points
 from ...geometry.grid import Span, meet, turn
 from ...problem import Optimum, Placement, Tangents
 from ..medians.axis import Medians, SortedAxis
-from ..medians.celled_axis import CelledAxis
+from ..medians.cell_axis import CellAxis
 from ..medians.median import centre_of
 from ..medians.trace import Trace, medians_of, trace
-from ..search import Support, TooManySteps, conclude, first_cheapest, search, sparing
+from ..search import Support, TooManySteps, first_cheapest, lazy_support, optimum_at, search
 from ..sweep import tie_corners
 from .clusters import Clusters
-from .pinned import course, pinned_support
+from .pinned import cost_breakpoints, pinned_support
 
 CELLS_FROM = 20_000  # points; below this, binning costs more than it saves
 _AXES = np.array([1, -1j])  # Re(−i p) is p's second coordinate
 
 
 class Minisum:
-    """Weights are positive. `groups` numbers each point's group from 0, leaving none out.
+    """Locates one site, or one site for each group of places on a shared grid.
 
-    Given the `traces` of all groups, it looks the medians up.
+    Weights are positive. `groups` numbers each point's group from 0, leaving no number out. If the
+    `traces` of all groups are given, medians are looked up in them.
     """
 
     def __init__(
@@ -47,34 +48,34 @@ class Minisum:
         self._single, self._traces = len(counts) == 1, traces
 
     @cached_property
-    def _axis(self) -> CelledAxis | SortedAxis:
+    def _axis(self) -> CellAxis | SortedAxis:
         if self._single and len(self._points) >= CELLS_FROM:
-            return CelledAxis(self._points, self._weights)
+            return CellAxis(self._points, self._weights)
         return SortedAxis(self._points, self._weights, self._counts)
 
     def best(self, span: Span) -> Optimum:
         if span.start == span.end:
-            return conclude(self, span.start, math.inf)
+            return optimum_at(self, span.start, math.inf)
         if self._single and self._traces:
-            return self._best_of(self._traces[0], span)
+            return self._best_from_trace(self._traces[0], span)
         # Points spaced evenly on a circle tie at m/4 bearings, which a sweep visits faster.
         budget = 200 + len(self._points) // 500 if self._single else math.inf
         support: Support = self.support
-        if isinstance(self._axis, CelledAxis):
-            support = sparing(support, partial(_support, self._axis.rough_moments), span)
+        if isinstance(self._axis, CellAxis):
+            support = lazy_support(support, partial(_support, self._axis.rough_moments), span)
         try:
-            return conclude(self, *search(support, span, budget))
+            return optimum_at(self, *search(support, span, budget))
         except TooManySteps:
-            return self._best_of(trace(self._points, self._weights), span)
+            return self._best_from_trace(trace(self._points, self._weights), span)
 
-    def _best_of(self, traced: Trace, span: Span) -> Optimum:
+    def _best_from_trace(self, traced: Trace, span: Span) -> Optimum:
         edges, costs, _ = traced.stretches()
         bearings = -np.degrees(edges)
         if not span.is_whole:
             inside, stops = span.holds(bearings), np.array(span.stops)
             bearings = np.append(stops, bearings[inside])
             costs = np.append(self.place(stops).costs, costs[inside])
-        return conclude(self, first_cheapest(bearings, costs), costs.min())
+        return optimum_at(self, first_cheapest(bearings, costs), costs.min())
 
     def support(self, bearing: float) -> complex:
         return _support(self._axis.moments, bearing)
@@ -104,7 +105,7 @@ class Minisum:
         return pinned_support(self._points - site, self._weights)
 
     def turning(self, site: complex, span: Span) -> tuple[float, float]:
-        bearings, costs = course(self._points - site, self._weights, span)
+        bearings, costs = cost_breakpoints(self._points - site, self._weights, span)
         return first_cheapest(bearings, costs), float(costs.min())
 
     def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
@@ -124,17 +125,17 @@ class Minisum:
         return Clusters(self._points, self._weights) if len(self._points) >= CELLS_FROM else None
 
     def _tangents(self, directions: Points, demands: list[tuple[Points, Floats]]) -> Tangents:
-        """Each axis has its own points and weights."""
+        """Build the tangents from separate points and weights for each axis."""
         centre = centre_of(*demands[0])
-        tables = [_ladder(*demand, centre, d) for demand, d in zip(demands, directions)]
+        tables = [_prefix_sums(*demand, centre, d) for demand, d in zip(demands, directions)]
 
         def at(sites: Points) -> tuple[Points, Points]:
-            moment, pull = np.zeros_like(sites), np.zeros_like(sites)
+            moment, slope = np.zeros_like(sites), np.zeros_like(sites)
             for axis, direction, (values, weights, moments) in zip(_AXES, directions, tables):
                 below = values.searchsorted(((sites - centre) * direction).real)
                 moment += axis * (moments[-1] - 2 * moments[below])
-                pull += axis * (weights[-1] - 2 * weights[below])
-            return moment - pull * (sites - centre), pull
+                slope += axis * (weights[-1] - 2 * weights[below])
+            return moment - slope * (sites - centre), slope
 
         return at
 
@@ -143,7 +144,7 @@ class Minisum:
         site, spare = complex(placed.sites[0, 0]), max(cost - float(placed.costs[0, 0]), 0.0)
         # The cost is a sum of two convex piecewise linear terms, one for each axis. So the
         # outline bends only where it crosses a grid line through a point.
-        rays = [self._ray(site, complex(turn(bearing)) / 1j**k, spare) for k in range(4)]
+        rays = [self._ray_costs(site, complex(turn(bearing)) / 1j**k, spare) for k in range(4)]
         quarters = []
         for k, (out, out_cost) in enumerate(rays):
             left, left_cost = rays[(k + 1) % 4]
@@ -154,9 +155,9 @@ class Minisum:
         outline: Points = site + np.concatenate(quarters) / turn(bearing)
         return outline
 
-    def _ray(self, site: complex, direction: complex, spare: float) -> tuple[Floats, Floats]:
-        """Distances from the best site at which the cost bends, and the extra cost at each."""
-        values, weights, _ = _ladder(self._points, self._weights, site, direction)
+    def _ray_costs(self, site: complex, direction: complex, spare: float) -> tuple[Floats, Floats]:
+        """Return the distances from the best site at which the cost bends, and the extra costs."""
+        values, weights, _ = _prefix_sums(self._points, self._weights, site, direction)
         first = int(values.searchsorted(0, side="right"))
         steps = np.append(0, values[first:])
         slopes = np.maximum(2 * weights[first:] - weights[-1], 0)
@@ -171,10 +172,10 @@ def _support(moments: Callable[[Points], Points], bearing: float) -> complex:
     return complex(first - 1j * second)
 
 
-def _ladder(
+def _prefix_sums(
     points: Points, weights: Floats, origin: complex, direction: complex
 ) -> tuple[Floats, Floats, Points]:
-    """Coordinates along a direction in order, and the weight and moment before each."""
+    """Return the sorted coordinates along a direction, and the weight and moment before each."""
     offsets = points - origin
     values = (offsets * direction).real
     order = values.argsort()

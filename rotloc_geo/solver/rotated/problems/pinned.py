@@ -1,8 +1,8 @@
-"""The total cost of a site that is held still, at any bearing, from one pass over the points.
+"""The total cost of a *pinned* (fixed) site at any bearing, from one pass over the points.
 
 A quarter turn changes no trip's length, so every offset is brought into the first quadrant. As the
-grid turns, offsets cross into the second quadrant in the order of their directions. Sums by bins of
-direction then give the cost, with only the bin at the crossing to open.
+grid turns, offsets cross into the second quadrant in the order of their directions. Sums over bins
+of direction then give the cost, and only the bin at the crossing needs its single points.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ _BINS = 1000
 
 
 def pinned_support(offsets: Points, weights: Floats) -> Callable[[float], complex]:
-    """A function from a bearing to the support (see `search`) of the cost of these trips."""
+    """Return a function from a bearing to the support (see `search`) of these trips' cost."""
     x, y = abs(offsets.real), abs(offsets.imag)
     # In the first quadrant, these are x + y and y − x. Their ratio rises with the direction.
     sums, differences = x + y, (y - x) * np.copysign(1.0, offsets.real * offsets.imag)
@@ -43,10 +43,10 @@ def pinned_support(offsets: Points, weights: Floats) -> Callable[[float], comple
     return support
 
 
-def course(offsets: Points, weights: Floats, span: Span) -> tuple[Floats, Floats]:
-    """The span's ends and every bearing between at which the cost bends, and the cost at each.
+def cost_breakpoints(offsets: Points, weights: Floats, span: Span) -> tuple[Floats, Floats]:
+    """Return the span's ends and the bearings between where the cost bends, with the cost at each.
 
-    Between two of them the cost is concave, so the least of these is the least of all.
+    The cost is concave between two such breakpoints, so its minimum is at one of them.
     """
     on_grid = offsets * turn(span.start)
     x, y, odd = abs(on_grid.real), abs(on_grid.imag), on_grid.real * on_grid.imag < 0

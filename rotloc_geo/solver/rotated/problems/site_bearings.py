@@ -1,9 +1,9 @@
-"""The exact best bearing for each of many sites that are held still, among many places.
+"""The exact best bearing for each of many fixed sites, among many places.
 
-Each site's bearings and the cells of places are narrowed down together. With cells at their
-centroids, the cost is bounded from both sides, which leaves a few *windows* of bearing. A cell that
-no grid line through the site cuts within a window is settled: it adds one exact term to the
-window's support (see `search`). Only the others are opened, and their parts give sharper bounds.
+Each site's bearings and the cells of places are narrowed down together. Taking cells at their
+centroids bounds the cost from both sides, which leaves a few *windows* of bearing. A cell that no
+grid line through the site cuts within a window is *closed*: it adds one exact term to the window's
+support (see `search`). Only the others are opened, and their parts give sharper bounds.
 """
 
 from __future__ import annotations
@@ -19,24 +19,24 @@ from ...arrays import Floats, Ints, Points, run_indices
 from ...geometry.grid import Span, turn
 from ...problem import TIE
 from ..search import first_cheapest
-from .pinned import course
+from .pinned import cost_breakpoints
 from .tree import TreeCells, WeightedPoints, nested_cells
 
 _FEW = 1500  # distinct places, up to which sorting them all for each site is as quick
-_TOP = 128  # cells of the first level, at least; each next has four times as many
-_LEAF = 7  # places in a cell of the last, about
-_SITES = 128  # worked on together
-_PAIRS = 1 << 16  # of a window and a cell, held at once
-_STEPS = 16  # to each side of a window's middle, at which it may be cut, at least
-_CELLS_A_STEP = 24  # past which there are more
+_TOP = 128  # the fewest cells in the first level; each later level has four times as many
+_LEAF = 7  # places in a typical cell of the last level
+_SITES = 128  # sites that are worked on together
+_PAIRS = 1 << 16  # pairs of a window and a cell that are held at once
+_STEPS = 16  # the fewest steps to each side of a window's middle at which it may be cut
+_CELLS_A_STEP = 24  # with more cells for each step than this, there are more steps
 _TINY = np.finfo(float).tiny
 
 
-class _Windows(NamedTuple):
+class _BearingWindows(NamedTuple):
     site: Ints
     first: Floats
     last: Floats
-    settled: Points  # the support of all places outside the open cells
+    closed: Points  # the support of all places outside the open cells
     counts: Ints  # of open cells
     cells: Ints  # window by window
 
@@ -47,16 +47,16 @@ class _Windows(NamedTuple):
 
     @property
     def reaches(self) -> Floats:
-        """The tangent of the angle from the middle to an end."""
+        """Return the tangent of the angle from each window's middle to its end."""
         reaches: Floats = np.tan(np.radians(self.last - self.first) / 2)
         return reaches
 
-    def part(self, start: int, stop: int) -> _Windows:
+    def part(self, start: int, stop: int) -> _BearingWindows:
         cells = self.cells[self.counts[:start].sum() : self.counts[:stop].sum()]
-        site, first, last, settled, counts = (column[start:stop] for column in self[:-1])
-        return _Windows(site, first, last, settled, counts, cells)
+        site, first, last, closed, counts = (column[start:stop] for column in self[:-1])
+        return _BearingWindows(site, first, last, closed, counts, cells)
 
-    def opened(self, level: TreeCells) -> _Windows:
+    def opened(self, level: TreeCells) -> _BearingWindows:
         parts = level.counts.take(self.cells)
         cells = run_indices(level.starts.take(self.cells), parts)
         return self._replace(counts=_sums(parts, self.counts), cells=cells)
@@ -65,11 +65,11 @@ class _Windows(NamedTuple):
 def best_bearings(
     points: Points, weights: Floats, sites: Points, span: Span
 ) -> tuple[Floats, Floats]:
-    """Each site's best bearing in the span, and its total cost there."""
+    """Return each site's best bearing in the span, and its total cost there."""
     points, inverse = np.unique(points, return_inverse=True)
     weights = np.bincount(inverse, weights)
     if len(points) <= _FEW:
-        found = [_least([course(points - site, weights, span)]) for site in track(sites)]
+        found = [_least([cost_breakpoints(points - site, weights, span)]) for site in track(sites)]
     else:
         # Centroids far from the origin would lose digits.
         centre = complex(np.median(points.real), np.median(points.imag))
@@ -77,43 +77,44 @@ def best_bearings(
         sizes = [_TOP << done for done in range(halvings % 2, halvings + 1, 2)]
         tree, found = nested_cells(WeightedPoints(points - centre, weights), sizes), []
         for start in track(range(0, len(sites), _SITES)):
-            found += _Narrowing(*tree, sites[start : start + _SITES] - centre).run(span)
+            found += _WindowSearch(*tree, sites[start : start + _SITES] - centre).run(span)
     bearings, costs = np.array(found).T
     return bearings, costs
 
 
-def _least(courses: list[tuple[Floats, Floats]]) -> tuple[float, float]:
-    bearings, costs = map(np.concatenate, zip(*courses))
+def _least(curves: list[tuple[Floats, Floats]]) -> tuple[float, float]:
+    bearings, costs = map(np.concatenate, zip(*curves))
     return first_cheapest(bearings, costs), float(costs.min())
 
 
-class _Narrowing:
+class _WindowSearch:
     def __init__(self, levels: list[TreeCells], places: WeightedPoints, sites: Points) -> None:
         self._levels, self._places, self._sites = levels, places, sites
-        self._ceilings = np.full(len(sites), np.inf)  # on each site's least cost
+        self._upper_bounds = np.full(len(sites), np.inf)  # on each site's least cost
 
     def run(self, span: Span) -> list[tuple[float, float]]:
         count, top = len(self._sites), len(self._levels[0].points)
-        first, last, settled, counts = (np.full(count, v) for v in (span.start, span.end, 0j, top))
+        first, last, closed, counts = (np.full(count, v) for v in (span.start, span.end, 0j, top))
         cells = np.tile(np.arange(top), count)
-        whole = _Windows(np.arange(count), first, last, settled, counts, cells)
-        courses: list[list[tuple[Floats, Floats]]] = [[] for _ in range(count)]
+        whole = _BearingWindows(np.arange(count), first, last, closed, counts, cells)
+        curves: list[list[tuple[Floats, Floats]]] = [[] for _ in range(count)]
         for windows in self._descend(whole, 0):
             lists = np.split(windows.cells, windows.counts.cumsum()[:-1])
             for site, start, end, support, rows in zip(*windows[:4], lists):
                 offsets = self._places.points.take(rows) - self._sites[site]
-                bearings, costs = course(offsets, self._places.weights.take(rows), Span(start, end))
+                weights = self._places.weights.take(rows)
+                bearings, costs = cost_breakpoints(offsets, weights, Span(start, end))
                 bearings[-1] = end
-                courses[site].append((bearings, costs + (support * turn(bearings)).real))
+                curves[site].append((bearings, costs + (support * turn(bearings)).real))
         # Where one place outweighs all others by far, rounding can rule out every window.
         points, weights = self._places
         return [
-            _least(found or [course(points - site, weights, span)])
-            for site, found in zip(self._sites, courses)
+            _least(found or [cost_breakpoints(points - site, weights, span)])
+            for site, found in zip(self._sites, curves)
         ]
 
-    def _descend(self, windows: _Windows, depth: int) -> Iterator[_Windows]:
-        """From cells at this depth down to the windows that are left, with single places open."""
+    def _descend(self, windows: _BearingWindows, depth: int) -> Iterator[_BearingWindows]:
+        """Refine the cells from this depth down to single places, and yield the windows left."""
         count = len(windows.site)
         if count > 1 and len(windows.cells) > _PAIRS:
             yield from self._descend(windows.part(0, count // 2), depth)
@@ -121,17 +122,17 @@ class _Narrowing:
         elif count:
             pulse()
             level = self._levels[depth] if depth < len(self._levels) else self._places
-            windows = self._narrowed(*self._settled(windows, level), level)
-            windows = self._settled(windows, level)[0]
+            windows = self._narrowed(*self._close_uncut(windows, level), level)
+            windows = self._close_uncut(windows, level)[0]
             if isinstance(level, TreeCells):
                 yield from self._descend(windows.opened(level), depth + 1)
             else:
                 yield windows
 
-    def _settled(
-        self, windows: _Windows, level: TreeCells | WeightedPoints
-    ) -> tuple[_Windows, Points]:
-        """Without the cells that stay uncut, and the others' offsets on the middle's grid."""
+    def _close_uncut(
+        self, windows: _BearingWindows, level: TreeCells | WeightedPoints
+    ) -> tuple[_BearingWindows, Points]:
+        """Close the cells that no grid line cuts. Also return the others' offsets on the grid."""
         counts, cells = windows.counts, windows.cells
         turns, reaches = turn(windows.middles), windows.reaches
         offsets = level.points.take(cells)
@@ -148,46 +149,48 @@ class _Narrowing:
         weights[cut] = 0
         signed = np.copysign(weights, offsets.real * offsets.imag)
         costs, slopes = weights * (across + along), signed * (along - across)
-        settled = windows.settled + (_sums(costs, counts) + 1j * _sums(slopes, counts)) / turns
-        counts = _lengths(cut.searchsorted(counts.cumsum()))
-        rest = windows._replace(settled=settled, counts=counts, cells=cells.take(cut))
+        closed = windows.closed + (_sums(costs, counts) + 1j * _sums(slopes, counts)) / turns
+        counts = np.diff(cut.searchsorted(counts.cumsum()), prepend=0)
+        rest = windows._replace(closed=closed, counts=counts, cells=cells.take(cut))
         return rest, offsets.take(cut)
 
     def _narrowed(
-        self, windows: _Windows, offsets: Points, level: TreeCells | WeightedPoints
-    ) -> _Windows:
-        """The parts of each window in which the centroids may cost no more than the ceiling."""
-        site, first, last, settled, counts, cells = windows
+        self, windows: _BearingWindows, offsets: Points, level: TreeCells | WeightedPoints
+    ) -> _BearingWindows:
+        """Keep the parts of each window whose lower bound does not exceed the upper bound."""
+        site, first, last, closed, counts, cells = windows
         middles, reaches, rows = windows.middles, windows.reaches, np.arange(len(site))
         half = max(_STEPS, len(cells) // (2 * _CELLS_A_STEP * len(site)))
         tangents, turns = reaches[:, None] * (np.arange(-half, half + 1) / half), turn(middles)
         bearings = middles[:, None] + np.degrees(np.arctan(tangents))
         bearings[:, 0], bearings[:, -1] = first, last
         supports = _supports(offsets, level.weights.take(cells), reaches, counts, half)
-        supports += (settled * turns)[:, None]
+        supports += (closed * turns)[:, None]
         costs = _cost(supports, tangents)
 
         best = costs.argmin(axis=1)
-        ceilings = costs[rows, best]
+        upper_bounds = costs[rows, best]
         if isinstance(level, TreeCells):
             unturned = offsets * turns.conj().repeat(counts)
             excess = level.excess(cells, unturned, turn(bearings[rows, best]).repeat(counts))
-            ceilings += _sums(excess, counts)
-        np.minimum.at(self._ceilings, site, ceilings)
+            upper_bounds += _sums(excess, counts)
+        np.minimum.at(self._upper_bounds, site, upper_bounds)
 
-        live = _floors(supports, tangents, costs) <= self._ceilings[site, None] * (1 + 4 * TIE)
+        to_beat = self._upper_bounds[site, None] * (1 + 4 * TIE)
+        live = _lower_bounds(supports, tangents, costs) <= to_beat
         parents, steps = np.nonzero(np.diff(live, axis=1, prepend=False, append=False))
         ends, parents = bearings[parents, steps], parents[::2]
         cells = cells.take(run_indices((counts.cumsum() - counts)[parents], counts[parents]))
-        return _Windows(
-            site[parents], ends[::2], ends[1::2], settled[parents], counts[parents], cells
+        return _BearingWindows(
+            site[parents], ends[::2], ends[1::2], closed[parents], counts[parents], cells
         )
 
 
 def _supports(offsets: Points, weights: Floats, reaches: Floats, counts: Ints, half: int) -> Points:
-    """Those of each window's open cells at `half` steps to each side, on its middle's grid.
+    """Return the supports of each window's open cells, at `half` steps to each side of its middle.
 
-    Turned by quarters until x ≥ |y|, an offset changes sides only where y + x × tangent does.
+    They are on the middle's grid. Turned by quarters until x ≥ |y|, an offset changes sides only
+    where y + x × tangent does.
     """
     across, along = abs(offsets.real), abs(offsets.imag)
     x = np.maximum(across, along)
@@ -208,24 +211,18 @@ def _cost(supports: Points, tangents: Floats) -> Floats:
     return costs
 
 
-def _floors(supports: Points, tangents: Floats, costs: Floats) -> Floats:
-    """Between two steps, each one's support is a concave bound as far as where the two meet."""
+def _lower_bounds(supports: Points, tangents: Floats, costs: Floats) -> Floats:
+    """Bound the cost between adjacent steps, using each one's support up to where the two meet."""
     chords = supports[:, 1:] - supports[:, :-1]
     meetings = chords.real / np.where(chords.imag == 0, 1, chords.imag)
     meetings = np.minimum(np.maximum(meetings, tangents[:, :-1]), tangents[:, 1:])
     between = np.minimum(_cost(supports[:, :-1], meetings), _cost(supports[:, 1:], meetings))
-    floors: Floats = np.minimum(between, np.minimum(costs[:, :-1], costs[:, 1:]))
-    return floors
+    bounds: Floats = np.minimum(between, np.minimum(costs[:, :-1], costs[:, 1:]))
+    return bounds
 
 
 def _sums(values: Floats, counts: Ints) -> Floats:
-    """Of consecutive runs, which may be empty."""
+    """Sum consecutive runs of values. A run may be empty."""
     sums, filled = np.zeros(len(counts), values.dtype), counts > 0
     sums[filled] = np.add.reduceat(values, (counts.cumsum() - counts)[filled])
     return sums
-
-
-def _lengths(ends: Ints) -> Ints:
-    lengths = ends.copy()
-    lengths[1:] -= ends[:-1]
-    return lengths

@@ -1,1 +1,1 @@
-"""Several sites on one grid, each place served by its nearest. See docs/several.md."""
+"""The location of several sites on one grid, each place using its nearest. See docs/several.md."""

@@ -1,8 +1,8 @@
-"""The medians of the places that each site serves, with only those near a median sorted.
+"""The medians of each site's *catchment*, the places that it serves, with little sorting.
 
 The weight in equal bins along an axis shows which bin holds each group's median. The places in
-other bins count by their side alone. Where directions crowd together, the places that can matter in
-their sector are kept. The result is exact however the places fall into the bins.
+other bins count only by their side. Where many directions fall in one sector, the places that can
+matter there are cached. The result is exact however the places fall into the bins.
 """
 
 from __future__ import annotations
@@ -16,21 +16,21 @@ import numpy as np
 from ....progress import pulse
 from ...arrays import Floats, Ints, Points
 from ..medians.axis import Medians, SortedAxis
-from ..medians.median import Runs, masses, slack
+from ..medians.median import Runs, tie_tolerance, weight_units
 from ..problems.minisum import Minisum
 
-_SIFTED_FROM = 8000  # places; below this, sorting them all is as quick
+_BINNED_FROM = 8000  # places; below this, sorting them all is as quick
 _PLACES_A_BIN = 30
-_DOUBT = 1e-7  # the share of a group's weight by which rounded sums may misplace its median
+_ROUNDING = 1e-7  # the share of a group's weight by which rounded sums may misplace its median
 _SECTOR = math.radians(3)
 _KEPT_SECTORS = 6
 _DRIFT = 0.015  # of a median within a sector, as a share of its group's reach
 
-Found = tuple[Points, Ints, Ints]  # a row of `Medians`
+MedianRow = tuple[Points, Ints, Ints]  # a row of `Medians`
 
 
 class Catchments(Minisum):
-    """A group for each site that serves some place. It is quicker where they are many."""
+    """A minisum problem with a group for each site in `busy`, those that serve some place."""
 
     def __init__(self, points: Points, weights: Floats, served_by: Ints) -> None:
         is_busy = np.bincount(served_by) > 0
@@ -38,12 +38,12 @@ class Catchments(Minisum):
         # Labels of 16 bits or fewer get NumPy's radix sort.
         groups = (is_busy.cumsum() - 1).astype(np.min_scalar_type(len(is_busy)))[served_by]
         super().__init__(points, weights, groups)
-        if len(points) >= _SIFTED_FROM and groups.any():
-            self._axis = _SiftedAxis(self._points, self._weights, np.bincount(groups))
+        if len(points) >= _BINNED_FROM and groups.any():
+            self._axis = _BinnedAxis(self._points, self._weights, np.bincount(groups))
 
 
-class _Band(NamedTuple):
-    """Some points of each group. All others lie to a known side of its median."""
+class _GroupBands(NamedTuple):
+    """The points near each group's median. All others lie on a known side of it."""
 
     rows: Ints
     points: Points
@@ -51,34 +51,34 @@ class _Band(NamedTuple):
     runs: Runs
     outside: Points  # the moment of the others
 
-    def solve(self, direction: complex) -> Found | None:
-        """None if the others outweigh these."""
-        halves, starts = self.runs.halve((self.points * direction).real), self.runs.starts
-        lower, upper = halves.lower, halves.upper
+    def solve(self, direction: complex) -> MedianRow | None:
+        """Return the medians along a direction, or None if one lies outside these points."""
+        ordered, starts = self.runs.sort((self.points * direction).real), self.runs.starts
         ends, ties = np.append(starts[1:], len(self.rows)) - 1, self.runs.tie[starts]
-        if ((halves.lean - halves.mass)[starts] >= -ties).any():
+        if ((ordered.balance - ordered.units)[starts] >= -ties).any():
             return None
-        if ((halves.lean + halves.mass)[ends] <= ties).any():
+        if ((ordered.balance + ordered.units)[ends] <= ties).any():
             return None
-        inside = np.add.reduceat(halves.sides * self.moments[halves.order], starts)
-        return self.outside + inside, self.rows[halves.order[lower]], self.rows[halves.order[upper]]
+        inside = np.add.reduceat(ordered.sides * self.moments[ordered.order], starts)
+        lower, upper = self.rows[ordered.order[np.array([ordered.lower, ordered.upper])]]
+        return self.outside + inside, lower, upper
 
 
 class _Sector(NamedTuple):
-    """A band that serves any direction in the sector, while the medians stay near its own."""
+    """A band that serves any direction in a sector, while the medians stay near its own."""
 
-    band: _Band
+    band: _GroupBands
     direction: complex
     medians: Floats  # the lower and the upper, along that direction
 
 
-class _SiftedAxis(SortedAxis):
+class _BinnedAxis(SortedAxis):
     def __init__(self, points: Points, weights: Floats, counts: Ints) -> None:
         super().__init__(points, weights, counts)
         self._weights, self._counts, self._starts = weights, counts, counts.cumsum() - counts
         totals = np.add.reduceat(weights, self._starts)
-        self._mass = masses(weights, totals.repeat(counts))
-        self._ties = slack(np.add.reduceat(self._mass, self._starts), counts)
+        self._units = weight_units(weights, totals.repeat(counts))
+        self._ties = tie_tolerance(np.add.reduceat(self._units, self._starts), counts)
         self._parts = np.array([self._moments.real, self._moments.imag])
         self._width = len(points) // (_PLACES_A_BIN * len(counts)) | 1
         self._first_bins = (self._width * np.arange(len(counts))).repeat(counts)
@@ -95,7 +95,7 @@ class _SiftedAxis(SortedAxis):
     def medians(self, directions: Points) -> Medians:
         return Medians(*map(np.array, zip(*map(self._solve, directions.tolist()))))
 
-    def _solve(self, direction: complex) -> Found:
+    def _solve(self, direction: complex) -> MedianRow:
         pulse()
         number = round(cmath.phase(direction) / _SECTOR)
         sector = None
@@ -110,9 +110,9 @@ class _SiftedAxis(SortedAxis):
             drifts = np.maximum(sector.medians[0] - lower, upper - sector.medians[1])
             if (drifts <= _DRIFT * self._reaches).all():
                 return found
-        return self._sifted(direction)
+        return self._by_bins(direction)
 
-    def _sifted(self, direction: complex) -> Found:
+    def _by_bins(self, direction: complex) -> MedianRow:
         groups, width = len(self._counts), self._width
         positions = (self._scaled * direction).real + width / 2
         bins = positions.clip(0, width - 1, out=positions).astype(np.intp)
@@ -120,22 +120,22 @@ class _SiftedAxis(SortedAxis):
         held = np.bincount(bins, self._weights, groups * width).reshape(groups, width)
         through = held.cumsum(axis=1)
         half = through[:, -1:] / 2
-        above, below = through - held > half * (1 + _DOUBT), through < half * (1 - _DOUBT)
+        above, below = through - held > half * (1 + _ROUNDING), through < half * (1 - _ROUNDING)
         found = self._band((above.astype(np.int64) - below).ravel().take(bins)).solve(direction)
-        return cast(Found, found)  # never None, as these bins hold every median
+        return cast(MedianRow, found)  # never None, as these bins hold every median
 
     def _sector(self, direction: complex) -> _Sector:
-        medians = (self._points[np.array(self._sifted(direction)[1:])] * direction).real
+        medians = (self._points[np.array(self._by_bins(direction)[1:])] * direction).real
         turned, drifts = self._points * direction, _DRIFT * self._reaches
-        sweeps = math.tan(_SECTOR / 2) * abs(turned.imag)
-        above = turned.real - sweeps > (medians[1] + drifts).repeat(self._counts)
-        below = turned.real + sweeps < (medians[0] - drifts).repeat(self._counts)
+        shifts = math.tan(_SECTOR / 2) * abs(turned.imag)
+        above = turned.real - shifts > (medians[1] + drifts).repeat(self._counts)
+        below = turned.real + shifts < (medians[0] - drifts).repeat(self._counts)
         return _Sector(self._band(above.astype(np.int64) - below), direction, medians)
 
-    def _band(self, sides: Ints) -> _Band:
+    def _band(self, sides: Ints) -> _GroupBands:
         rows, signs = np.flatnonzero(sides == 0), sides.astype(float)
         counts = np.diff(rows.searchsorted(self._starts), append=len(rows))
-        settled = -np.add.reduceat(sides * self._mass, self._starts)
-        runs = Runs(self._mass[rows], counts, settled, self._ties.repeat(counts))
+        imbalance = -np.add.reduceat(sides * self._units, self._starts)
+        runs = Runs(self._units[rows], counts, imbalance, self._ties.repeat(counts))
         x, y = (np.add.reduceat(signs * part, self._starts) for part in self._parts)
-        return _Band(rows, self._points[rows], self._moments[rows], runs, x + 1j * y)
+        return _GroupBands(rows, self._points[rows], self._moments[rows], runs, x + 1j * y)

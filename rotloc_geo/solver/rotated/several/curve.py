@@ -1,58 +1,55 @@
-"""A good plan at each of many bearings, carried over from its neighbours."""
+"""The cost curve for several sites, found by carrying good sites from bearing to bearing."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ....progress import stage, track
 from ...arrays import Points
-from .descent import Configuration, Descent, allocation, apart, merit
+from .local_search import Configuration, LocalSearch, angle_between, by_cost, sorted_allocation
 
-_RELOCATE_EVERY = 400_000  # places times targets times sites, for each bearing skipped
-_ROUGH = 1e-4  # the gain a step below which settling stops
-_BESIDE = 1.0  # degrees
+_SWAP_EVERY = 400_000  # places × trial sites × sites, for each bearing at which no swap is tried
+_ROUGH = 1e-4  # the saving a step below which location-allocation stops
+_BESIDE = 1.0  # degrees from an answer, within which its sites are also tried on every place
 
 
-def trace(
-    full: Descent,
-    coarse: Descent,
+def curve_sites(
+    full: LocalSearch,
+    coarse: LocalSearch,
     bearings: list[float],
-    leads: list[Configuration],
+    starts: list[Configuration],
     answers: list[Configuration],
-    rng: np.random.Generator,
 ) -> Iterator[tuple[Points, float]]:
-    """Sites for each of the sorted bearings, from plans on the coarse copy and on every place."""
+    """Yield sites for the sorted bearings, from `starts` on the coarse copy and full `answers`."""
     with stage(0.9 if coarse is full else 0.4):
-        rough = _sweep(coarse, bearings, leads + answers, rng)
+        rough = _carry(coarse, bearings, starts + answers)
     with stage(0.1 if coarse is full else 0.6):
-        for plan in track(rough):
-            yield allocation(coarse.demand, plan.sites, plan.bearing)[0], plan.bearing
-            answer = _closest(answers, plan.bearing)
+        for config in track(rough):
+            yield sorted_allocation(coarse.demand, config.sites, config.bearing)[0], config.bearing
+            answer = _closest(answers, config.bearing)
             # Beside an answer, the coarse copy's error would show as a step in the curve.
-            if coarse is not full and apart(answer.bearing, plan.bearing) <= _BESIDE:
-                yield full.settle(answer.sites, plan.bearing, 1.0).sites, plan.bearing
+            if coarse is not full and angle_between(answer.bearing, config.bearing) <= _BESIDE:
+                yield full.locate_allocate(answer.sites, config.bearing, 1.0).sites, config.bearing
 
 
-def _sweep(
-    descent: Descent, bearings: list[float], known: list[Configuration], rng: np.random.Generator
+def _carry(
+    local: LocalSearch, bearings: list[float], known: list[Configuration]
 ) -> list[Configuration]:
-    """Clockwise and back again, so that a good plan spreads to both sides."""
-    places = len(descent.demand.points)
-    every = min(4 + places * min(places, 400) * descent.count // _RELOCATE_EVERY, 60)
+    """Go clockwise and back again, so that a good configuration spreads to both sides."""
+    places = len(local.demand.points)
+    every = min(4 + places * min(places, 400) * local.count // _SWAP_EVERY, 60)
     found: dict[float, Configuration] = {}
-    last = min(known, key=merit)
+    last = min(known, key=by_cost)
     for step, bearing in enumerate(track(bearings + bearings[::-1])):
-        rival = found.get(bearing) or descent.priced(_closest(known, bearing).sites, bearing)
-        plan = descent.settle(last.sites, bearing, _ROUGH)
-        if bearing not in found and rival.cost < plan.cost:
-            plan = descent.settle(rival.sites, bearing, _ROUGH)
+        other = found.get(bearing) or local.evaluate(_closest(known, bearing).sites, bearing)
+        config = local.locate_allocate(last.sites, bearing, _ROUGH)
+        if bearing not in found and other.cost < config.cost:
+            config = local.locate_allocate(other.sites, bearing, _ROUGH)
         if step % every == 0:
-            plan = descent.descend(plan.sites, bearing, rng)
-        last = found[bearing] = min(plan, rival, key=merit)
+            config = local.improve(config.sites, bearing)
+        last = found[bearing] = min(config, other, key=by_cost)
     return [found[bearing] for bearing in bearings]
 
 
-def _closest(plans: list[Configuration], bearing: float) -> Configuration:
-    return min(plans, key=lambda plan: apart(plan.bearing, bearing))
+def _closest(configs: list[Configuration], bearing: float) -> Configuration:
+    return min(configs, key=lambda config: angle_between(config.bearing, bearing))

@@ -1,4 +1,4 @@
-"""The places to be served, and the sites that already serve them."""
+"""The places to be served, the existing sites, and the allocation of places to sites."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from ....progress import pulse
 from ...arrays import Floats, Ints, Points
-from ..medians.median import slack
+from ..medians.median import tie_tolerance
 
+NO_SITES = np.empty(0, complex)
 _COARSE = 1500  # points in the coarse copy, at least
 _SHRINKS = 100  # of the cells, at most
-_LIGHTEST = 1e-250  # below this, a weight cannot be scaled to a mass
+_LIGHTEST = 1e-250  # below this, a weight cannot be scaled to integer units
 _BLOCK = 1 << 16  # trips held at once
 
 
@@ -24,7 +25,7 @@ def on_grid(points: Points, bearing: float) -> tuple[Floats, Floats]:
 
 
 def trip_table(points: Points, sites: Points, bearing: float) -> Floats:
-    """The length of every trip, with a row for each site."""
+    """Return the length of every trip, with a row for each site."""
     return _trips(*on_grid(points, bearing), *on_grid(sites, bearing))
 
 
@@ -36,7 +37,7 @@ def _trips(x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> Floats:
 
 
 def nearest(points: Points, sites: Points, bearing: float) -> tuple[Ints, Floats]:
-    """Each point's nearest site along the grid, the first of equals, and its distance."""
+    """Return each point's nearest site along the grid (the first, in a tie) and its distance."""
     return _nearest(*on_grid(points, bearing), *on_grid(sites, bearing))
 
 
@@ -55,8 +56,8 @@ def _nearest(x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> tuple[Ints
     return served_by, least
 
 
-class Turned:
-    """The places on the grid of one bearing: what the many steps at that bearing share."""
+class PlacesOnGrid:
+    """The places' coordinates on the grid of one bearing, cached for the many steps made there."""
 
     def __init__(self, points: Points, existing: Points, bearing: float) -> None:
         self.bearing, self._existing = bearing, existing
@@ -75,28 +76,28 @@ class Turned:
 
 
 class Demand:
-    """Distinct places with positive weights."""
+    """Distinct places with positive weights, and the existing sites."""
 
     def __init__(self, points: Points, weights: Floats, existing: Points) -> None:
         self.points, self.weights, self.existing = points, weights, existing
-        self._turned: Turned | None = None
+        self._on_grid: PlacesOnGrid | None = None
 
     @classmethod
     def merged(cls, points: Points, weights: Floats, existing: Points) -> Demand:
-        """Places are sorted and summed in one order, so that row order changes nothing."""
+        """Merge coincident places, sorting them first so that row order changes nothing."""
         order = np.lexsort((weights, points.imag, points.real))
         points = points[order]
         starts = np.flatnonzero(np.append(True, points[1:] != points[:-1]))
         totals = np.add.reduceat(weights[order], starts, dtype=float)
         return cls(points[starts], np.maximum(totals, _LIGHTEST), existing)
 
-    def at(self, bearing: float) -> Turned:
-        if self._turned is None or self._turned.bearing != bearing:
-            self._turned = Turned(self.points, self.existing, bearing)
-        return self._turned
+    def at(self, bearing: float) -> PlacesOnGrid:
+        if self._on_grid is None or self._on_grid.bearing != bearing:
+            self._on_grid = PlacesOnGrid(self.points, self.existing, bearing)
+        return self._on_grid
 
-    def serve(self, sites: Points, bearing: float) -> tuple[Ints, Floats]:
-        """Each place's site, counting the existing ones after these, and its weighted trip."""
+    def allocate(self, sites: Points, bearing: float) -> tuple[Ints, Floats]:
+        """Return each place's site and weighted trip. Existing sites are numbered after `sites`."""
         served_by, trips = self.at(bearing).nearest(sites)
         if len(self.existing):
             closest, lengths = self.at(bearing).to_existing
@@ -104,36 +105,40 @@ class Demand:
             trips = np.minimum(trips, lengths)
         return served_by, self.weights * trips
 
-    def medians(self, served_by: Ints, count: int, bearing: float) -> tuple[Ints, Points, Points]:
-        """Of the first `count` sites, those that serve some place, and their places' medians.
+    def weighted_trips(self, sites: Points, bearing: float) -> Floats:
+        costs: Floats = trip_table(self.points, sites, bearing) * self.weights
+        return costs
 
-        These are the lower and the upper median point, with a row for each axis.
+    def medians(self, served_by: Ints, count: int, bearing: float) -> tuple[Ints, Points, Points]:
+        """Return which of the first `count` sites serve some place, and their places' medians.
+
+        The medians are the lower and the upper median points, each with a row for each axis.
         """
         served_by = np.minimum(served_by, count)
         labels = served_by.astype(np.min_scalar_type(count))
         counts = np.bincount(served_by, minlength=count)[:count]
         busy = np.flatnonzero(counts)
         counts, ends = counts[busy], counts.cumsum()[busy]
-        # As `masses` for each site's places, but so small that those of all sites can be summed.
+        # Like `weight_units` for each site's places, but small enough to sum over all sites.
         powers = 61 - (count + 1).bit_length() - np.frexp(np.bincount(served_by, self.weights))[1]
-        mass = np.ceil(self.weights * np.ldexp(1.0, powers).take(served_by)).astype(np.int64)
+        units = np.ceil(self.weights * np.ldexp(1.0, powers).take(served_by)).astype(np.int64)
         rows = np.empty((2, 2, len(busy)), np.intp)
         for axis, order in enumerate(self.at(bearing).orders):
             # Labels of 16 bits or fewer get NumPy's radix sort, which is linear.
             order = order.take(labels.take(order).argsort(kind="stable"))
             before = np.zeros(len(order) + 1, np.int64)
-            mass.take(order).cumsum(out=before[1:])
+            units.take(order).cumsum(out=before[1:])
             first, last = before[ends - counts], before[ends]
-            tie = slack(last - first, counts)
+            tie = tie_tolerance(last - first, counts)
             at = before.searchsorted([(first + last - tie + 1) // 2, (first + last + tie) // 2 + 1])
             rows[:, axis] = order[at - 1]
         return busy, self.points[rows[0]], self.points[rows[1]]
 
     def coarsened(self) -> Demand:
-        """The centroids of square cells, which shrink until enough of them are occupied."""
+        """Aggregate many places to the centroids of square cells, shrunk until enough are used."""
         if len(self.points) <= 2 * _COARSE:
             return self
-        # Measured from a stray point, such as a no-data value, all others would round to one.
+        # Measured from an outlier, such as a no-data value, all other places would round to one.
         centre = complex(np.median(self.points.real), np.median(self.points.imag))
         offsets = self.points - centre
         size = np.median(abs(offsets)) / 4

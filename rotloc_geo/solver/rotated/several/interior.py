@@ -1,13 +1,13 @@
-"""The linear relaxation of choosing sites, by an interior-point method.
+"""Solves the linear relaxation of choosing sites, by Mehrotra's interior-point method.
 
-With a price λ between `low` and `high` for each row, the programme is to maximise needs · λ while,
-for every site s,
+The dual programme has a variable λ between `low` and `high` for each row. It maximises rhs · λ
+subject to, for every site s,
 
-    covers[:, s] · λ + Σ max(0, λ[row] − cost) over the links of s ≤ fees[s].
+    coverage[:, s] · λ + Σ max(0, λ[row] − cost) over the links of s ≤ site_costs[s].
 
-Its primal opens a share y of each site, sends x ≤ y along each link, and pays `high` for a
-shortfall in a row and gets `low` for a surplus. Mehrotra's method solves both. The links are
-eliminated by hand, which leaves one equation for each row. No bound rests on its accuracy.
+A *link* is an assignment of a place to a site. The primal opens a share of each site, sends a flow
+of at most that share along each link, pays `high` for a shortfall in a row and earns `low` for a
+surplus. Eliminating the links leaves one equation a row. No bound relies on the result's accuracy.
 """
 
 from __future__ import annotations
@@ -20,120 +20,122 @@ import numpy as np
 from ....progress import pulse
 from ...arrays import Floats, Ints
 
+# HiGHS (SciPy 1.17's `linprog`, on the primal or the dual) reaches the same costs but is too slow.
+# On 200 places with 5 or 8 sites, its simplex method makes the search take 1.6 to 3.3 times as long
+# at best, and search and proof 2.1 to 3.2 times. With 5 sites, its interior-point method takes 6.0
+# and 4.4 times. It would also make several sites need SciPy, which QGIS may lack.
+
 _STEPS = 40
-_UNMET = 1e-3  # of a need, at the end
+_FEASIBILITY = 1e-3  # the largest error in a row that is accepted
 
 
-class Programme(NamedTuple):
-    needs: Floats
+class MasterProgramme(NamedTuple):
+    rhs: Floats
     low: Floats
     high: Floats
-    covers: Floats  # by row and site
-    fees: Floats
-    rows: Ints  # of each link
+    coverage: Floats  # by row and site
+    site_costs: Floats
+    rows: Ints  # these three have an entry for each link
     sites: Ints
     costs: Floats
 
 
-class Solved(NamedTuple):
+class MasterSolution(NamedTuple):
     value: float
-    prices: Floats
+    duals: Floats
     shares: Floats
     shortfall: Floats  # negative for a surplus
 
 
-def solve_programme(lp: Programme, share: float, tolerance: float) -> Solved:
-    """Start from the middle prices and this share of every site. Costs should be about 1."""
-    system = _System(lp)
-    costs = np.concatenate([lp.costs, np.zeros(len(lp.costs)), lp.fees, lp.high, -lp.low])
+def solve_programme(lp: MasterProgramme, share: float, tolerance: float) -> MasterSolution:
+    """Solve the programme, starting with this share of every site open. Costs should be near 1."""
+    system = _Constraints(lp)
+    costs = np.concatenate([lp.costs, np.zeros(len(lp.costs)), lp.site_costs, lp.high, -lp.low])
     margin = float(np.median(lp.high - lp.low)) / 2 + 1e-3
-    prices = (lp.low + lp.high) / 2
-    tolls = -np.maximum(prices[lp.rows] - lp.costs, 0) - margin / 2
-    slack = np.maximum(costs - system.transposed(prices, tolls), margin / 2)
-    amounts = np.full(len(costs), share / 2)
-    amounts[system.y], amounts[system.z], amounts[system.e] = share, 0.3, 0.3
+    duals = (lp.low + lp.high) / 2
+    link_duals = -np.maximum(duals[lp.rows] - lp.costs, 0) - margin / 2
+    slack = np.maximum(costs - system.transposed(duals, link_duals), margin / 2)
+    primal = np.full(len(costs), share / 2)
+    primal[system.y], primal[system.z], primal[system.e] = share, 0.3, 0.3
     for _ in range(_STEPS):
         pulse()
-        in_rows, in_links = system.times(amounts)
-        missing, unpaid = lp.needs - in_rows, costs - system.transposed(prices, tolls) - slack
-        gap = float(amounts @ slack)
-        if gap < tolerance and abs(missing).max() < _UNMET:
+        in_rows, in_links = system.times(primal)
+        row_residual = lp.rhs - in_rows
+        dual_residual = costs - system.transposed(duals, link_duals) - slack
+        gap = float(primal @ slack)
+        if gap < tolerance and abs(row_residual).max() < _FEASIBILITY:
             break
-        newton = system.factored(amounts / slack, missing, -in_links, unpaid)
+        newton = system.factored(primal / slack, row_residual, -in_links, dual_residual)
         try:
-            move, shift, _, _ = newton(-amounts)
-            primal, dual = _reach(amounts, move), _reach(slack, shift)
-            hoped = float((amounts + primal * move) @ (slack + dual * shift))
-            centre = (hoped / gap) ** 2 * gap / len(costs)
-            move, shift, by_row, by_link = newton((centre - move * shift) / slack - amounts)
+            move, shift, _, _ = newton(-primal)
+            step, dual_step = _step_length(primal, move), _step_length(slack, shift)
+            predicted_gap = float((primal + step * move) @ (slack + dual_step * shift))
+            centre = (predicted_gap / gap) ** 2 * gap / len(costs)
+            move, shift, by_row, by_link = newton((centre - move * shift) / slack - primal)
         except np.linalg.LinAlgError:
             break
         if not np.isfinite(by_row).all():
             break
-        primal, dual = 0.99 * _reach(amounts, move), 0.99 * _reach(slack, shift)
-        amounts, slack = amounts + primal * move, slack + dual * shift
-        prices, tolls = prices + dual * by_row, tolls + dual * by_link
-    return Solved(
-        float(costs @ amounts),
-        prices,
-        amounts[system.y],
-        amounts[system.z] - amounts[system.e],
-    )
+        step, dual_step = 0.99 * _step_length(primal, move), 0.99 * _step_length(slack, shift)
+        primal, slack = primal + step * move, slack + dual_step * shift
+        duals, link_duals = duals + dual_step * by_row, link_duals + dual_step * by_link
+    shortfall = primal[system.z] - primal[system.e]
+    return MasterSolution(float(costs @ primal), duals, primal[system.y], shortfall)
 
 
-def _reach(values: Floats, change: Floats) -> float:
-    """How much of the change, at most all, keeps the values positive."""
+def _step_length(values: Floats, change: Floats) -> float:
+    """Return the largest share of the change, up to 1, that keeps the values positive."""
     return 1 / max(1.0, -float((change / values).min()))
 
 
-class _System:
-    """The equations in flows x, spares r, shares y, shortfalls z and surpluses e."""
+class _Constraints:
+    """The primal's matrix, over flows x, their slacks r, shares y, shortfalls z and surpluses e."""
 
-    def __init__(self, lp: Programme) -> None:
+    def __init__(self, lp: MasterProgramme) -> None:
         self._lp = lp
-        ends = np.cumsum([0, len(lp.costs), len(lp.costs), len(lp.fees), *[len(lp.needs)] * 2])
+        ends = np.cumsum([0, len(lp.costs), len(lp.costs), len(lp.site_costs), *[len(lp.rhs)] * 2])
         self.x, self.r, self.y, self.z, self.e = map(slice, ends, ends[1:])
 
-    def times(self, amounts: Floats) -> tuple[Floats, Floats]:
-        lp, flows, shares = self._lp, amounts[self.x], amounts[self.y]
-        in_rows = self._by_row(flows) + lp.covers @ shares + amounts[self.z] - amounts[self.e]
-        return in_rows, flows + amounts[self.r] - shares[lp.sites]
+    def times(self, primal: Floats) -> tuple[Floats, Floats]:
+        lp, flows, shares = self._lp, primal[self.x], primal[self.y]
+        in_rows = self._by_row(flows) + lp.coverage @ shares + primal[self.z] - primal[self.e]
+        return in_rows, flows + primal[self.r] - shares[lp.sites]
 
-    def transposed(self, prices: Floats, tolls: Floats) -> Floats:
+    def transposed(self, duals: Floats, link_duals: Floats) -> Floats:
         lp = self._lp
-        at_sites = prices @ lp.covers - self._by_site(tolls)
-        return np.concatenate([prices[lp.rows] + tolls, tolls, at_sites, prices, -prices])
+        at_sites = duals @ lp.coverage - self._by_site(link_duals)
+        return np.concatenate([duals[lp.rows] + link_duals, link_duals, at_sites, duals, -duals])
 
     def factored(
-        self, scale: Floats, missing: Floats, loose: Floats, unpaid: Floats
+        self, scale: Floats, row_residual: Floats, link_residual: Floats, dual_residual: Floats
     ) -> Callable[[Floats], tuple[Floats, Floats, Floats, Floats]]:
-        """Newton's step in amounts, slacks, prices and tolls, for a wanted change of amounts."""
+        """Return a function for Newton's step in the primal, slacks, duals and link duals."""
         lp, flows = self._lp, scale[self.x]
-        ease = 1 / (flows + scale[self.r])
-        taken = flows * ease
-        covers = lp.covers.copy()
-        covers[lp.rows, lp.sites] += taken
-        stiffness = 1 / (1 / scale[self.y] + self._by_site(ease))
-        rooted = covers * np.sqrt(stiffness)
-        matrix = rooted @ rooted.T
-        diagonal = self._by_row(taken * scale[self.r]) + scale[self.z] + scale[self.e]
+        link_inverse = 1 / (flows + scale[self.r])
+        flow_share = flows * link_inverse
+        coverage = lp.coverage.copy()
+        coverage[lp.rows, lp.sites] += flow_share
+        site_inverse = 1 / (1 / scale[self.y] + self._by_site(link_inverse))
+        scaled = coverage * np.sqrt(site_inverse)
+        matrix = scaled @ scaled.T
+        diagonal = self._by_row(flow_share * scale[self.r]) + scale[self.z] + scale[self.e]
         matrix.flat[:: len(matrix) + 1] += diagonal
 
         def step(wanted: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-            in_rows, in_links = self.times(scale * unpaid - wanted)
-            in_links += loose
-            pull = self._by_site(in_links * ease)
-            right = missing + in_rows - self._by_row(taken * in_links) + covers @ (stiffness * pull)
-            by_row = np.linalg.solve(matrix, right)
-            opened = stiffness * (by_row @ covers - pull)
-            by_link = (in_links + opened[lp.sites]) * ease - taken * by_row[lp.rows]
-            shift = unpaid - self.transposed(by_row, by_link)
+            in_rows, in_links = self.times(scale * dual_residual - wanted)
+            in_links += link_residual
+            at_sites = self._by_site(in_links * link_inverse)
+            right = row_residual + in_rows - self._by_row(flow_share * in_links)
+            by_row = np.linalg.solve(matrix, right + coverage @ (site_inverse * at_sites))
+            opened = site_inverse * (by_row @ coverage - at_sites)
+            by_link = (in_links + opened[lp.sites]) * link_inverse - flow_share * by_row[lp.rows]
+            shift = dual_residual - self.transposed(by_row, by_link)
             return wanted - scale * shift, shift, by_row, by_link
 
         return step
 
     def _by_row(self, values: Floats) -> Floats:
-        return np.bincount(self._lp.rows, values, len(self._lp.needs))
+        return np.bincount(self._lp.rows, values, len(self._lp.rhs))
 
     def _by_site(self, values: Floats) -> Floats:
-        return np.bincount(self._lp.sites, values, len(self._lp.fees))
+        return np.bincount(self._lp.sites, values, len(self._lp.site_costs))

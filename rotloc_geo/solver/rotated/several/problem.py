@@ -1,4 +1,4 @@
-"""The problem of several sites, which remembers the best plan found at each bearing.
+"""The problem of several sites, which keeps a record of the best sites found at each bearing.
 
 Every answer is read from that one record, so no comparison can come out below the best.
 """
@@ -17,10 +17,10 @@ from ...geometry.grid import ANY_BEARING, Span, fold
 from ...geometry.land import Land
 from ...problem import TIE, Optimum, Placement
 from .catchments import Catchments
-from .curve import trace
-from .demand import Demand
-from .descent import Configuration, Descent, allocation, merit, within
-from .explore import explore
+from .curve import curve_sites
+from .demand import NO_SITES, Demand
+from .local_search import Configuration, LocalSearch, in_span, sorted_allocation
+from .multistart import Multistart
 from .proof import Proof
 from .region import FeasibleRegion, LandRegion, PlotRegion
 
@@ -29,12 +29,12 @@ MAX_PROVEN_PLACES = 400
 MAX_PROVEN_PLOTS = 5000
 MAX_PROVEN_EDGES = 5000  # with more, the bound is that of the problem without land
 _FINALISTS = 3
-_FINE = 1e-7  # the gain a step below which a large input is finished
-_ROUGH = 1e-5  # the gain a step below which finalists are compared
+_FINE = 1e-7  # the saving a step below which polishing a large input stops
+_ROUGH = 1e-5  # the same, for comparing finalists
 
 
 class Several:
-    """`count` new sites beside the `existing` ones: on distinct `plots`, on `land`, or anywhere."""
+    """Locates `count` new sites beside `existing` ones: on `plots`, on `land`, or anywhere."""
 
     def __init__(
         self,
@@ -54,48 +54,48 @@ class Several:
                 f"There are fewer distinct places with a weight ({len(demand.points)}) than sites "
                 f"asked for ({count}). Lower --facilities."
             )
-        self._ground = ground = _ground(plots, land, count)
-        self._full = self._coarse = Descent(demand, ground, count)
+        self._region = region = _region(plots, land, count)
+        rng = np.random.default_rng(seed)
+        self._full = self._coarse = LocalSearch(demand, region, count, rng)
         coarse = demand.coarsened()
-        thinned = ground.thinned(coarse.points, count)
-        if coarse is not demand or thinned is not ground:
-            self._coarse = Descent(coarse, thinned, count)
-        self._count, self._seed, self._rng = count, seed, np.random.default_rng(seed)
-        self._record: dict[float, Optimum] = {}  # by bearing
-        self._leads: list[Configuration] = []  # good plans on the coarse copy, to start from
+        reduced = region.reduced(coarse.points, count)
+        if coarse is not demand or reduced is not region:
+            self._coarse = LocalSearch(coarse, reduced, count, rng)
+        self._count, self._seed = count, seed
+        self._best_at: dict[float, Optimum] = {}
+        self._starts: list[Configuration] = []  # good ones on the coarse copy, for the cost curve
         self._answers: dict[Span, Optimum] = {}
-        self._finished: dict[Span, Optimum] = {}  # the entry of the record behind each answer
-        self._traced: set[float] = set()
+        self._polished: dict[Span, Optimum] = {}  # the entry of the record behind each answer
+        self._on_curve: set[float] = set()
         self._bounds: dict[Span, float] = {}
         self._proven: set[Span] = set()
 
     def best(self, span: Span) -> Optimum:
-        """The best plan known in the span: new sites, heaviest load first, then existing ones."""
+        """Return the best sites known in the span: new ones, heaviest load first, then existing."""
         if span not in self._answers:
             self._search(span)
         answer = self._answers[span]
         if span not in self._proven:
             return answer
         bound = self._bounds[span]
-        return replace(
-            answer, gap=round(1 - bound / answer.cost, 10) if answer.cost > bound else 0.0
-        )
+        gap = round(1 - bound / answer.cost, 10) if answer.cost > bound else 0.0
+        return replace(answer, gap=gap)
 
     def place(self, bearings: Floats) -> Placement:
-        """The best plan known at each bearing, with one column of costs for the total."""
+        """Return the best sites known at each bearing, with one column of costs for the total."""
         folded = fold(bearings).tolist()
-        fresh = sorted(set(folded) - self._traced)
-        if fresh and not self._record:
-            with stage(0.4):
-                self.best(ANY_BEARING)
+        fresh = sorted(set(folded) - self._on_curve)
         if fresh:
+            if not self._best_at:
+                with stage(0.4):
+                    self.best(ANY_BEARING)
             with stage(0.5):
-                starts = self._leads, [self._plan(answer) for answer in self._answers.values()]
-                for sites, bearing in trace(self._full, self._coarse, fresh, *starts, self._rng):
-                    self._note(sites, bearing)
-            self._traced.update(fresh)
-            self._finish(list(self._answers))
-        rows = [self._record[bearing] for bearing in folded]
+                starts = self._starts, [self._config(answer) for answer in self._answers.values()]
+                for sites, bearing in curve_sites(self._full, self._coarse, fresh, *starts):
+                    self._record(sites, bearing)
+            self._on_curve.update(fresh)
+            self._polish(list(self._answers))
+        rows = [self._best_at[bearing] for bearing in folded]
         costs = np.array([row.cost for row in rows]).reshape(-1, 1)
         width = self._count + len(self._demand.existing)
         return Placement.without_ties(costs, np.array([r.sites for r in rows]).reshape(-1, width))
@@ -103,7 +103,7 @@ class Several:
     def prove(self, span: Span, seconds: float, gap: float = GAP) -> Optimum:
         """Close the gap over the span, or stop after these seconds with the gap that is left."""
         self.check_provable()
-        deadline = time.monotonic() + seconds
+        demand, deadline = self._demand, time.monotonic() + seconds
         with stage(0.1):
             best = self.best(span)
         self._proven.add(span)
@@ -111,18 +111,16 @@ class Several:
             return self.best(span)
         with stage(0.9):
             if self._too_many_edges():
-                demand = self._demand
-                free = Several(
-                    demand.points, demand.weights, self._count, self._seed, existing=demand.existing
-                )
+                points, weights, existing = demand.points, demand.weights, demand.existing
+                free = Several(points, weights, self._count, self._seed, existing=existing)
                 free.prove(span, deadline - time.monotonic(), gap)
                 bound = free._bounds[span]
             else:
-                proof = Proof(self._full, span, self._plan(best), gap, self._rng)
+                proof = Proof(self._full, span, self._config(best), gap)
                 bound = proof.run(deadline)
-                self._note(proof.plan.sites, proof.plan.bearing)
+                self._record(proof.config.sites, proof.config.bearing)
         self._bounds[span] = max(bound, self._bounds[span])
-        self._finish(list(self._answers))
+        self._polish(list(self._answers))
         return self.best(span)
 
     def check_provable(self) -> None:
@@ -131,93 +129,89 @@ class Several:
                 f"--prove takes at most {MAX_PROVEN_PLACES:,} distinct places, and there are "
                 f"{len(self._demand.points):,}. Merge nearby places, or leave out --prove."
             )
-        if self._plot_count() > MAX_PROVEN_PLOTS:
+        plots = len(self._region.plots) if isinstance(self._region, PlotRegion) else 0
+        if plots > MAX_PROVEN_PLOTS:
             raise InputError(
                 f"--prove takes at most {MAX_PROVEN_PLOTS:,} plots, and there are "
-                f"{self._plot_count():,}. Give fewer --candidates, or leave out --prove."
+                f"{plots:,}. Give fewer --candidates, or leave out --prove."
             )
 
     def alone(self, bearing: float) -> float:
-        """The cost with the existing sites only, which is infinite if there are none."""
-        return float(self._demand.serve(np.empty(0, complex), bearing)[1].sum())
+        """Return the cost with the existing sites only, which is infinite if there are none."""
+        return float(self._demand.allocate(NO_SITES, bearing)[1].sum())
 
     def _search(self, span: Span) -> None:
         full, coarse = self._full, self._coarse
-        known = [self._plan(answer) for answer in self._answers.values()]
+        known = [self._config(answer) for answer in self._answers.values()]
         guided = len(self._demand.points) <= MAX_PROVEN_PLACES and not self._too_many_edges()
+        search = Multistart(coarse, span)
         with stage(0.95 if coarse is full else 0.4):
-            found, bound = explore(coarse, span, known, guided, self._rng)
-        self._bounds[span] = bound if coarse is full else 0.0
-        self._leads += [min(group, key=merit) for group in _by_degree(found)]
+            search.run(known, guided)
+        found, self._bounds[span] = search.found, search.bound if coarse is full else 0.0
+        best_by_degree: dict[int, Configuration] = {}
+        for config in found:
+            best_by_degree.setdefault(round(config.bearing), config)
+        self._starts += best_by_degree.values()
         if coarse is not full:
-            starts = found[:_FINALISTS] + [
-                plan if within(span, plan.bearing) else plan._replace(bearing=found[0].bearing)
-                for plan in known[-_FINALISTS:]
-            ]
+            starts = [(config.sites, config.bearing) for config in found[:_FINALISTS]]
+            for _, bearing, sites in known[-_FINALISTS:]:
+                starts.append((sites, bearing if in_span(span, bearing) else found[0].bearing))
             with stage(0.4):
-                found = [full.settle(plan.sites, plan.bearing, _ROUGH) for plan in track(starts)]
-        for plan in found:
-            self._note(plan.sites, plan.bearing)
-        self._finish([*self._answers, span])
+                found = [full.locate_allocate(*start, _ROUGH) for start in track(starts)]
+        for config in found:
+            self._record(config.sites, config.bearing)
+        self._polish([*self._answers, span])
 
-    def _note(self, new: Points, bearing: float) -> None:
-        new, served_by, costs = allocation(self._demand, new, bearing)
+    def _record(self, new: Points, bearing: float) -> None:
+        new, served_by, costs = sorted_allocation(self._demand, new, bearing)
         sites = np.append(new, self._demand.existing)
         by_site = np.bincount(served_by, costs, len(sites))
-        held = self._record.get(bearing)
+        held = self._best_at.get(bearing)
         if held is None or by_site.sum() < held.cost * (1 - TIE):
             ties = sites[:, None].repeat(4, axis=1)
-            self._record[bearing] = Optimum(bearing, by_site, sites, ties, None)
+            self._best_at[bearing] = Optimum(bearing, by_site, sites, ties, None)
 
-    def _finish(self, spans: list[Span]) -> None:
+    def _polish(self, spans: list[Span]) -> None:
         """Bring each span's best to a local optimum, so that later calls have only to read it."""
-        while True:
-            stale = [span for span in spans if self._finished.get(span) is not self._leader(span)]
-            if not stale:
-                return
+        while stale := [s for s in spans if self._polished.get(s) is not self._cheapest_in(s)]:
             span = stale[0]
-            gain = TIE if self._coarse.demand is self._demand else _FINE
-            plan = self._full.finish(self._plan(self._leader(span)), span, gain)
-            self._note(plan.sites, plan.bearing)
-            leader = self._finished[span] = self._leader(span)
-            self._answers[span] = replace(leader, ties=self._ties(leader))
-            self._traced.add(leader.bearing)
+            tol = TIE if self._coarse.demand is self._demand else _FINE
+            config = self._full.polish(self._config(self._cheapest_in(span)), span, tol)
+            self._record(config.sites, config.bearing)
+            cheapest = self._polished[span] = self._cheapest_in(span)
+            self._answers[span] = replace(cheapest, ties=self._ties(cheapest))
+            self._on_curve.add(cheapest.bearing)
 
-    def _leader(self, span: Span) -> Optimum:
-        bearings = np.array(list(self._record))
+    def _cheapest_in(self, span: Span) -> Optimum:
+        bearings = np.array(list(self._best_at))
         inside = bearings[span.holds(bearings) | (bearings == fold(span.end))].tolist()
-        return min((self._record[b] for b in inside), key=lambda entry: (entry.cost, entry.bearing))
+        return self._best_at[min(inside, key=lambda b: (self._best_at[b].cost, b))]
 
     def _ties(self, entry: Optimum) -> Points:
-        """The rectangle of equally good sites, for each site that stands at its medians."""
+        """Return the rectangle of equally good sites, for each site that stands at its medians."""
         demand, ties = self._demand, entry.ties.copy()
-        served_by = demand.serve(entry.sites[: self._count], entry.bearing)[0]
+        served_by = demand.allocate(entry.sites[: self._count], entry.bearing)[0]
         own = served_by < self._count
-        if own.any() and not isinstance(self._ground, PlotRegion):
+        if own.any() and not isinstance(self._region, PlotRegion):
             groups = Catchments(demand.points[own], demand.weights[own], served_by[own])
             with stage(0):
                 placed = groups.place(np.array([entry.bearing]))
             busy, corners = groups.busy, placed.ties[0]
             tied = entry.costs[busy] <= placed.costs[0] * (1 + 1e-9)
-            tied &= self._ground.inland(entry.sites[busy])
-            tied &= self._ground.inland(corners.ravel()).reshape(-1, 4).all(axis=1)
+            tied &= self._region.is_interior(entry.sites[busy])
+            tied &= self._region.is_interior(corners.ravel()).reshape(-1, 4).all(axis=1)
             ties[busy[tied]] = corners[tied]
         return ties
 
-    def _plan(self, entry: Optimum) -> Configuration:
+    def _config(self, entry: Optimum) -> Configuration:
         return Configuration(entry.cost, entry.bearing, entry.sites[: self._count])
 
-    def _plot_count(self) -> int:
-        return len(self._ground.plots) if isinstance(self._ground, PlotRegion) else 0
-
     def _too_many_edges(self) -> bool:
-        return (
-            isinstance(self._ground, LandRegion)
-            and len(self._ground.land.starts) > MAX_PROVEN_EDGES
-        )
+        region = self._region
+        return isinstance(region, LandRegion) and len(region.land.starts) > MAX_PROVEN_EDGES
 
 
-def _ground(plots: Points | None, land: Land | None, count: int) -> FeasibleRegion:
+def _region(plots: Points | None, land: Land | None, count: int) -> FeasibleRegion:
     if plots is None:
         return FeasibleRegion() if land is None else LandRegion(land)
     distinct = np.unique(np.asarray(plots, complex))
@@ -227,10 +221,3 @@ def _ground(plots: Points | None, land: Land | None, count: int) -> FeasibleRegi
             f"({count}). Lower --facilities, or add plots to --candidates."
         )
     return PlotRegion(distinct)
-
-
-def _by_degree(plans: list[Configuration]) -> list[list[Configuration]]:
-    groups: dict[int, list[Configuration]] = {}
-    for plan in plans:
-        groups.setdefault(round(plan.bearing), []).append(plan)
-    return list(groups.values())

@@ -1,8 +1,8 @@
-"""A lower bound over a span of bearings, by branch and bound.
+"""Proves a lower bound for several sites over a span of bearings, by branch and bound.
 
-A node is a window of bearings and the choices still open in it. Its bound is the lower of the
-relaxations at the window's two ends. Where frozen signs explain the gap, the window and its pieces
-of edge are halved. Otherwise the node is split on whether a site stands near some place.
+A node is a window of bearings and the candidates still allowed in it. Its bound is the lower of the
+relaxations at the window's two ends. If fixing the signs (see `candidate_set`) explains the gap,
+the window and its pieces are halved. Otherwise it branches on whether a site is near some place.
 """
 
 from __future__ import annotations
@@ -18,11 +18,11 @@ import numpy as np
 from ....progress import stage
 from ...arrays import Floats, Mask
 from ...geometry.grid import Span, fold
-from .choices import Choices, Columns
-from .demand import trip_table
-from .descent import Configuration, Descent, apart, merit, within
+from .candidate_set import CandidateSet, Columns
+from .demand import NO_SITES, trip_table
+from .local_search import Configuration, LocalSearch, angle_between, by_cost, in_span
 from .region import LandRegion
-from .relaxation import Relaxed, first_prices, relax, rounded
+from .relaxation import Relaxation, columns_at, initial_multipliers, relax, round_relaxation
 
 _WIDEST = 4.5  # degrees in a first window
 _NARROWEST = 1e-9
@@ -31,176 +31,163 @@ _NARROWEST = 1e-9
 class _Node(NamedTuple):
     first: float
     last: float
-    choices: Choices
-    prices: Floats
-    share: float  # of the work
+    candidates: CandidateSet
+    multipliers: Floats
+    share: float  # of the work, for the progress bar
 
 
 class Proof:
-    """`plan` is the best known in the span, and is replaced by any better one found."""
+    """The branch and bound. `config` is the incumbent, and is replaced by any better one found."""
 
-    def __init__(
-        self,
-        descent: Descent,
-        span: Span,
-        plan: Configuration,
-        gap: float,
-        rng: np.random.Generator,
-    ) -> None:
-        self.plan = plan
-        self._descent, self._span, self._gap, self._rng = descent, span, gap, rng
+    def __init__(self, local: LocalSearch, span: Span, config: Configuration, gap: float) -> None:
+        self.config = config
+        self._local, self._span, self._gap = local, span, gap
         self._open: list[tuple[float, int, _Node]] = []
-        self._prices: dict[float, Floats] = {}  # the latest at each bearing, to start from
+        self._multipliers: dict[float, Floats] = {}  # the latest at each bearing, to start from
         self._numbers = itertools.count()
-        self._closed = math.inf  # the least bound of all that has been set aside
+        self._closed = math.inf  # the least bound of all that has been pruned
 
     def run(self, deadline: float) -> float:
-        """The bound, when the gap has closed or `time.monotonic` has passed the deadline."""
+        """Return the bound, once the gap has closed or `time.monotonic` has passed the deadline."""
         if self._target > 0:
-            self._begin(deadline)
+            self._add_root_nodes(deadline)
         while self._open and self._open[0][0] < self._target and time.monotonic() < deadline:
-            floor, _, node = heapq.heappop(self._open)
+            lower_bound, _, node = heapq.heappop(self._open)
             with stage(node.share / 4):
-                children = self._visit(floor, node, deadline)
+                children = self._visit(lower_bound, node, deadline)
             for bound, child in children:
                 self._add(bound, child._replace(share=0.75 * node.share / len(children)))
-        return max(min(self._closed, self.plan.cost, *(entry[0] for entry in self._open)), 0.0)
+        return max(min(self._closed, self.config.cost, *(entry[0] for entry in self._open)), 0.0)
 
     @property
     def _target(self) -> float:
-        return self.plan.cost * (1 - self._gap)
+        return self.config.cost * (1 - self._gap)
 
-    def _add(self, floor: float, node: _Node) -> None:
-        heapq.heappush(self._open, (floor, next(self._numbers), node))
+    def _add(self, lower_bound: float, node: _Node) -> None:
+        heapq.heappush(self._open, (lower_bound, next(self._numbers), node))
 
-    def _begin(self, deadline: float) -> None:
+    def _add_root_nodes(self, deadline: float) -> None:
         """Give each window a bound from one bearing, in case the time runs out before its turn."""
-        descent, span, plan = self._descent, self._span, self.plan
-        choices = all_choices(descent, plan)
-        columns = columns_at(descent, choices, plan.bearing)
-        prices = first_prices(descent.demand, plan)
-        relaxed = relax(columns, descent.count, prices, self._target, deadline)
-        self._prices[span.start + (plan.bearing - span.start) % 90] = relaxed.prices
+        local, span, config = self._local, self._span, self.config
+        candidates = CandidateSet.on(local.region, local.demand, config.cost)
+        columns = columns_at(local, candidates, config.bearing)
+        multipliers = initial_multipliers(local.demand, config)
+        relaxed = relax(columns, local.count, multipliers, self._target, deadline)
+        self._multipliers[span.start + (config.bearing - span.start) % 90] = relaxed.multipliers
         count = max(math.ceil((span.end - span.start) / _WIDEST), 1)
         stops = np.linspace(span.start, span.end, count + 1).tolist()
         for first, last in zip(stops, stops[1:]):
-            away = apart((first + last) / 2, plan.bearing) + (last - first) / 2
+            away = angle_between((first + last) / 2, config.bearing) + (last - first) / 2
             angle = math.radians(min(away, 45))
             # Turning the grid by an angle shortens no trip by more than this factor.
-            floor = max(relaxed.bound, 0) / (math.cos(angle) + math.sin(angle))
-            self._add(floor, _Node(first, last, choices, relaxed.prices, 1 / count))
+            lower_bound = max(relaxed.bound, 0) / (math.cos(angle) + math.sin(angle))
+            self._add(lower_bound, _Node(first, last, candidates, relaxed.multipliers, 1 / count))
 
-    def _visit(self, floor: float, node: _Node, deadline: float) -> list[tuple[float, _Node]]:
-        descent, choices = self._descent, node.choices
+    def _visit(self, lower_bound: float, node: _Node, deadline: float) -> list[tuple[float, _Node]]:
+        local = self._local
         middle, half = (node.first + node.last) / 2, (node.last - node.first) / 2
-        if isinstance(descent.ground, LandRegion):
-            choices = choices.ashore(descent.ground.land, descent.demand.points, middle, half)
-        if not len(choices) or not choices.regions.any(axis=1).all():
+        candidates = node.candidates.near(local.region, local.demand.points, middle, half)
+        if not len(candidates) or not candidates.required.any(axis=1).all():
             return []
         ends = []
-        for end in sorted({node.first, node.last}, key=self._from_prices):
-            columns = Columns(descent.demand, choices, middle, end)
-            prices = self._prices[min(self._prices, key=lambda bearing: abs(bearing - end))]
-            prices = node.prices if len(choices.regions) else prices
-            relaxed = relax(columns, descent.count, prices, self._target, deadline)
-            self._prices[end] = relaxed.prices[: len(descent.demand.points)]
+        for end in sorted({node.first, node.last}, key=lambda b: abs(b - self._nearest_solved(b))):
+            columns = Columns(local.demand, candidates, middle, end)
+            nearest = self._multipliers[self._nearest_solved(end)]
+            multipliers = node.multipliers if len(candidates.required) else nearest
+            relaxed = relax(columns, local.count, multipliers, self._target, deadline)
+            self._multipliers[end] = relaxed.multipliers[: len(local.demand.points)]
             if relaxed.bound < self._target and len(relaxed.opened):
                 self._improve(columns, relaxed, end)
             ends.append((relaxed, columns))
         relaxed, columns = min(ends, key=lambda pair: pair[0].bound)
-        floor = max(floor, relaxed.bound)
-        if floor >= self._target:
-            self._closed = min(self._closed, floor)
+        lower_bound = max(lower_bound, relaxed.bound)
+        if lower_bound >= self._target:
+            self._closed = min(self._closed, lower_bound)
             return []
-        floors = np.min([each.floors for each, _ in ends], axis=0)
-        alive = floors < self._target
-        self._closed = min(self._closed, floors[~alive].min(initial=math.inf))
-        node = node._replace(choices=choices.only(alive), prices=relaxed.prices)
+        bounds = np.min([each.bounds for each, _ in ends], axis=0)
+        alive = bounds < self._target
+        self._closed = min(self._closed, bounds[~alive].min(initial=math.inf))
+        node = node._replace(candidates=candidates.subset(alive), multipliers=relaxed.multipliers)
         if time.monotonic() >= deadline:
-            return [(floor, node)]
+            return [(lower_bound, node)]
         children = self._split(node, columns, relaxed, alive)
         if not children:
-            self._closed = min(self._closed, floor)
-        return [(floor, child) for child in children]
+            self._closed = min(self._closed, lower_bound)
+        return [(lower_bound, child) for child in children]
 
-    def _from_prices(self, bearing: float) -> float:
-        return min(abs(bearing - other) for other in self._prices)
+    def _nearest_solved(self, near: float) -> float:
+        return min(self._multipliers, key=lambda bearing: abs(bearing - near))
 
-    def _improve(self, columns: Columns, relaxed: Relaxed, end: float) -> None:
+    def _improve(self, columns: Columns, relaxed: Relaxation, end: float) -> None:
         bearing = float(fold(end))
-        if within(self._span, bearing):
-            plan = rounded(self._descent, columns, relaxed, bearing, self._rng)
-            if plan.cost < self.plan.cost * 1.003:
-                plan = self._descent.turn(plan, self._span)
-            if plan.cost < self.plan.cost * (1 - 1e-9):
-                self.plan = min(plan, self._descent.finish(plan, self._span), key=merit)
+        if in_span(self._span, bearing):
+            config = round_relaxation(self._local, columns, relaxed, bearing)
+            if config.cost < self.config.cost * 1.003:
+                config = self._local.turn_grid(config, self._span)
+            if config.cost < self.config.cost * (1 - 1e-9):
+                self.config = min(config, self._local.polish(config, self._span), key=by_cost)
 
-    def _split(self, node: _Node, columns: Columns, relaxed: Relaxed, alive: Mask) -> list[_Node]:
+    def _split(
+        self, node: _Node, columns: Columns, relaxed: Relaxation, alive: Mask
+    ) -> list[_Node]:
         finer = self._finer(node, columns, relaxed)
-        bearable = min(0.3 * (self._target - relaxed.bound), self._gap * self.plan.cost)
-        if finer and self._blur(node, columns, relaxed) > bearable:
+        tolerable = min(0.3 * (self._target - relaxed.bound), self._gap * self.config.cost)
+        if finer and self._linearisation_error(node, columns, relaxed) > tolerable:
             return finer
-        region = self._region(columns, relaxed, (node.first + node.last) / 2)[alive]
-        if region.all() or not region.any() or (node.choices.regions <= region).all(axis=1).any():
+        nearby = self._branching_set(columns, relaxed, (node.first + node.last) / 2)[alive]
+        is_implied = (node.candidates.required <= nearby).all(axis=1).any()
+        if nearby.all() or not nearby.any() or is_implied:
             return finer
-        halves = node.choices.only(~region), node.choices.needing(region)
-        return [node._replace(choices=choices) for choices in halves]
+        halves = node.candidates.subset(~nearby), node.candidates.requiring(nearby)
+        return [node._replace(candidates=candidates) for candidates in halves]
 
-    def _finer(self, node: _Node, columns: Columns, relaxed: Relaxed) -> list[_Node]:
-        """The halves of the window, with the pieces halved that are as long as those in use."""
-        used = columns.choice[relaxed.opened] - len(columns.choices.first)
-        longest = columns.choices.lengths[used[used >= 0]].max(initial=0.0)
-        trip = self.plan.cost / self._descent.demand.weights.sum()
-        cut = longest > _NARROWEST * trip and (node.choices.lengths > longest / 2).any()
-        if cut:
-            node = node._replace(choices=node.choices.halved(node.choices.lengths > longest / 2))
+    def _finer(self, node: _Node, columns: Columns, relaxed: Relaxation) -> list[_Node]:
+        """Halve the window, and the pieces of edge that are about as long as those in use."""
+        used = columns.candidate[relaxed.opened] - len(columns.candidates.first)
+        longest = columns.candidates.lengths[used[used >= 0]].max(initial=0.0)
+        trip = self.config.cost / self._local.demand.weights.sum()
+        long = node.candidates.lengths > longest / 2
+        if cut := longest > _NARROWEST * trip and long.any():
+            node = node._replace(candidates=node.candidates.halved(long))
         width, middle = node.last - node.first, (node.first + node.last) / 2
         if width > _NARROWEST and (not cut or 4 * math.radians(width) * trip > longest):
             return [node._replace(last=middle), node._replace(first=middle)]
         return [node] if cut else []
 
-    def _blur(self, node: _Node, columns: Columns, relaxed: Relaxed) -> float:
-        """How much of the relaxation's saving a narrower window and shorter pieces would undo."""
-        demand, ground = self._descent.demand, self._descent.ground
-        costs, prices = columns.costs(relaxed.opened), relaxed.prices[: len(demand.points)]
-        errors = np.minimum(columns.true_costs(relaxed.opened), prices) - np.minimum(costs, prices)
-        blur = float(relaxed.shares @ errors.sum(axis=1))
+    def _linearisation_error(self, node: _Node, columns: Columns, relaxed: Relaxation) -> float:
+        """Estimate how much a narrower window and shorter pieces would raise the bound."""
+        demand, region = self._local.demand, self._local.region
+        costs, true_costs = columns.costs(relaxed.opened), columns.true_costs(relaxed.opened)
+        multipliers = relaxed.multipliers[: len(demand.points)]
+        errors = np.minimum(true_costs, multipliers) - np.minimum(costs, multipliers)
+        error = float(relaxed.shares @ errors.sum(axis=1))
         if len(demand.existing):
-            true = [demand.serve(demand.existing[:0], b)[1] for b in (node.first, node.last)]
-            at_ceiling = prices >= columns.ceilings - 1e-3 * abs(prices)
-            blur += min(float(abs(each - columns.ceilings)[at_ceiling].sum()) for each in true)
-        if isinstance(ground, LandRegion) and node.last > node.first:
+            true = [demand.allocate(NO_SITES, b)[1] for b in (node.first, node.last)]
+            at_ceiling = multipliers >= columns.ceilings - 1e-3 * abs(multipliers)
+            error += min(float(abs(each - columns.ceilings)[at_ceiling].sum()) for each in true)
+        if isinstance(region, LandRegion) and node.last > node.first:
+            opened, loads = (
+                columns.candidate[relaxed.opened],
+                (costs < multipliers) @ demand.weights,
+            )
             for bearing in (node.first, node.last):
-                sites = columns.choices.sites(demand.points, bearing)[
-                    columns.choice[relaxed.opened]
-                ]
-                loads = (costs < prices) @ demand.weights
-                blur += float(relaxed.shares @ (loads * abs(ground.ashore(sites) - sites))) / 4
-        return blur
+                sites = columns.candidates.sites(demand.points, bearing)[opened]
+                error += float(relaxed.shares @ (loads * abs(region.onto_land(sites) - sites))) / 4
+        return error
 
-    def _region(self, columns: Columns, relaxed: Relaxed, bearing: float) -> Mask:
-        """The choices within a trip of one place, among which about half a site is open."""
-        demand = self._descent.demand
-        sites = columns.choices.sites(demand.points, bearing)
+    def _branching_set(self, columns: Columns, relaxed: Relaxation, bearing: float) -> Mask:
+        """Select the candidates nearest to one place, among which about half a site is open."""
+        demand = self._local.demand
+        sites = columns.candidates.sites(demand.points, bearing)
         if len(relaxed.opened) < 2:
             return np.zeros(len(sites), bool)
-        trips = trip_table(demand.points, sites[columns.choice[relaxed.opened]], bearing)
+        trips = trip_table(demand.points, sites[columns.candidate[relaxed.opened]], bearing)
         order = trips.argsort(axis=0)
         trips, inside = np.take_along_axis(trips, order, 0), relaxed.shares[order].cumsum(axis=0)
-        doubt = np.minimum(inside, 1 - inside)[:-1]
-        scores = np.where(doubt > 0.02, doubt, 0) * np.diff(trips, axis=0) * np.sqrt(demand.weights)
+        fractional = np.minimum(inside, 1 - inside)[:-1]
+        scores = np.where(fractional > 0.02, fractional, 0) * np.diff(trips, axis=0)
+        scores *= np.sqrt(demand.weights)
         rank, place = divmod(int(scores.argmax()), len(demand.points))
         reach = trips[rank : rank + 2, place].mean() if scores.any() else -1.0
-        region: Mask = trip_table(sites, demand.points[place : place + 1], bearing)[0] <= reach
-        return region
-
-
-def all_choices(descent: Descent, plan: Configuration) -> Choices:
-    demand = descent.demand
-    return Choices.on(descent.ground, demand.points, plan.cost / demand.weights.sum() / 4)
-
-
-def columns_at(descent: Descent, choices: Choices, bearing: float) -> Columns:
-    if isinstance(descent.ground, LandRegion):
-        choices = choices.ashore(descent.ground.land, descent.demand.points, bearing, 0.0)
-    return Columns(descent.demand, choices, bearing, bearing)
+        nearby: Mask = trip_table(sites, demand.points[place : place + 1], bearing)[0] <= reach
+        return nearby

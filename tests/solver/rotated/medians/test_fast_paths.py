@@ -8,7 +8,7 @@ from pytest import approx
 
 from rotloc_geo import solve, sweep
 from rotloc_geo.solver.geometry.grid import Span, turn
-from rotloc_geo.solver.rotated.medians.celled_axis import CelledAxis
+from rotloc_geo.solver.rotated.medians.cell_axis import CellAxis
 from rotloc_geo.solver.rotated.problems import minisum
 from rotloc_geo.solver.rotated.problems.minisum import Minisum
 from tests import brute
@@ -86,8 +86,8 @@ def test_a_whole_curve_after_a_search(name, heavy):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_guess_that_misses_the_median_changes_no_cost(name):
     points, weights = layout(name), np.random.default_rng(2).lognormal(0, 1, COUNT)
-    axis, angles = CelledAxis(points @ (1, 1j), weights), np.arange(28, 31, 0.25)
-    axis._doubt = 1e-6
+    axis, angles = CellAxis(points @ (1, 1j), weights), np.arange(28, 31, 0.25)
+    axis._margin = 1e-6
     directions = turn(-angles)
     supports = axis.moments(directions) - 1j * axis.moments(-1j * directions)
     expected = [textbook(points, weights, angle) for angle in angles]
@@ -97,7 +97,7 @@ def test_a_guess_that_misses_the_median_changes_no_cost(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_rough_support_is_below_the_cost_at_every_bearing(name):
     points, weights = layout(name), np.random.default_rng(2).lognormal(0, 1, COUNT)
-    first, second = CelledAxis(points @ (1, 1j), weights).rough_moments(turn([-30, -120]))
+    first, second = CellAxis(points @ (1, 1j), weights).rough_moments(turn([-30, -120]))
     for angle, closeness in ((30, 0.9), (30.01, 0.9), (33, 0), (75, 0)):
         bound, cost = ((first - 1j * second) * turn(-angle)).real, textbook(points, weights, angle)
         assert closeness * cost - 1e-6 <= bound <= cost * (1 + 1e-12) + 1e-6
@@ -106,8 +106,8 @@ def test_a_rough_support_is_below_the_cost_at_every_bearing(name):
 @pytest.mark.parametrize("name", ["cloud", "twin towns"])
 def test_a_curve_opens_cells_for_few_of_its_directions(name, monkeypatch):
     """Between twin towns the median lies in a gap, or at the edge of one."""
-    points, opened, real = layout(name, 100_000) @ (1, 1j), [], CelledAxis._opened
-    monkeypatch.setattr(CelledAxis, "_opened", lambda *a: opened.append(1) or real(*a))
+    points, opened, real = layout(name, 100_000) @ (1, 1j), [], CellAxis._opened
+    monkeypatch.setattr(CellAxis, "_opened", lambda *a: opened.append(1) or real(*a))
     weights = np.random.default_rng(2).uniform(1, 100, len(points))
     Minisum(points, weights).place(np.arange(0, 90, 0.5))
     assert len(opened) < 120

@@ -119,7 +119,7 @@ def lakes(rng):
     return shapely.box(5, 5, 95, 95) - water - shapely.box(70, 0, 74, 100)
 
 
-def small_case(seed, ground):
+def small_case(seed, region):
     """The seed runs through layouts, spans and existing sites in cycles of different lengths."""
     rng, layout = np.random.default_rng(seed), LAYOUTS[seed % len(LAYOUTS)]
     size = rng.integers(4, 8)
@@ -135,17 +135,17 @@ def small_case(seed, ground):
     elif layout == "ring":
         turns = 2 * np.pi * np.arange(size) / size
         spots[:size], weights = 50 + 40 * np.c_[np.cos(turns), np.sin(turns)], np.ones(size)
-    elif layout == "far off" and ground != "land":
+    elif layout == "far off" and region != "land":
         spots, weights = spots + 5e6, weights * 10.0 ** rng.choice([-60, 60])
     start = rng.uniform(0, 90)
     span = [ANY_BEARING, Span.only(start * (seed % 2)), Span(start, start + 25)][seed % 3]
     points, existing = spots[:size], spots[size : size + [0, 1, 0, 2, 0][seed % 5]]
-    plots = spots[-6:] if ground == "plots" else None
+    plots = spots[-6:] if region == "plots" else None
     count = min(
         rng.integers(1, 4), len(np.unique(points, axis=0)), len(np.unique(spots[-6:], axis=0))
     )
     return Case(
-        points, weights, int(count), span, existing, plots, lakes(rng) if ground == "land" else None
+        points, weights, int(count), span, existing, plots, lakes(rng) if region == "land" else None
     )
 
 

@@ -40,13 +40,13 @@ def on_grid(site, bearing):
 
 @pytest.fixture(autouse=True)
 def _few_are_many(monkeypatch):
-    monkeypatch.setattr(catchments, "_SIFTED_FROM", 10)
+    monkeypatch.setattr(catchments, "_BINNED_FROM", 10)
     monkeypatch.setattr(catchments, "_PLACES_A_BIN", 2)
 
 
 @pytest.mark.parametrize("drift", [0, 0.015, 0.3])
 @pytest.mark.parametrize("seed", range(12))
-def test_sifted_groups_have_the_plain_medians_and_costs(seed, drift, monkeypatch):
+def test_binned_groups_have_the_plain_medians_and_costs(seed, drift, monkeypatch):
     monkeypatch.setattr(catchments, "_DRIFT", drift)
     (points, weights, served_by), bearings = served(seed), np.array([0, 17.3, 45, 89])
     bearings = np.append(bearings, np.arange(0.2, 8, 0.6))  # which share their sectors
@@ -62,7 +62,7 @@ def test_sifted_groups_have_the_plain_medians_and_costs(seed, drift, monkeypatch
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_sifted_groups_share_the_best_bearing(seed):
+def test_binned_groups_share_the_best_bearing(seed):
     points, weights, served_by = served(seed, 36)
     found = catchments.Catchments(points @ (1, 1j), weights, served_by).best(ANY_BEARING)
     groups = [(points[served_by == g], weights[served_by == g]) for g in np.unique(served_by)]
@@ -77,7 +77,7 @@ def test_each_busy_new_site_moves_to_the_middle_of_its_medians(seed):
     served_by[-9:] = SITES + np.arange(9) % 2  # existing sites
     demand, sites = Demand(points @ (1, 1j), weights, np.zeros(2, complex)), np.full(SITES, 7j)
     for bearing in (0, 31.7, 31.7, 45, 0):
-        moved = FeasibleRegion().resite(demand, served_by, sites, bearing)
+        moved = FeasibleRegion().best_sites(demand, served_by, sites, bearing)
         assert moved[2] == sites[2]
         for site in (0, 1, 3, 4, 5):
             middle = best_for(points[served_by == site], weights[served_by == site], bearing)[1]

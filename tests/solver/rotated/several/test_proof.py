@@ -18,42 +18,42 @@ from tests.solver.rotated.several.exhaustive import Case, small_case, town
 
 
 def unaided(case):
-    """A proof that starts from a poor plan and finds no other, and so has to bound the optimum."""
-    descent, rng = case.posed()._full, np.random.default_rng(0)
+    """A proof that starts from poor sites and finds no other, and so has to bound the optimum."""
+    local = case.posed()._full
     bearing = float(fold(case.span.start))
-    plan = descent.priced(descent.scatter(np.empty(0, complex), bearing, rng), bearing)
-    return Proof(descent, case.span, plan, limits.GAP, rng)
+    config = local.evaluate(local.add_random_sites(np.empty(0, complex), bearing), bearing)
+    return Proof(local, case.span, config, limits.GAP)
 
 
 # On land, most cases have a fixed bearing, which is far quicker to prove.
 SEEDS = {"anywhere": range(70), "plots": range(84), "land": [2, 3, 8, *range(1, 64, 3)]}
 
 
-@pytest.mark.parametrize("ground", SEEDS)
-def test_the_bound_is_below_enumeration_from_a_poor_start(ground):
-    for seed in SEEDS[ground]:
-        case = small_case(seed, ground)
+@pytest.mark.parametrize("region", SEEDS)
+def test_the_bound_is_below_enumeration_from_a_poor_start(region):
+    for seed in SEEDS[region]:
+        case = small_case(seed, region)
         least, proof = case.least_cost(), unaided(case)
         bound = proof.run(math.inf)
         assert bound <= least * (1 + 1e-9) + case.noise, seed
-        assert proof.plan.cost <= bound * 1.001 + case.noise, seed
+        assert proof.config.cost <= bound * 1.001 + case.noise, seed
 
 
-@pytest.mark.parametrize("ground", ["anywhere", "plots", "land"])
-def test_the_bound_holds_when_the_optimum_is_never_found(ground, monkeypatch):
+@pytest.mark.parametrize("region", ["anywhere", "plots", "land"])
+def test_the_bound_holds_when_the_optimum_is_never_found(region, monkeypatch):
     monkeypatch.setattr(Proof, "_improve", lambda *_: None)
     for seed in range(200, 221):
-        case = small_case(seed, ground)
+        case = small_case(seed, region)
         least, proof, ticks = case.least_cost(), unaided(case), itertools.count()
-        proof.plan = proof.plan._replace(cost=least * 1.01)
+        proof.config = proof.config._replace(cost=least * 1.01)
         monkeypatch.setattr("time.monotonic", ticks.__next__)
         assert proof.run(5 * (seed % 20)) <= least * (1 + 1e-9) + case.noise, seed
 
 
-@pytest.mark.parametrize("ground", ["anywhere", "plots", "land"])
+@pytest.mark.parametrize("region", ["anywhere", "plots", "land"])
 @pytest.mark.parametrize("seed", range(300, 306))
-def test_a_proven_answer_is_allowed_and_keeps_its_gap(ground, seed):
-    case = small_case(seed, ground)
+def test_a_proven_answer_is_allowed_and_keeps_its_gap(region, seed):
+    case = small_case(seed, region)
     problem = case.posed()
     assert problem.best(case.span).gap is None
     found = problem.prove(case.span, math.inf)

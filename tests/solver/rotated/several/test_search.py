@@ -22,10 +22,10 @@ LIMITS = {
 limited = pytest.mark.parametrize("limits", LIMITS.values(), ids=list(LIMITS))
 
 
-@pytest.mark.parametrize("ground", ["anywhere", "plots", "land"])
-def test_small_problems_match_enumeration(ground):
+@pytest.mark.parametrize("region", ["anywhere", "plots", "land"])
+def test_small_problems_match_enumeration(region):
     for seed in range(400, 414):
-        case = small_case(seed, ground)
+        case = small_case(seed, region)
         found = case.posed().best(case.span)
         case.check(found)
         assert found.cost <= case.least_cost() * 1.001 + case.noise, seed
