@@ -1,9 +1,9 @@
-"""The best site for a facility and the best bearing for its street or aisle grid."""
+"""Find the best site for a facility and the best bearing for its street or aisle grid."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .errors import InputError, OptionError, OutputError, RotlocError
+from .errors import InputError, OptionError, OutputError, RotlocError, RotlocWarning
 from .version import VERSION
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ __all__ = [
     "OutputError",
     "Plan",
     "RotlocError",
+    "RotlocWarning",
     "Solution",
     "Sweep",
     "locate",
@@ -25,8 +26,8 @@ __all__ = [
     "sweep",
 ]
 
-# Imported on first use: `--help` needs no NumPy, and `solve` no GDAL.
-_HOMES = {
+# These names are imported on first use, so that `--help` loads no NumPy and `solve` no GDAL.
+_MODULES = {
     "Plan": ".gis.locate",
     "locate": ".gis.locate",
     "Solution": ".solver.rotated.solve",
@@ -37,9 +38,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+    globals()[name] = getattr(import_module(_MODULES[name], __name__), name)
     return globals()[name]
 
 

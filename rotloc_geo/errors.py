@@ -1,4 +1,4 @@
-"""What goes wrong, and how a message names the option that puts it right.
+"""The package's errors and warnings, and the names that their messages use for options.
 
 Messages name options by their command-line flags. The library and the plugin pass them through
 `reword`, so that each user reads the name they would type or click.
@@ -12,7 +12,17 @@ from contextlib import contextmanager
 
 
 class RotlocError(ValueError):
-    """Something the user can put right. The message gives the cause and the remedy."""
+    """The base class of every error that the user can put right.
+
+    The message gives the cause and the remedy.
+
+    >>> import rotloc_geo
+    >>> try:
+    ...     rotloc_geo.solve([(0, 0), (4, 3)], [1, -2])
+    ... except rotloc_geo.RotlocError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(RotlocError):
@@ -27,12 +37,22 @@ class OutputError(RotlocError):
     """The results could not be written. What was there before is unchanged."""
 
 
+class RotlocWarning(UserWarning):
+    """The study ran, but something about its data or its result deserves a look.
+
+    >>> import warnings, rotloc_geo
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", rotloc_geo.RotlocWarning)  # Stop at any of them.
+    """
+
+
 def flag(option: str) -> str:
+    """Return an option's command-line flag, such as `--group-by` for `group_by`."""
     return "--" + option.replace("_", "-")
 
 
 def rough_count(count: float) -> str:
-    """An estimated count for a message, such as "about 120,000". It is never a long number."""
+    """Format an estimate for a message, such as "about 120,000", and never as a long number."""
     return f"about {count:,.0f}" if count < 1e9 else "more than a billion"
 
 
@@ -44,7 +64,7 @@ def reword(text: str, names: Mapping[str, str]) -> str:
 
 @contextmanager
 def reworded(names: Mapping[str, str]) -> Iterator[None]:
-    """Apply `reword` to any of our errors that leaves the block."""
+    """Apply `reword` to the message of any `RotlocError` raised in the block."""
     try:
         yield
     except RotlocError as error:

@@ -1,4 +1,4 @@
-"""Progress and cancelling.
+"""Report the progress of a study, and let the user cancel it.
 
 Long loops call `pulse` or iterate through `track`. A front end listens with `watch`, and cancels
 by raising from its listener. The state is per thread, as QGIS runs several studies at once.
@@ -16,20 +16,20 @@ T = TypeVar("T")
 
 
 @dataclass
-class _Watch:
+class _Progress:
     listener: Callable[[str, float], None]
     label: str = ""
     done: float = 0.0
     share: float = 1.0
 
 
-_current: ContextVar[_Watch | None] = ContextVar("progress", default=None)
+_current: ContextVar[_Progress | None] = ContextVar("progress", default=None)
 
 
 @contextmanager
 def watch(listener: Callable[[str, float], None]) -> Iterator[None]:
     """Call the listener often with the stage's name and the fraction of all work done."""
-    token = _current.set(_Watch(listener))
+    token = _current.set(_Progress(listener))
     try:
         yield
     finally:
@@ -37,6 +37,7 @@ def watch(listener: Callable[[str, float], None]) -> Iterator[None]:
 
 
 def pulse() -> None:
+    """Report the progress so far, which gives the listener a chance to cancel."""
     state = _current.get()
     if state:
         state.listener(state.label, state.done)

@@ -1,4 +1,4 @@
-"""The rules that keep users' text, such as a name or a title, from acting as anything but text."""
+"""Keep users' text, such as a name or a title, from acting as anything but text."""
 
 from __future__ import annotations
 
@@ -15,22 +15,22 @@ _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 def one_line(text: str) -> str:
-    """Text for a title, a label or a header, with a space for each control character."""
+    """Replace each control character with a space, for a title, a label or a header."""
     return _CONTROL.sub(" ", text)
 
 
 def escaped(text: str) -> str:
-    r"""Text for a message, where a name must stay recognisable. Controls become such as `\x1b`."""
+    r"""Escape control characters, as in `\x1b`, so that a name in a message stays recognisable."""
     return _CONTROL.sub(_escape, text)
 
 
 def storable(text: str) -> str:
-    """Text for a data file. It is unchanged, but that what no file can hold is escaped."""
+    """Escape the few characters that no data file can hold, and leave the rest unchanged."""
     return _UNSTORABLE.sub(_escape, text)
 
 
 def spreadsheet_text(text: str) -> str:
-    """Text for a CSV cell, with a leading apostrophe if a spreadsheet might run it as a formula.
+    """Prefix a CSV cell with an apostrophe if a spreadsheet might run it as a formula.
 
     Some spreadsheets first drop leading spaces and invisible characters, or read full-width signs
     as plain ones.

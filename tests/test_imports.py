@@ -12,7 +12,8 @@ ORDER = """
     version text errors progress options solver
     study.frontend study.geography study.inputs study.solving study.tasks study.drawing
     study.outputs study.run storage report
-    gis.features gis.filtering gis.reading gis.further gis.writing gis.locate service cli
+    gis.features gis.filtering gis.reading gis.further gis.writing
+    gis.results gis.plotting gis.locate service cli
 """.split()  # noqa: SIM905
 BUNDLED = ORDER[: ORDER.index("report") + 1]
 NOT_IN_QGIS = {"click", "ezdxf", "geopandas", "pandas", "pyarrow", "pyogrio", "pyproj", "shapely"}

@@ -1,1 +1,1 @@
-"""The figure and the HTML page. The page does without the figure if matplotlib is absent."""
+"""Draw a study as a figure or an HTML page. The page omits the figure without matplotlib."""

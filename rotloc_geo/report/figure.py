@@ -1,4 +1,4 @@
-"""The map and the cost by bearing as one picture: wide for a screen, or tall for a page."""
+"""Draw the map and its chart as one figure: wide for a screen, or tall for a page."""
 
 from __future__ import annotations
 
@@ -8,32 +8,30 @@ import warnings
 from matplotlib.figure import Figure
 
 from ..study.outputs.study import Study
-from ..text import one_line
 from .map_layers.stack import themes
 from .map_layers.theme import Theme
 from .map_layers.view import View
-from .static.costs import draw_costs
-from .static.fonts import Lettering, literal
-from .static.plan_map import draw_legend, draw_map
-from .static.trips import draw_trips
+from .static.cost_chart import draw_costs
+from .static.fonts import FontChooser
+from .static.static_map import draw_legend, draw_map, draw_title
+from .static.trip_chart import draw_trips
 
-NO_FONT = "No installed font has all the letters of"
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
-_LONGEST_TITLE = 115
-_ROW = 0.185  # inches, of the legend
+_LEGEND_ROW = 0.185  # inches
 
 
 def render(study: Study, suffix: str) -> bytes:
-    """The plot. If a name cannot be written, the study gains a warning."""
+    """Return the bytes of the `--plot` file. A name that no font can show adds a study warning."""
     view = View(study)
-    return picture(view, themes(view), suffix, tall=False)
+    return render_figure(view, themes(view), suffix, tall=False)
 
 
-def picture(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes:
-    study, lettering = view.study, Lettering()
+def render_figure(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes:
+    """Return the figure as a file's bytes. A `tall` one is for the report's printed page."""
+    study, fonts = view.study, FontChooser()
     stack = [theme for theme in stack if len(theme.features)]
-    legend = 0.15 + _ROW * ((len(stack) + 1) // 2)
-    # Left, bottom, width and height, in inches.
+    legend = 0.15 + _LEGEND_ROW * ((len(stack) + 1) // 2)
+    # The boxes of the map and the chart: left, bottom, width and height, in inches.
     if tall:
         size = (7.1, 8.0)
         boxes = [(0.02, 2.45 + legend, 7.06, 5.3 - legend), (0.6, 0.8, 6.35, 1.35)]
@@ -49,29 +47,15 @@ def picture(view: View, stack: list[Theme], suffix: str, *, tall: bool) -> bytes
     content = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        draw_map(on_map, view, stack, lettering)
-        draw_legend(on_map, stack, 2)
+        draw_map(on_map, view, stack, fonts)
+        draw_legend(on_map, stack, bbox_to_anchor=(0, 0), ncol=2)
         if study.on_streets:
             draw_trips(chart, study)
         else:
-            draw_costs(chart, study, lettering, columns=5 if tall else 2)
-        title = _title(view, tall)
-        font = lettering.font(title, 12 if len(title) < 70 else 8.5)
-        on_map.set_title(literal(title), loc="left", fontproperties=font)
+            draw_costs(chart, study, fonts, columns=5 if tall else 2)
+        # The report shows the study's title as its own heading.
+        draw_title(on_map, view, None if tall else study.options.display.title, fonts)
         dpi = 200 if tall else 130
         figure.savefig(content, format=suffix[1:], dpi=dpi, metadata=_UNDATED[suffix])
-    if lettering.unwritten and not any(text.startswith(NO_FONT) for text in study.warnings):
-        study.warnings.append(
-            f"{NO_FONT} some names, such as {lettering.unwritten[0]!r}, so the static map shows "
-            "boxes for them. Install a font for that script, such as Noto Sans CJK for Chinese, "
-            "Japanese and Korean, and run it again."
-        )
+    fonts.warn_if_missing(study.warnings)
     return content.getvalue()
-
-
-def _title(view: View, tall: bool) -> str:
-    """The page has the study's title as its own heading."""
-    own = "" if tall else one_line(view.study.options.display.title or "").strip()
-    title = own or view.subject
-    title = " ".join((title + (f". {view.note}" if view.note else "")).split())
-    return title if len(title) <= _LONGEST_TITLE else f"{title[: _LONGEST_TITLE - 1]}…"

@@ -1,4 +1,4 @@
-"""One HTML page that needs no network and no other file."""
+"""Build the report: one HTML page that needs no network and no other file."""
 
 from __future__ import annotations
 
@@ -19,19 +19,20 @@ from .map_layers.stack import themes
 from .map_layers.theme import Theme
 from .map_layers.view import View
 from .web import leaflet, sections
-from .web.payload import payload
+from .web.page_data import page_data
 
 _ASSETS = Path(__file__).parent / "web" / "assets"
-_SCRIPTS = ("elements", "canvas", "labels", "themes", "controls", "grid", "chart", "slider", "main")
-_LARGEST = 4_500_000  # bytes
-_LARGEST_PICTURE = 1_500_000
+_SCRIPTS = ("elements", "map", "labels", "themes", "controls", "grid", "chart", "slider", "main")
+_MAX_BYTES = 4_500_000
+_MAX_SVG_BYTES = 1_500_000  # a larger figure is embedded as a PNG
 _MOST_WARNINGS = 20
 
 
 def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]] = ()) -> str:
-    """`names` are the front end's own names for the options; without them, the flags.
+    """Return the report on a study as HTML.
 
-    `more` is whatever else only the front end knows to be needed to repeat the run.
+    `names` maps options to the front end's own names for them; the others appear as flags. `more`
+    lists further settings, known only to the front end, that are needed to repeat the run.
     """
     view, labels = View(study), {name: f"“{one.label}”" for name, one in CATALOGUE.items()}
     stack = themes(view)
@@ -46,21 +47,21 @@ def page(study: Study, names: Mapping[str, str], more: Sequence[tuple[str, str]]
         "answer": sections.paragraphs([headline.answer(study)], "answer"),
         "caveats": sections.paragraphs(headline.caveats(study), "caveat"),
         "warnings": sections.paragraphs([reword(text, labels) for text in warnings], "warning"),
-        "key_figures": sections.key_figures(study),
+        "key_figures": sections.figure_list(sections.key_figures(study)),
         "map_note": sections.paragraphs([view.note] * bool(view.note), "note"),
         "panel": sections.trip_bands(study) if study.on_streets else _slider(view),
         "picture": picture,
         "tables": sections.tables(study),
-        "facts": sections.pairs(summary.facts(study)),
-        "method": sections.pairs(method(study)),
-        "settings": sections.pairs(sections.settings(study, names, list(more))),
+        "facts": sections.fact_table(summary.facts(study)),
+        "method": sections.fact_table(method(study)),
+        "settings": sections.fact_table(sections.settings(study, names, list(more))),
     }
     # Any of these may quote the user's text, and HTML allows no control characters.
     parts = {key: "\n".join(map(one_line, text.split("\n"))) for key, text in parts.items()}
     parts.update(
         style=leaflet.style() + _asset("page.css"), leaflet=leaflet.script(), script=_script()
     )
-    data = payload(view, stack, _LARGEST - sum(len(text.encode()) for text in parts.values()))
+    data = page_data(view, stack, _MAX_BYTES - sum(len(text.encode()) for text in parts.values()))
     return Template(_asset("page.html")).substitute(parts, data=data)
 
 
@@ -75,20 +76,24 @@ def _slider(view: View) -> str:
 
 
 def _script() -> str:
-    """The modules as one. They are listed so that each follows those that it imports."""
+    """Join the JavaScript modules into one. `_SCRIPTS` lists each after those it imports."""
     code = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     return re.sub(r"^(import .*;\n|export )", "", code, flags=re.MULTILINE)
 
 
 def _picture(view: View, stack: list[Theme]) -> tuple[str, list[str]]:
-    """The figure for paper, if matplotlib is here; and the warnings that concern a reader."""
+    """Return the static figure as an image tag, and the warnings that concern the report's reader.
+
+    The tag is empty if matplotlib is not installed.
+    """
     try:
-        from .figure import NO_FONT, picture
+        from .figure import render_figure
+        from .static.fonts import NO_FONT
     except ImportError:
         return "", list(view.study.warnings)
-    kind, content = "svg+xml", picture(view, stack, ".svg", tall=True)
-    if len(content) > _LARGEST_PICTURE:
-        kind, content = "png", picture(view, stack, ".png", tall=True)
+    kind, content = "svg+xml", render_figure(view, stack, ".svg", tall=True)
+    if len(content) > _MAX_SVG_BYTES:
+        kind, content = "png", render_figure(view, stack, ".png", tall=True)
     description = "A map of the places, site and grid, above a chart of the cost by bearing"
     if view.study.on_streets:
         description = "A map of the places, streets and sites, above a chart of the trips' lengths"

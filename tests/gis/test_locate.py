@@ -53,6 +53,7 @@ def test_errors_name_keywords_and_the_frames_own_index(places):
 
 
 def test_the_released_names_are_there():
-    names = "InputError OptionError OutputError Plan RotlocError Solution Sweep locate solve sweep"
+    names = "InputError OptionError OutputError Plan RotlocError RotlocWarning Solution Sweep"
+    names += " locate solve sweep"
     assert all(callable(getattr(rotloc_geo, name)) for name in names.split())
     assert rotloc_geo.__all__ == names.split()

@@ -14,7 +14,7 @@ from rotloc_geo.report.map_layers.theme import Shape, Turning
 from rotloc_geo.report.map_layers.view import View
 from rotloc_geo.report.page import page
 from rotloc_geo.report.static import fonts
-from rotloc_geo.report.web.payload import payload
+from rotloc_geo.report.web.page_data import page_data
 
 
 def test_districts_grids_do_not_cross_and_the_sites_are_on_top(town):
@@ -37,7 +37,7 @@ def test_a_large_study_keeps_to_its_room_and_says_what_it_leaves_out():
     )
     study = locate(frame, id_field="name", routes=True)._study
     assert len(page(study, {}).encode()) < 5_000_000
-    text = payload(view := View(study), themes(view), 500_000)
+    text = page_data(view := View(study), themes(view), 500_000)
     labels = [theme["label"] for theme in json.loads(text)["themes"]]
     assert len(text.encode()) <= 500_000 and "<" not in text
     assert len([one for one in labels if re.search(r"\([\d,]+ of 30,000 shown\)", one)]) == 2
@@ -65,6 +65,6 @@ def test_a_name_takes_an_installed_font_that_has_its_letters(monkeypatch):
     # matplotlib ships this font, which has letters that its usual one lacks.
     other = font_manager.findfont("STIXGeneral")
     monkeypatch.setattr(fonts, "installed", lambda: [font_manager.findfont("DejaVu Serif"), other])
-    lettering = fonts.Lettering()
-    assert lettering.font("\u306e", 9).get_file() == other
-    assert lettering.font("Café", 9).get_file() is None and lettering.unwritten == []
+    chooser = fonts.FontChooser()
+    assert chooser.font("\u306e", 9).get_file() == other
+    assert chooser.font("Café", 9).get_file() is None and chooser.missing == []

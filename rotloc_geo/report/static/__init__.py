@@ -1,1 +1,1 @@
-"""The map and the chart, drawn by matplotlib."""
+"""Draw the static map and its charts with matplotlib."""

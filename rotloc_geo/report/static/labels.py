@@ -1,4 +1,4 @@
-"""Names beside their marks, clear of each other."""
+"""Place labels beside their points so that they do not overlap."""
 
 from __future__ import annotations
 
@@ -11,23 +11,25 @@ from matplotlib.axes import Axes
 
 from ...solver.arrays import Points
 from ..map_layers.theme import Shape, Theme
-from .fonts import Lettering, literal
+from .fonts import FontChooser, plain_label
 
 _SIDES = (1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j, 1, -1, 1j, -1j)
-_PATH_SPOTS = 60  # along the site's path, which a name keeps off
+_PATH_SPOTS = 60  # how many points along the site's path the labels keep clear of
 Box = tuple[complex, complex]  # the centre, and half the width and height, in points
 
 
-def write_names(axes: Axes, themes: Sequence[Theme], lettering: Lettering) -> None:
-    """The top theme chooses first. Each name takes the side on which it covers least."""
+def write_names(axes: Axes, themes: Sequence[Theme], fonts: FontChooser) -> None:
+    """Label the themes from the top one down. Each label takes the side where it covers least."""
     named = [theme for theme in reversed(themes) if theme.names]
-    corners = _on_paper(axes, np.array(axes.get_xlim()) + 1j * np.array(axes.get_ylim()))
+    corners = _on_figure(axes, np.array(axes.get_xlim()) + 1j * np.array(axes.get_ylim()))
     frame = corners.mean(), (corners[1] - corners[0]) / 2
-    spots = [_on_paper(axes, theme.features[: len(theme.names)]) for theme in named]
+    spots = [_on_figure(axes, theme.features[: len(theme.names)]) for theme in named]
     radii = [float(np.max(theme.size)) / 2 for theme in named]
     taken = [(spot, radius * (1 + 1j)) for own, radius in zip(spots, radii) for spot in own]
     for path in (np.concatenate(theme.features) for theme in themes if theme.ramp):
-        taken += [(spot, 2 + 2j) for spot in _on_paper(axes, path[:: 1 + len(path) // _PATH_SPOTS])]
+        taken += [
+            (spot, 2 + 2j) for spot in _on_figure(axes, path[:: 1 + len(path) // _PATH_SPOTS])
+        ]
     for theme, own, radius in zip(named, spots, radii):
         is_site = theme.shape is Shape.SITE
         size = 9 if is_site else 7.5
@@ -40,19 +42,20 @@ def write_names(axes: Axes, themes: Sequence[Theme], lettering: Lettering) -> No
             box = min(boxes, key=lambda box: round(_covered(box, taken) - 3 * _overlap(box, frame)))
             taken.append(box)
             axes.annotate(
-                literal(name),
+                plain_label(name),
                 (point.real, point.imag),
                 ((box[0] - spot).real, (box[0] - spot).imag),
                 textcoords="offset points",
                 ha="center",
                 va="center",
-                fontproperties=lettering.font(name, size, bold=is_site),
+                fontproperties=fonts.font(name, size, bold=is_site),
                 bbox={"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75},
                 zorder=100,
             )
 
 
-def _on_paper(axes: Axes, points: Points) -> Points:
+def _on_figure(axes: Axes, points: Points) -> Points:
+    """Convert data coordinates to positions on the figure, in typographic points."""
     pixels = axes.transData.transform(np.c_[points.real, points.imag])
     spots: Points = pixels @ np.array([1, 1j]) * 72 / axes.figure.dpi
     return spots

@@ -1,4 +1,4 @@
-"""Drawing one theme, and its key in the legend."""
+"""Draw one theme of the map, and its key in the legend."""
 
 from __future__ import annotations
 
@@ -16,15 +16,16 @@ from ...solver.arrays import as_pairs
 from ...study.geography import wkb
 from ..map_layers.theme import Shape, Theme
 
-_MOST_VECTORS = 2000  # features, past which a theme is drawn as pixels to keep the file small
+# A theme with more features or vertices than these is rasterised, to keep the file small.
+_MOST_VECTORS = 2000
 _MOST_VERTICES = 20_000
 _MARKERS = {Shape.SQUARE: "s", Shape.DIAMOND: "D", Shape.CROSS: "x"}
-_CORE = 0.3  # of a site's ring
+_CORE = 0.3  # the diameter of a site's dot, as a share of its ring's
 
 
-def draw(axes: Axes, theme: Theme, height: float) -> None:
+def draw(axes: Axes, theme: Theme, zorder: float) -> None:
     features = theme.features
-    style: dict[str, Any] = {"zorder": height, "rasterized": len(features) > _MOST_VECTORS}
+    style: dict[str, Any] = {"zorder": zorder, "rasterized": len(features) > _MOST_VECTORS}
     if theme.shape is Shape.AREA:
         outline = _outline(features)
         style["rasterized"] = len(outline) > _MOST_VERTICES
@@ -35,15 +36,15 @@ def draw(axes: Axes, theme: Theme, height: float) -> None:
         lines = [as_pairs(np.ascontiguousarray(line)) for line in features]
         axes.add_collection(LineCollection(lines, capstyle="round", **style), autolim=False)
     else:
-        for marker, size, face, edge, width in _layers(theme, theme.size, theme.colour):
-            if marker != "x":  # which is all edge, in the face's colour
+        for marker, size, face, edge, width in _markers(theme, theme.size, theme.colour):
+            if marker != "x":  # matplotlib draws a cross in its face colour
                 style["edgecolors"] = edge
             style.update(marker=marker, facecolors=face, linewidths=width, alpha=theme.opacity)
             axes.scatter(features.real, features.imag, np.square(size), **style)
 
 
-def key(theme: Theme) -> tuple[Any, ...]:
-    """Artists that the legend draws over each other, or for a ramp side by side."""
+def legend_key(theme: Theme) -> tuple[Any, ...]:
+    """Return the artists of a theme's key. The legend overlays them, or lines up a ramp's."""
     if theme.shape is Shape.AREA:
         return (Patch(**_fill(theme)),)
     if theme.shape is Shape.LINE:
@@ -57,12 +58,12 @@ def key(theme: Theme) -> tuple[Any, ...]:
         Line2D(
             [], [], ls="", marker=marker, ms=ms, mfc=face, mec=edge, mew=mew, alpha=theme.opacity
         )
-        for marker, ms, face, edge, mew in _layers(theme, size, theme.key_colours[0])
+        for marker, ms, face, edge, mew in _markers(theme, size, theme.key_colours[0])
     )
 
 
-def _layers(theme: Theme, size: Any, colour: Any) -> list[tuple[str, Any, Any, Any, float]]:
-    """Each marker of a mark, with its size, face, edge and the edge's width."""
+def _markers(theme: Theme, size: Any, colour: Any) -> list[tuple[str, Any, Any, Any, float]]:
+    """List the markers of a point symbol, each as shape, size, face, edge and edge width."""
     if theme.shape is Shape.SITE:
         return [("o", size, "none", colour, 1.6), ("o", _CORE * size, colour, "white", 0.5)]
     edge = colour if theme.shape is Shape.CROSS else theme.edge

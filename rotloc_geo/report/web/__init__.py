@@ -1,1 +1,1 @@
-"""The parts of the HTML page: its words, its data, and the files in assets/."""
+"""Build the text and data of the HTML page. Its templates and scripts are in assets/."""

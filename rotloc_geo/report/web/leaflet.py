@@ -1,4 +1,4 @@
-"""Leaflet's files: those bundled into the plugin's zip, or else those of XStatic-Leaflet."""
+"""Read Leaflet's files from the plugin's zip, or else from the package XStatic-Leaflet."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ _HERE = Path(__file__).parent
 
 
 def script() -> str:
-    """With the terms of its licence, as the file itself has only the copyright notice."""
+    """Return Leaflet's code with its licence terms, as the file has only the copyright notice."""
     terms = (_HERE / "assets" / "leaflet-terms.txt").read_text("utf-8")
     code = re.sub(r"//# sourceMappingURL=.*", "", _read("leaflet.js"))
     return f"/*\n{terms}*/\n{code}"
 
 
 def style() -> str:
-    """Without the pictures that it names, which the page does not use."""
+    """Return Leaflet's CSS without its references to images, which the page does not use."""
     return re.sub(r"[\w-]+: url\([^)]*\);", "", _read("leaflet.css"))
 
 

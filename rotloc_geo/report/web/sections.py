@@ -1,4 +1,4 @@
-"""The page's words and tables, as HTML. Every text goes through `_text`."""
+"""Write a study's sentences and tables as HTML. All text is escaped by `_text`."""
 
 from __future__ import annotations
 
@@ -17,28 +17,31 @@ from ...study.outputs.trip_lengths import longest_trip, shares_within
 from ...study.outputs.words import Rows, number, rounded_length
 from ...study.solving.curve import per_cent_more
 from ...study.tasks.one_site import Ranking
+from ...text import one_line
 from ...version import VERSION
 from ..map_layers.view import View
-from .turning import MOST_MOVING
+from .slider import MOST_MOVING
 
 _MOST_ROWS = 300
+_NOTEBOOK_ROWS = 12
 _LONGEST_CELL = 80
 _PHONE_COLUMNS = 5
-_BANDS = 4  # at least
+_BANDS = 4  # the fewest rows in the table of trip lengths
 _UNIT = re.compile(r"(?<=[\d°]) (?=(%|m|km|km/km²|[NSEW])(?![\w/]))|(?<=\b[xy]) (?=-?\d)")
 _NAMES = ("Group", "Name", "Plot", "State", "Position")  # the columns that are not numbers
 
 
 def _text(text: str) -> str:
-    """A number keeps its unit on its own line."""
-    return _UNIT.sub("\u00a0", escape(text))
+    """Escape text for HTML, with a non-breaking space between a number and its unit."""
+    return _UNIT.sub("\u00a0", escape(one_line(text)))
 
 
 def paragraphs(texts: Sequence[str], kind: str) -> str:
     return "\n".join(f'<p class="{kind}">{_text(text)}</p>' for text in texts)
 
 
-def key_figures(study: Study) -> str:
+def key_figures(study: Study) -> Rows:
+    """List the few figures that head the report. With `--on-streets` they follow the streets."""
     overall, unit = study.overall_answer(), study.summary["unit"]
     figures = [
         ("Mean trip", rounded_length(overall["mean_dist"], unit)),
@@ -53,11 +56,28 @@ def key_figures(study: Study) -> str:
         if saving.per_cent is not None:
             label = "Extra cost" if round(saving.per_cent, 2) < 0 else "Saving"
             figures.append((f"{label} against {saving.briefly}", f"{abs(saving.per_cent):.1f} %"))
+    return figures
+
+
+def figure_list(figures: Rows) -> str:
     return "".join(f"<div><dt>{_text(a)}</dt><dd>{_text(b)}</dd></div>" for a, b in figures)
 
 
+def notebook_summary(study: Study) -> str:
+    """Return the headline, the key figures and the first sites, for a notebook to style."""
+    title, sites = study.options.display.title, summary.table(study)
+    parts = [
+        f"<p><strong>{_text(title)}</strong></p>" if title else "",
+        f"<p>{_text(headline.headline(study))}</p>",
+        _table(list(zip(*key_figures(study)))),
+        _table(sites, _NOTEBOOK_ROWS) if sites else "",
+    ]
+    # These classes keep MathJax from typesetting what lies between dollar signs in users' text.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
 def trip_bands(study: Study) -> str:
-    """A table of the share of the weight within trips of round lengths, with a bar for each."""
+    """Tabulate the share of the weight within trips of round lengths, with a bar for each."""
     longest = longest_trip(study)
     step = round_length(longest / _BANDS)
     lengths = step * np.arange(1, np.ceil(longest / step) + 1)
@@ -91,7 +111,7 @@ def slider_note(view: View) -> str:
     return "The site moves to its best place at each bearing."
 
 
-def pairs(rows: Rows) -> str:
+def fact_table(rows: Rows) -> str:
     cells = (
         f'<tr><th scope="row">{_text(key)}</th><td>{_text(text)}</td></tr>' for key, text in rows
     )
@@ -99,12 +119,19 @@ def pairs(rows: Rows) -> str:
 
 
 def tables(study: Study) -> str:
-    sites = _table("Groups and their sites" if study.results[1:] else "Sites", summary.table(study))
-    return sites + _table("Plots, from best to worst", _plots(study))
+    titled = {
+        "Groups and their sites" if study.results[1:] else "Sites": summary.table(study),
+        "Plots, from best to worst": _plots(study),
+    }
+    return "".join(
+        f"<section><h2>{title}</h2>{_table(rows)}</section>"
+        for title, rows in titled.items()
+        if rows
+    )
 
 
 def settings(study: Study, names: Mapping[str, str], more: Rows) -> Rows:
-    """All that is needed to run the study again."""
+    """List the inputs and options that are needed to run the study again."""
     given = {**study.sources, **study.options.changed()}
     rows = [("Places", str(given.pop("input")))]
     rows += [
@@ -140,9 +167,7 @@ def _plots(study: Study) -> list[list[str]]:
     ]
 
 
-def _table(title: str, rows: Sequence[Sequence[str]]) -> str:
-    if not rows:
-        return ""
+def _table(rows: Sequence[Sequence[str]], most: int = _MOST_ROWS) -> str:
     header, *body = rows
     kinds = ["position" if key == "Position" else "name" if key in _NAMES else "" for key in header]
 
@@ -153,13 +178,12 @@ def _table(title: str, rows: Sequence[Sequence[str]]) -> str:
         )
         return f"<tr>{''.join(cells)}</tr>\n"
 
-    rest = f"These are the first {_MOST_ROWS} of {len(body):,}. The result's layers hold them all."
+    rest = f"These are the first {most} of {len(body):,}. The result's layers hold them all."
     return (
-        f'<section><h2>{title}</h2><div class="wide" tabindex="0">'
+        '<div class="wide" tabindex="0">'
         f'<table class="list{" many" * (len(header) > _PHONE_COLUMNS)}">'
         f"<thead>{line(header, 'th')}</thead><tbody>"
-        + "".join(line(row, "td") for row in body[:_MOST_ROWS])
+        + "".join(line(row, "td") for row in body[:most])
         + "</tbody></table></div>"
-        + paragraphs([rest] * (len(body) > _MOST_ROWS), "note")
-        + "</section>"
+        + paragraphs([rest] * (len(body) > most), "note")
     )

@@ -1,11 +1,11 @@
-// The curve of the extra cost by bearing, with a cursor on it.
+// Draws the chart of the extra cost by bearing, with a cursor on its curve.
 import { draw, roundDown } from "./elements.js";
 
 const BOX = { left: 34, right: 328, top: 18, bottom: 150, width: 340 };
 
-/** Gives a function that moves the cursor to a stop, or with null hides it. */
-export function drawChart(svg, turning, onPick) {
-  const { bearings, extra, allowed } = turning;
+/** Returns a function that moves the cursor to one of the slider's stops, or hides it for null. */
+export function drawChart(svg, data, onPick) {
+  const { bearings, extra, allowed } = data;
   const [low, high] = [Math.min(0, ...extra), Math.max(0.1, ...extra) * 1.05];
   const x = (bearing) => BOX.left + ((BOX.right - BOX.left) * bearing) / 90;
   const y = (value) => BOX.bottom - ((BOX.bottom - BOX.top) * (value - low)) / (high - low);
@@ -21,7 +21,7 @@ export function drawChart(svg, turning, onPick) {
     while (stop < bearings.length - 1 && !(allowed[stop] && allowed[stop + 1])) stop += 1;
     if (stop > first) band(bearings[first], bearings[stop], "#eceae7");
   }
-  for (const [first, last] of turning.near) {
+  for (const [first, last] of data.near) {
     band(first, last >= first ? last : 90, "#dcefec");
     if (last < first) band(0, last, "#dcefec");
   }
@@ -37,13 +37,13 @@ export function drawChart(svg, turning, onPick) {
   }
   svg.append(text("Extra cost, %", [0, 10], "start"));
   const keys = [];
-  if (turning.near.length) keys.push("green: within 1 %");
+  if (data.near.length) keys.push("green: within 1 %");
   if (allowed.includes(false)) keys.push("grey: not allowed");
   svg.append(text(keys.join("; "), [BOX.right, 10], "end"));
-  if (turning.streets !== null) {
-    const at = x(turning.streets);
+  if (data.streets !== null) {
+    const at = x(data.streets);
     const d = `M${at} ${BOX.top}V${BOX.bottom}`;
-    const side = turning.streets < 45 ? [at + 4, "start"] : [at - 4, "end"];
+    const side = data.streets < 45 ? [at + 4, "start"] : [at - 4, "end"];
     svg.append(draw("path", { d, stroke: "#f57c00", "stroke-dasharray": "4 3" }));
     svg.append(text("existing streets", [side[0], BOX.bottom - 16], side[1]));
   }

@@ -1,8 +1,8 @@
-// The map's furniture: legend, scale bar, north arrow, views and the background map.
+// Adds the map's controls: legend, scale bar, north arrow, zoom buttons and background map.
 /* global L */
 import { byId, draw, make, roundDown } from "./elements.js";
 import { placeNames } from "./labels.js";
-import { key, restack } from "./themes.js";
+import { legendKey, restack } from "./themes.js";
 
 const CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const OPENSTREETMAP = ["https://tile.openstreetmap.org/{z}/{x}/{y}.png", CREDIT, 19];
@@ -21,8 +21,8 @@ function control(map, position, node) {
 export function addLegend(map, themes) {
   const legend = L.control.layers(null, null, { collapsed: false });
   for (const { theme, layer } of [...themes].reverse()) {
-    // Leaflet takes a name as markup, which serialising a node escapes.
-    const name = make("span", {}, key(theme), theme.label);
+    // Leaflet reads a layer's name as markup. Building it as a node escapes the text.
+    const name = make("span", {}, legendKey(theme), theme.label);
     legend.addOverlay(layer, name.outerHTML);
   }
   byId("layers").append(legend.addTo(map).getContainer());
@@ -57,7 +57,7 @@ export function addNorth(map, unit) {
   control(map, "topright", make("div", attributes, unit ? "N" : "+y", arrow));
 }
 
-export function addViews({ map, showAll }, themes) {
+export function addZoomButtons({ map, showAll }, themes) {
   const close = themes.filter(({ theme }) => theme.turning === "sites" || theme.key.length > 1);
   const bounds = L.featureGroup(close.flatMap(({ features }) => features)).getBounds();
   const maxZoom = map.getZoom() + 6;

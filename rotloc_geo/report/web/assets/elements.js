@@ -1,4 +1,4 @@
-// Building nodes. A string among the children is always text.
+// Builds HTML and SVG nodes. A string among a node's children is always text, never markup.
 
 export const byId = (id) => document.getElementById(id);
 
@@ -16,7 +16,7 @@ export function draw(tag, attributes = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-/** The largest of 1, 2 and 5 times a power of ten that is no more than this. */
+/** Rounds a value down to 1, 2 or 5 times a power of ten. */
 export function roundDown(value) {
   const power = 10 ** Math.floor(Math.log10(value));
   return Number(([5, 2, 1].find((digit) => digit * power <= value) * power).toPrecision(1));

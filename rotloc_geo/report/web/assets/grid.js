@@ -1,12 +1,12 @@
-// The grid's lines at any bearing, laid out as the result's own are.
+// Lays out the grid's lines at any bearing, in the same way as the result's `grid_lines` layer.
 
-const MOST_LINES = 300; // each way
+const MOST_LINES = 300; // in each direction
 
-/** The part of a segment that is nearer the site than any rival; null if there is none. */
-function fenced([start, end], site, rivals) {
+/** Returns the part of a segment that is nearer the site than any other site, or null. */
+function clip([start, end], site, others) {
   let [enter, leave] = [0, 1];
-  for (const rival of rivals) {
-    const part = (point, k) => (point[k] - (site[k] + rival[k]) / 2) * (rival[k] - site[k]);
+  for (const other of others) {
+    const part = (point, k) => (point[k] - (site[k] + other[k]) / 2) * (other[k] - site[k]);
     const [a, b] = [start, end].map((point) => part(point, 0) + part(point, 1));
     if (a > 0 && b > 0) return null;
     if (a > 0) enter = Math.max(enter, a / (a - b));
@@ -16,8 +16,8 @@ function fenced([start, end], site, rivals) {
   return enter < leave ? [at(enter), at(leave)] : null;
 }
 
-/** Segments over the outline, anchored on the first site, and the axes through every site. */
-function lattice({ outline, spacing, north }, sites, bearing) {
+/** Returns grid lines over the outline, anchored on the first site, and each site's axes. */
+function groupGrid({ outline, spacing, north }, sites, bearing) {
   const angle = ((bearing + north) * Math.PI) / 180;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   const [x0, y0] = sites[0];
@@ -40,15 +40,15 @@ function lattice({ outline, spacing, north }, sites, bearing) {
   return found;
 }
 
-/** Of all groups at one of the slider's stops. Each keeps to the land nearest its own sites. */
+/** Returns every group's grid at a stop of the slider, clipped to the land nearest its sites. */
 export function gridLines(groups, stop, bearing) {
   const sitesOf = (group) => [...group.sites[stop], ...group.existing];
   const every = groups.flatMap(sitesOf);
   const found = { grid: [], axes: [] };
   for (const group of groups.filter((one) => one.grid)) {
     const sites = sitesOf(group);
-    for (const [kind, segments] of Object.entries(lattice(group.grid, sites, bearing))) {
-      const parts = (segment) => sites.map((site) => fenced(segment, site, every)).filter(Boolean);
+    for (const [kind, segments] of Object.entries(groupGrid(group.grid, sites, bearing))) {
+      const parts = (segment) => sites.map((site) => clip(segment, site, every)).filter(Boolean);
       found[kind].push(...(groups.length > 1 ? segments.flatMap(parts) : segments));
     }
   }

@@ -1,8 +1,8 @@
-// Names beside their marks. One that finds no free side waits until the reader zooms in.
+// Places labels beside their points. A label with no free side is hidden until the reader zooms in.
 import { byId, make } from "./elements.js";
 
 const SIDES = { right: [1, 0], top: [0, -1], bottom: [0, 1], left: [-1, 0] };
-// Each side near the mark, and then far enough off to clear a site's ring about it.
+// Try each side close to the point, and then far enough away to clear a site's ring.
 const POSITIONS = [-1, 9].flatMap((gap) => Object.keys(SIDES).map((side) => [side, gap]));
 
 const box = (node) => node.getBoundingClientRect();
@@ -30,7 +30,7 @@ function boxOfPath(themes, frame) {
   return new DOMRect(frame.left + a.x, frame.top + a.y, b.x - a.x, b.y - a.y);
 }
 
-/** The top theme chooses first, and a site's name is always shown. */
+/** Places the labels from the top theme down. A site's label is always shown. */
 export function placeNames(themes) {
   const shown = [...themes]
     .reverse()
@@ -40,12 +40,12 @@ export function placeNames(themes) {
   const taken = marks.filter(Boolean).map(box);
   const frame = box(byId("map"));
   const isFree = (own) => !taken.some((other) => overlap(own, other));
-  const isWhole = (own) => isFree(own) && own.left > frame.left && own.right < frame.right;
+  const isInFrame = (own) => isFree(own) && own.left > frame.left && own.right < frame.right;
   const path = boxOfPath(themes, frame);
-  const isOffPath = (own) => isWhole(own) && !(path && overlap(own, path));
+  const isOffPath = (own) => isInFrame(own) && !(path && overlap(own, path));
   for (const tooltip of shown.map((one) => one.getTooltip())) {
     const finds = (test) => POSITIONS.some((position) => test(move(tooltip, position)));
-    const fits = [isOffPath, isWhole, isFree].some(finds) || tooltip.options.isSite;
+    const fits = [isOffPath, isInFrame, isFree].some(finds) || tooltip.options.isSite;
     tooltip.getElement().style.visibility = fits ? "" : "hidden";
     if (fits) taken.push(box(tooltip.getElement()));
   }

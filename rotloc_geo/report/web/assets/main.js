@@ -1,24 +1,24 @@
-// Until this has run, and wherever it cannot, the page shows the static picture.
-import { makeCanvas } from "./canvas.js";
-import { addLegend, addNorth, addScale, addViews, offerBackground } from "./controls.js";
+// Starts the interactive map. Until then, or with scripts off, the page shows the static figure.
+import { makeMap } from "./map.js";
+import { addLegend, addNorth, addScale, addZoomButtons, offerBackground } from "./controls.js";
 import { byId } from "./elements.js";
 import { addSlider } from "./slider.js";
 import { makeTheme } from "./themes.js";
 
 function start(data) {
-  const canvas = makeCanvas(data, byId("map"));
-  const themes = data.themes.map((theme, height) => makeTheme(theme, canvas, height));
-  addLegend(canvas.map, themes);
-  addScale(canvas, data.unit);
-  addNorth(canvas.map, data.unit);
-  addViews(canvas, themes);
-  if (data.globe) offerBackground(canvas.map);
-  if (data.turning) addSlider(data.turning, canvas, themes);
-  new ResizeObserver(() => canvas.map.invalidateSize()).observe(byId("map"));
+  const view = makeMap(data, byId("map"));
+  const themes = data.themes.map((theme, height) => makeTheme(theme, view, height));
+  addLegend(view.map, themes);
+  addScale(view, data.unit);
+  addNorth(view.map, data.unit);
+  addZoomButtons(view, themes);
+  if (data.lonlatFit) offerBackground(view.map);
+  if (data.slider) addSlider(data.slider, view, themes);
+  new ResizeObserver(() => view.map.invalidateSize()).observe(byId("map"));
 }
 
 byId("explorer").hidden = false;
-// A frame that is not yet shown gives the map no size to fit the places to.
+// In a hidden iframe the map has no size to fit the places to, so wait until it is shown.
 const waiting = new ResizeObserver(begin);
 
 function begin() {

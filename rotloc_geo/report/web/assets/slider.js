@@ -1,4 +1,4 @@
-// The bearing slider. It stops only at bearings that were solved, so no figure is interpolated.
+// Runs the bearing slider. It stops only at solved bearings, so no figure is interpolated.
 import { drawChart } from "./chart.js";
 import { byId } from "./elements.js";
 import { gridLines } from "./grid.js";
@@ -6,54 +6,54 @@ import { line, restack } from "./themes.js";
 
 const STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
-function describe(turning, stop) {
-  if (stop === turning.chosen) return "The answer";
-  if (turning.unserved[stop]) return `This plan ${turning.unserved[stop]}`;
-  if (!turning.allowed[stop]) return "This bearing is not allowed";
-  const isStreets = Math.abs(turning.bearings[stop] - (turning.streets ?? -1)) < 1e-3;
+function describe(data, stop) {
+  if (stop === data.chosen) return "The answer";
+  if (data.unserved[stop]) return `This plan ${data.unserved[stop]}`;
+  if (!data.allowed[stop]) return "This bearing is not allowed";
+  const isStreets = Math.abs(data.bearings[stop] - (data.streets ?? -1)) < 1e-3;
   return isStreets ? "The existing streets' bearing" : "Not the chosen bearing";
 }
 
-function showFigures(turning, stop) {
-  const extra = stop === null ? 0 : turning.extra[stop];
+function showFigures(data, stop) {
+  const extra = stop === null ? 0 : data.extra[stop];
   const sign = extra < 0 ? "−" : "+";
   const figures = {
-    "at-bearing": stop === null ? "each its own" : `${turning.bearings[stop].toFixed(1)}°`,
-    "at-mean": turning.means[stop] ?? turning.mean,
+    "at-bearing": stop === null ? "each its own" : `${data.bearings[stop].toFixed(1)}°`,
+    "at-mean": data.means[stop] ?? data.mean,
     "at-extra": extra === null ? "–" : `${sign}${Math.abs(extra).toFixed(2)} %`,
-    state: describe(turning, stop),
+    state: describe(data, stop),
   };
   for (const [id, text] of Object.entries(figures)) byId(id).textContent = text;
   const [bearing, mean, cost] = Object.values(figures);
   byId("bearing").setAttribute("aria-valuetext", `${bearing}, mean trip ${mean}, cost ${cost}`);
-  byId("reset").disabled = stop === turning.chosen;
+  byId("reset").disabled = stop === data.chosen;
 }
 
-function turnMap(turning, stop, canvas, themes) {
-  const isChosen = stop === turning.chosen;
-  const lines = isChosen ? null : gridLines(turning.groups, stop, turning.bearings[stop]);
-  const sites = isChosen ? [] : turning.groups.flatMap((group) => group.sites[stop]);
-  canvas.map.closePopup();
+function turnMap(data, stop, view, themes) {
+  const isChosen = stop === data.chosen;
+  const lines = isChosen ? null : gridLines(data.groups, stop, data.bearings[stop]);
+  const sites = isChosen ? [] : data.groups.flatMap((group) => group.sites[stop]);
+  view.map.closePopup();
   for (const { theme, features, chosen, layer } of themes) {
     if (theme.turning === "sites") {
       const points = sites.length ? sites : theme.features;
-      features.forEach((one, row) => one.setLatLng(canvas.place(points[row])));
+      features.forEach((one, row) => one.setLatLng(view.toLatLng(points[row])));
     } else if (theme.turning !== "stays") {
       layer.clearLayers();
       if (isChosen) {
         layer.addLayer(chosen);
       } else if (theme.turning in lines) {
-        layer.addLayer(line(theme, lines[theme.turning].map((ends) => ends.map(canvas.place))));
+        layer.addLayer(line(theme, lines[theme.turning].map((ends) => ends.map(view.toLatLng))));
       }
     }
   }
   restack(themes);
 }
 
-export function addSlider(turning, canvas, themes) {
-  const { bearings } = turning;
+export function addSlider(data, view, themes) {
+  const { bearings } = data;
   const slider = byId("bearing");
-  let current = turning.chosen;
+  let current = data.chosen;
 
   function nearest(bearing) {
     const apart = bearings.map((one) => Math.abs(one - bearing));
@@ -61,9 +61,9 @@ export function addSlider(turning, canvas, themes) {
   }
 
   function show(stop) {
-    if (stop !== current) turnMap(turning, stop, canvas, themes);
+    if (stop !== current) turnMap(data, stop, view, themes);
     current = stop;
-    showFigures(turning, stop);
+    showFigures(data, stop);
     moveCursor(stop);
   }
 
@@ -72,7 +72,7 @@ export function addSlider(turning, canvas, themes) {
     show(stop);
   }
 
-  const moveCursor = drawChart(byId("chart"), turning, (bearing) => go(nearest(bearing)));
+  const moveCursor = drawChart(byId("chart"), data, (bearing) => go(nearest(bearing)));
   slider.addEventListener("input", () => show(nearest(slider.valueAsNumber)));
   slider.addEventListener("keydown", (event) => {
     if (!(event.key in STEPS) || event.altKey || event.metaKey) return;
@@ -80,6 +80,6 @@ export function addSlider(turning, canvas, themes) {
     const stop = (current ?? nearest(slider.valueAsNumber)) + STEPS[event.key];
     go(Math.min(Math.max(stop, 0), bearings.length - 1));
   });
-  byId("reset").addEventListener("click", () => go(turning.chosen));
-  go(turning.chosen);
+  byId("reset").addEventListener("click", () => go(data.chosen));
+  go(data.chosen);
 }

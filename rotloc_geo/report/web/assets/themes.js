@@ -1,10 +1,10 @@
-// Each theme as a Leaflet layer, with its names, its figures on click and its key.
+// Makes a Leaflet layer of each theme of the map, with its labels, popups and legend key.
 /* global L */
 import { draw, make } from "./elements.js";
 import { addName, placeNames } from "./labels.js";
 
-const PIXELS = 4 / 3; // in a point
-const MOST_ICONS = 400; // past this, marks of any shape are dots on the canvas
+const PIXELS = 4 / 3; // in one typographic point
+const MOST_ICONS = 400; // a theme with more points is drawn as dots, whatever its shape
 
 const pick = (values, row) => values[row] ?? values[0];
 
@@ -23,25 +23,25 @@ function symbol(theme, size, colour) {
   return [draw("rect", { ...look, x: -r, y: -r, width: size, height: size, transform })];
 }
 
-function picture(width, height, shapes) {
+function svgImage(width, height, shapes) {
   const viewBox = `${-width / 2} ${-height / 2} ${width} ${height}`;
   return draw("svg", { width, height, viewBox, "aria-hidden": "true" }, ...shapes);
 }
 
-export function key(theme) {
+export function legendKey(theme) {
   const [colour] = theme.key;
   const size = PIXELS * Math.max(...theme.sizes);
   if (theme.shape === "area") {
     const look = { fill: colour, "fill-opacity": theme.opacity, stroke: theme.edge ?? "none" };
-    return picture(26, 18, [draw("rect", { ...look, x: -12, y: -6, width: 24, height: 12 })]);
+    return svgImage(26, 18, [draw("rect", { ...look, x: -12, y: -6, width: 24, height: 12 })]);
   }
   if (theme.shape !== "line") {
-    return picture(26, 18, symbol(theme, Math.min(Math.max(size, 7), 14), colour));
+    return svgImage(26, 18, symbol(theme, Math.min(Math.max(size, 7), 14), colour));
   }
   const step = 24 / theme.key.length;
   const look = { "stroke-width": Math.min(Math.max(size, 1), 3), opacity: theme.opacity };
   const part = (stroke, n) => draw("path", { ...look, stroke, d: `M${n * step - 12} 0h${step}` });
-  return picture(26, 18, theme.key.map(part));
+  return svgImage(26, 18, theme.key.map(part));
 }
 
 function popup(theme, row) {
@@ -52,21 +52,21 @@ function popup(theme, row) {
   return make("div", {}, make("strong", {}, title), make("table", {}, ...values.map(line)));
 }
 
-function feature(theme, row, canvas, height) {
+function feature(theme, row, view, height) {
   const given = theme.features[row];
   const [colour, size] = [pick(theme.colours, row), PIXELS * pick(theme.sizes, row)];
   const interactive = theme.facts.length > 0;
-  if (theme.shape === "line") return line(theme, given.map(canvas.path), row);
+  if (theme.shape === "line") return line(theme, given.map(view.path), row);
   const edge = { stroke: Boolean(theme.edge), color: theme.edge };
   const fill = { ...edge, fillColor: colour, fillOpacity: theme.opacity, interactive };
-  if (theme.shape === "area") return L.polygon(given.map(canvas.path), { ...fill, weight: size });
+  if (theme.shape === "area") return L.polygon(given.map(view.path), { ...fill, weight: size });
   if (theme.shape === "dot" || theme.features.length > MOST_ICONS) {
     const radius = Math.max(size / 2, 1.3);
-    return L.circleMarker(canvas.place(given), { ...fill, radius, weight: 1 });
+    return L.circleMarker(view.toLatLng(given), { ...fill, radius, weight: 1 });
   }
   const side = interactive ? Math.max(size, 20) : size; // large enough for a finger
-  const html = picture(side, side, symbol(theme, size, colour));
-  return L.marker(canvas.place(given), {
+  const html = svgImage(side, side, symbol(theme, size, colour));
+  return L.marker(view.toLatLng(given), {
     icon: L.divIcon({ html, className: `mark ${theme.shape}`, iconSize: [side, side] }),
     interactive,
     keyboard: interactive,
@@ -84,21 +84,21 @@ export function line(theme, points, row = 0) {
   });
 }
 
-/** `layer` is what the reader switches. It holds `chosen`, the theme at the chosen bearing. */
-export function makeTheme(theme, canvas, height) {
+/** Adds a theme to the map. The legend toggles `layer`; `chosen` is it at the chosen bearing. */
+export function makeTheme(theme, view, height) {
   const features = theme.features.map((_, row) => {
-    const one = feature(theme, row, canvas, height);
+    const one = feature(theme, row, view, height);
     if (theme.facts[row]) one.bindPopup(() => popup(theme, row), { minWidth: 190 });
     const radius = (PIXELS * pick(theme.sizes, row)) / 2;
     if (row in theme.names) addName(one, theme.names[row], radius, theme.turning === "sites");
     return one;
   });
   const chosen = L.featureGroup(features);
-  const { map } = canvas;
+  const { map } = view;
   return { theme, features, chosen, map, layer: L.featureGroup([chosen]).addTo(map) };
 }
 
-/** One canvas draws them all in the order in which they were last added. Names follow. */
+/** Restores the themes' order, as Leaflet draws the last added on top, and places the labels. */
 export function restack(themes) {
   for (const { layer } of themes) layer.bringToFront();
   placeNames(themes);

@@ -1,4 +1,4 @@
-"""The chart of the cost by bearing."""
+"""Draw the chart of the cost by bearing."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from ...study.outputs.study import Study
 from ...study.solving.compare import StreetsGrid
 from ...study.solving.curve import NEAR_BEST, per_cent_more
 from ..map_layers.theme import caption
-from .fonts import Lettering, literal
+from .fonts import FontChooser, plain_label
 
-_NAMED_CURVES = 8
+_NAMED_CURVES = 8  # the most groups that the legend names
 _MOST_CURVES = 200
 
 
-def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> None:
+def draw_costs(axes: Axes, study: Study, fonts: FontChooser, columns: int) -> None:
     results = study.results[:1] if study.options.question.shared_grid else study.results
     results = results[:_MOST_CURVES]
     for index, result in enumerate(results):
@@ -31,7 +31,7 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
             color=styles.site_colour(index) if len(results) > 1 else styles.MAIN_AXIS,
             marker="" if result.curve.is_complete else ".",
             linewidth=1.6 if len(results) <= _NAMED_CURVES else 0.4,
-            label=f" {literal(caption(result.places.group))}" if named else None,
+            label=f" {plain_label(caption(result.places.group))}" if named else None,
         )
         chosen = result.best.bearing
         axes.plot(
@@ -62,39 +62,35 @@ def draw_costs(axes: Axes, study: Study, lettering: Lettering, columns: int) -> 
             )
     span = results[0].span
     if 0 < span.end - span.start < 90:
-        _shade(
-            axes,
-            span.end % 90,
-            span.start,
-            "Not allowed",
-            fill=False,
-            hatch="//",
-            edgecolor="#cfd8dc",
-        )
+        _shade(axes, span.end % 90, span.start, "Not allowed", fill=False, hatch="//", ec="#cfd8dc")
     axes.set_xlim(0, 90)
     axes.set_ylim(bottom=0)
     axes.set_xticks(range(0, 91, 15))
-    axes.set_xlabel(
-        f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}", size=9
-    )
-    axes.set_ylabel("Above the best, %", size=9)
-    axes.tick_params(labelsize=8.5)
+    x_label = f"Bearing of the grid, degrees clockwise from {'north' if study.crs else '+y'}"
     routed = ", along the plan's streets" if study.drawings[0].plan else ""
     some = f", first {len(results)} groups" if 1 < len(results) < len(study.results) else ""
-    axes.set_title(f"Cost by bearing{routed}{some}", loc="left", size=12)
-    for side in ("top", "right"):
-        axes.spines[side].set_visible(False)
+    label_chart(axes, f"Cost by bearing{routed}{some}", x_label, "Above the best, %")
     if axes.get_legend_handles_labels()[0]:
         below = (0.5, -0.42 * axes.figure.dpi / axes.bbox.height)
         legend = axes.legend(
             loc="upper center", bbox_to_anchor=below, ncol=columns, frameon=False, fontsize=8.5
         )
         for text in legend.get_texts():
-            text.set_fontproperties(lettering.font(text.get_text().strip(), 8.5))
+            text.set_fontproperties(fonts.font(text.get_text().strip(), 8.5))
+
+
+def label_chart(axes: Axes, title: str, x_label: str, y_label: str) -> None:
+    """Give a chart its title, its axis labels and the style that all the charts share."""
+    axes.set_title(title, loc="left", size=12)
+    axes.set_xlabel(x_label, size=9)
+    axes.set_ylabel(y_label, size=9)
+    axes.tick_params(labelsize=8.5)
+    for side in ("top", "right"):
+        axes.spines[side].set_visible(False)
 
 
 def _shade(axes: Axes, first: float, last: float, label: str | None, **style: Any) -> None:
-    """Shade bearings clockwise from the first to the last, which may wrap."""
+    """Shade the bearings clockwise from `first` to `last`. The range may wrap past 90°."""
     axes.axvspan(first, last if last >= first else 90, label=label, linewidth=0, **style)
     if last < first:
         axes.axvspan(0, last, linewidth=0, **style)

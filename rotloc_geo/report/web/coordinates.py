@@ -1,4 +1,4 @@
-"""The page's own coordinates, and the way from them to the globe."""
+"""Convert positions to the page's coordinates, and relate those to longitude and latitude."""
 
 from __future__ import annotations
 
@@ -10,27 +10,32 @@ from ...solver.arrays import Points
 from ...study.geography.geodesy import wrap
 from ..map_layers.view import View
 
-REACH = 100_000  # from the map's centre to its side; whole numbers keep the page small
-_DEGREE = 5
-_TRUE_TO = 1e-4  # of the map's width
+HALF_WIDTH = 100_000  # from the map's centre to its side, in page coordinates
+_MAX_DEGREE = 5
+_TOLERANCE = 1e-4  # as a share of the map's width
 _WEB_LATITUDE = 85  # where web maps end
 
 
-class Canvas:
+class PageCoordinates:
+    """Converts the map's plane to whole numbers around its centre, which keep the page small."""
+
     def __init__(self, view: View) -> None:
         self._view, self._centre = view, view.box[0]
-        self.step = view.reach / REACH  # in metres or drawing units
+        self.step = view.reach / HALF_WIDTH  # one page unit, in metres or drawing units
 
     def snap(self, points: Points) -> Points:
         snapped: Points = np.round(np.nan_to_num((points - self._centre) / self.step))
         return snapped
 
     def flat(self, points: Points) -> list[int]:
-        """x and y in turn."""
-        return whole(self.snap(np.asarray(points)))
+        """Return the points' page coordinates as one list: x, y, x, y and so on."""
+        return as_integers(self.snap(np.asarray(points)))
 
-    def globe(self) -> dict[str, Any] | None:
-        """Polynomials in x and y for longitude and latitude; None if no web map would fit."""
+    def pairs(self, points: Points) -> Any:
+        return np.reshape(self.flat(points), (-1, 2)).tolist()
+
+    def lonlat_fit(self) -> dict[str, Any] | None:
+        """Fit polynomials in x and y for longitude and latitude; None if no web map would fit."""
         view = self._view
         if view.study.crs is None:
             return None
@@ -41,16 +46,16 @@ class Canvas:
             return None
         middle = lonlat[len(mesh) // 2].real
         wanted = np.c_[middle + wrap(lonlat.real - middle), lonlat.imag]
-        # The lowest degree that fits, as a higher one strays further outside the map.
-        for degree in range(1, _DEGREE + 1):
+        # Take the lowest degree that fits, as a higher one strays further outside the map.
+        for degree in range(1, _MAX_DEGREE + 1):
             powers = [(i, j) for i in range(degree + 1) for j in range(degree + 1 - i)]
             terms = np.column_stack([mesh.real**i * mesh.imag**j for i, j in powers])
             factors = np.linalg.lstsq(terms, wanted, rcond=None)[0]
-            if (abs(terms @ factors - wanted) <= _TRUE_TO * np.ptp(wanted, axis=0)).all():
+            if (abs(terms @ factors - wanted) <= _TOLERANCE * np.ptp(wanted, axis=0)).all():
                 return {"powers": powers, "factors": factors.tolist()}
         return None
 
 
-def whole(snapped: Points) -> list[int]:
+def as_integers(snapped: Points) -> list[int]:
     numbers: list[int] = np.c_[snapped.real, snapped.imag].astype(np.int64).ravel().tolist()
     return numbers

@@ -1,4 +1,4 @@
-"""What the slider shows at each bearing: the cost, the mean trip, the sites and the grids."""
+"""Work out what the slider shows at each bearing: cost, mean trip, sites and grids."""
 
 from __future__ import annotations
 
@@ -18,23 +18,25 @@ from ...study.solving.result import Result
 from ...study.solving.task import CURVE_BEARINGS
 from ...study.tasks.several_sites import Existing
 from ..map_layers.view import View
-from .canvas import Canvas
+from .coordinates import PageCoordinates
 
-MOST_MOVING = 200  # sites
-_OUTLINE = turn(np.arange(32) * 360 / 32)
+MOST_MOVING = 200  # the most sites that the slider moves
+_HULL_DIRECTIONS = turn(np.arange(32) * 360 / 32)
 
 
-def turning(view: View, canvas: Canvas) -> dict[str, Any]:
-    """Groups with grids of their own are all turned to one bearing, and have no `chosen` one."""
+def slider_data(view: View, coordinates: PageCoordinates) -> dict[str, Any]:
+    """Return the slider's data. Groups with their own grids turn together, with no `chosen` row."""
     results, first, unit = view.results, view.results[0], view.study.summary["unit"]
     one_grid = len(results) == 1 or view.study.options.question.shared_grid
     bearings = first.curve.bearings if one_grid else np.append(CURVE_BEARINGS, 90)
-    rows = [_nearest(result.curve.bearings, bearings) for result in results]
+    rows = [_nearest_rows(result.curve.bearings, bearings) for result in results]
     loads = [float(r.trips.weights[np.isfinite(r.trips.lengths)].sum()) for r in results]
     costs = np.sum([result.curve.costs[own] for result, own in zip(results, rows)], axis=0)
     travel = costs
     if view.study.summary["objective"] == "minimax":
-        travel = np.sum([load * _means(r)[own] for r, own, load in zip(results, rows, loads)], 0)
+        travel = np.sum(
+            [load * _mean_trips(r)[own] for r, own, load in zip(results, rows, loads)], 0
+        )
     means = travel / sum(loads)
     mean = float(np.average([figures["mean_dist"] for figures in view.figures], weights=loads))
     chosen = int(abs(bearings - first.best.bearing).argmin()) if one_grid else None
@@ -55,16 +57,16 @@ def turning(view: View, canvas: Canvas) -> dict[str, Any]:
         "mean": rounded_length(mean, unit),
         "streets": streets.optimum.bearing if streets and streets.optimum else None,
         "near": first.curve.near_best(first.span) if one_grid else [],
-        "groups": _groups(view, canvas, rows),
+        "groups": _groups(view, coordinates, rows),
     }
 
 
-def _nearest(known: Floats, wanted: Floats) -> Any:
+def _nearest_rows(known: Floats, wanted: Floats) -> Any:
     return np.round(np.interp(wanted, known, np.arange(len(known)))).astype(int)
 
 
-def _means(result: Result) -> Floats:
-    """Where the cost is no total, each mean has to be measured."""
+def _mean_trips(result: Result) -> Floats:
+    """Measure the mean trip at each bearing, which a minimax cost does not give."""
     curve = result.curve
     return np.array(
         [
@@ -74,29 +76,28 @@ def _means(result: Result) -> Floats:
     )
 
 
-def _groups(view: View, canvas: Canvas, rows: list[Any]) -> list[dict[str, Any]]:
+def _groups(view: View, coordinates: PageCoordinates, rows: list[Any]) -> list[dict[str, Any]]:
     counts = [sum(not site["existing"] for site in figures["sites"]) for figures in view.figures]
     if sum(map(len, view.sites)) > MOST_MOVING:
         return []
     found = []
     for drawing, own, count in zip(view.drawings, rows, counts):
         result, existing = drawing.result, drawing.result.found(Existing)
-        moving = _in_step(result.curve.sites[own, :count], result, count)
+        moving = _match_order(result.curve.sites[own, :count], result, count)
         old = result.best.sites[count:] if existing else np.empty(0, complex)
+        sites = coordinates.flat(view.here(result, moving.ravel()))
         found.append(
             {
-                "sites": np.reshape(
-                    canvas.flat(view.here(result, moving.ravel())), (len(own), count, 2)
-                ).tolist(),
-                "existing": np.reshape(canvas.flat(view.here(result, old)), (-1, 2)).tolist(),
-                "grid": _grid(view, canvas, drawing) if view.detailed else None,
+                "sites": np.reshape(sites, (len(own), count, 2)).tolist(),
+                "existing": coordinates.pairs(view.here(result, old)),
+                "grid": _grid(view, coordinates, drawing) if view.detailed else None,
             }
         )
     return found
 
 
-def _in_step(sites: Points, result: Result, count: int) -> Points:
-    """Each bearing's sites in the order of the nearest chosen ones, so that names stay put."""
+def _match_order(sites: Points, result: Result, count: int) -> Points:
+    """Order each bearing's sites like the nearest chosen sites, so that they keep their labels."""
     if count == 1 or result.found(FlowTable) is not None:
         return sites
     ordered = np.empty_like(sites)
@@ -109,14 +110,14 @@ def _in_step(sites: Points, result: Result, count: int) -> Points:
     return ordered
 
 
-def _grid(view: View, canvas: Canvas, drawing: ResultDrawings) -> dict[str, Any]:
+def _grid(view: View, coordinates: PageCoordinates, drawing: ResultDrawings) -> dict[str, Any]:
     result, site = drawing.result, drawing.result.best.sites[0]
     extent = np.concatenate(view.plan.plan_area.lattice.boundary) if view.plan else result.extent
-    outline = extent[[(extent * direction).real.argmax() for direction in _OUTLINE]]
-    # A group's own north is not quite the map's.
+    outline = extent[[(extent * one).real.argmax() for one in _HULL_DIRECTIONS]]
+    # North in a group's own plane differs slightly from north in the map's.
     north = np.diff(view.here(result, site + np.array([0, 1j * view.reach / 100])))[0]
     return {
-        "outline": np.reshape(canvas.flat(view.here(result, outline)), (-1, 2)).tolist(),
-        "spacing": float(drawing.grid_lines.fields["spacing"].min()) / canvas.step,
+        "outline": coordinates.pairs(view.here(result, outline)),
+        "spacing": float(drawing.grid_lines.fields["spacing"].min()) / coordinates.step,
         "north": 90 - float(np.angle(north, deg=True)),
     }

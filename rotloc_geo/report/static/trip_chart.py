@@ -1,4 +1,4 @@
-"""The chart of how far people travel along the existing streets."""
+"""Draw the chart of how far people travel along the existing streets."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from ...study.outputs import styles
 from ...study.outputs.study import Study
 from ...study.outputs.trip_lengths import longest_trip, shares_within
 from ...study.outputs.words import rounded_length
+from .cost_chart import label_chart
 
 _STEPS = 400
 
@@ -26,10 +27,6 @@ def draw_trips(axes: Axes, study: Study) -> None:
         axes.plot(reach, overall["reach_pct"], "o", color=styles.SITE, clip_on=False, label=label)
     axes.set_xlim(left=0)
     axes.set_ylim(0, 101)
-    axes.set_xlabel(f"Length of the trip, {unit or 'drawing units'}", size=9)
-    axes.set_ylabel("Weight within that trip, %", size=9)
-    axes.tick_params(labelsize=8.5)
-    axes.set_title("Trips along the existing streets", loc="left", size=12)
-    for side in ("top", "right"):
-        axes.spines[side].set_visible(False)
+    x_label = f"Length of the trip, {unit or 'drawing units'}"
+    label_chart(axes, "Trips along the existing streets", x_label, "Weight within that trip, %")
     axes.legend(loc="lower right", frameon=False, fontsize=8.5)

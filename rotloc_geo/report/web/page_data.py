@@ -1,4 +1,4 @@
-"""What the page's script is given, as JSON of a bounded size."""
+"""Build the JSON that the page's script reads, within a limit on its size."""
 
 from __future__ import annotations
 
@@ -11,44 +11,44 @@ import numpy as np
 from ...solver.arrays import Points
 from ..map_layers.theme import Shape, Theme
 from ..map_layers.view import View
-from .canvas import REACH, Canvas, whole
-from .turning import turning
+from .coordinates import HALF_WIDTH, PageCoordinates, as_integers
+from .slider import slider_data
 
-_MOST_FEATURES = 10_000  # of a theme; a browser pans no more than this smoothly
-_VERTICES = 8  # for each feature that a theme may have
-_COARSEST = REACH / 500  # to which a line may be simplified
+_MOST_FEATURES = 10_000  # in one theme; a browser cannot pan more than this smoothly
+_VERTICES = 8  # the average that a theme may have for each of those features
+_COARSEST = HALF_WIDTH / 500  # the largest cell size for simplifying a line
 
 
-def payload(view: View, themes: Sequence[Theme], room: int) -> str:
-    """In at most about `room` bytes, and safe inside a script element."""
-    canvas, (centre, half) = Canvas(view), view.box
+def page_data(view: View, themes: Sequence[Theme], max_bytes: int) -> str:
+    """Return JSON that is safe in a script element, dropping features to fit about `max_bytes`."""
+    coordinates, (centre, half) = PageCoordinates(view), view.box
     fixed = {
-        "reach": REACH,
-        "step": canvas.step,
+        "halfWidth": HALF_WIDTH,
+        "step": coordinates.step,
         "unit": view.study.summary["unit"],
-        "globe": canvas.globe(),
-        "box": canvas.flat(np.array([centre - half, centre + half])),
-        "turning": None if view.study.on_streets else turning(view, canvas),
+        "lonlatFit": coordinates.lonlat_fit(),
+        "box": coordinates.flat(np.array([centre - half, centre + half])),
+        "slider": None if view.study.on_streets else slider_data(view, coordinates),
     }
     most = _MOST_FEATURES
     while True:
-        data = {**fixed, "themes": [_theme(theme, canvas, most) for theme in themes]}
+        data = {**fixed, "themes": [_theme(theme, coordinates, most) for theme in themes]}
         text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
         text = text.replace("<", r"\u003c")
-        if len(text.encode()) <= room or most < 500:
+        if len(text.encode()) <= max_bytes or most < 500:
             return text
         most = most * 2 // 3
 
 
-def _theme(theme: Theme, canvas: Canvas, most: int) -> dict[str, Any]:
+def _theme(theme: Theme, coordinates: PageCoordinates, most: int) -> dict[str, Any]:
     features: list[Any]
     if theme.is_points:
-        features = np.reshape(canvas.flat(theme.features[:most]), (-1, 2)).tolist()
+        features = coordinates.pairs(theme.features[:most])
     else:
         shapes = theme.features[:most]
         paths = shapes if theme.shape is Shape.AREA else [[line] for line in shapes]
         features = _simplified(
-            [[canvas.snap(one) for one in own] for own in paths], _VERTICES * most
+            [[coordinates.snap(one) for one in own] for own in paths], _VERTICES * most
         )
     count = len(features)
     colours = [theme.colour] if isinstance(theme.colour, str) else list(theme.colour[:count])
@@ -70,7 +70,7 @@ def _theme(theme: Theme, canvas: Canvas, most: int) -> dict[str, Any]:
 
 
 def _simplified(features: list[list[Points]], most: int) -> list[list[list[int]]]:
-    """Coarser until they have so few vertices; and if that is not enough, only the first."""
+    """Simplify features to `most` vertices in all. If that fails, keep only the first features."""
     cell = 1.0
     while True:
         features = [[_thinned(path, cell) for path in paths] for paths in features]
@@ -79,7 +79,7 @@ def _simplified(features: list[list[Points]], most: int) -> list[list[list[int]]
             break
         cell *= 4
     kept = features[: max(int(counts.searchsorted(most, "right")), 1)]
-    return [[whole(path) for path in paths] for paths in kept]
+    return [[as_integers(path) for path in paths] for paths in kept]
 
 
 def _thinned(path: Points, cell: float) -> Points:
