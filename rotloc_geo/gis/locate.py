@@ -63,7 +63,7 @@ class Plan:
     def __init__(self, study: Study) -> None:
         self._study = study
 
-    @property
+    @cached_property  # Jupyter completes the attributes of this, but not of a plain property.
     def result(self) -> ResultFigures:
         """The figures as attributes, such as `mean_dist`. For several groups, use `results`."""
         if len(self.results) > 1:

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 
+from ..errors import OptionError
 from ..report.map_layers.stack import themes
 from ..report.map_layers.theme import Shape, Theme
 from ..report.map_layers.view import View
@@ -33,6 +34,8 @@ def plot_map(study: Study, axes: Axes | None, *, legend: bool) -> Axes:
     """Draw on the given axes, or on a new figure. Axes that have a title keep it."""
     if axes is None:
         axes = pyplot.subplots(figsize=(9.5 if legend else 6.4, 5.5), layout="compressed")[1]
+    elif not isinstance(axes, Axes):
+        raise OptionError(f"`ax` must be one matplotlib Axes, and this is a {type(axes).__name__}.")
     view, fonts = View(study), FontChooser()
     centre, half = view.box
     diagonals = np.array([half, -half, half.conjugate(), -half.conjugate()])

@@ -113,7 +113,7 @@ class ResultFigures:
 def typed_result(entry: dict[str, Any]) -> ResultFigures:
     """Convert one entry of the JSON output's `results`."""
     plan, network = entry["plan"], entry["network"]
-    nested = {
+    nested: dict[str, Any] = {
         "plan": plan and PlanFigures(**plan),
         "network": network and NetworkFigures(**_with_typed_sites(network)),
     }

@@ -20,7 +20,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from pytest import approx
 
 import rotloc_geo
-from rotloc_geo import RotlocError, RotlocWarning, locate
+from rotloc_geo import OptionError, RotlocError, RotlocWarning, locate
 from rotloc_geo.gis.results import ResultFigures
 from rotloc_geo.report.static import fonts
 from tests.paths import ROOT, TOWN
@@ -118,6 +118,11 @@ def test_the_map_shares_axes_with_the_users_own_layers(few):
     ours = [*axes.collections, *axes.patches]
     few.plot(ax=axes)
     assert axes.collections[-1].zorder >= max(one.zorder for one in ours)
+
+
+def test_a_column_name_is_refused_in_place_of_axes(places):
+    with pytest.raises(OptionError, match="`ax` must be one matplotlib Axes"):
+        locate(places).plot("trips")
 
 
 def test_only_plot_imports_pyplot(tmp_path):
