@@ -26,23 +26,45 @@ class RotlocError(ValueError):
 
 
 class InputError(RotlocError):
-    """The data cannot be used as it is."""
+    """The data cannot be used as it is.
+
+    >>> import rotloc_geo
+    >>> rotloc_geo.locate("places.gpkg")
+    Traceback (most recent call last):
+    rotloc_geo.errors.InputError: The input must be a GeoDataFrame, not a str.
+    """
 
 
 class OptionError(RotlocError):
-    """An option has a bad value, or does not go with another."""
+    """An option has a bad value, or does not go with another.
+
+    >>> import rotloc_geo
+    >>> rotloc_geo.solve([(0, 0), (4, 3)], facilities=0)
+    Traceback (most recent call last):
+    rotloc_geo.errors.OptionError: facilities must be ...
+    """
 
 
 class OutputError(RotlocError):
-    """The results could not be written. What was there before is unchanged."""
+    """The results could not be written. What was there before is unchanged.
+
+    >>> import geopandas, rotloc_geo
+    >>> plan = rotloc_geo.locate(geopandas.GeoSeries.from_xy([300, 900], [400, 300]))
+    >>> plan.to_file("missing/plan.gpkg")
+    Traceback (most recent call last):
+    rotloc_geo.errors.OutputError: ...missing...
+    """
 
 
 class RotlocWarning(UserWarning):
     """The study ran, but something about its data or its result deserves a look.
 
-    >>> import warnings, rotloc_geo
+    >>> import warnings, geopandas, rotloc_geo
     >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("error", rotloc_geo.RotlocWarning)  # Stop at any of them.
+    ...     warnings.simplefilter("error", rotloc_geo.RotlocWarning)
+    ...     rotloc_geo.locate(geopandas.GeoSeries.from_xy([2.1, 2.2], [41.3, 41.4]))
+    Traceback (most recent call last):
+    rotloc_geo.errors.RotlocWarning: ...could be degrees...
     """
 
 
