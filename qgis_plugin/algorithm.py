@@ -21,12 +21,11 @@ from rotloc_geo.study.outputs.schema import LAYERS, Layer
 from rotloc_geo.study.outputs.study import Study
 from rotloc_geo.study.outputs.summary import as_text
 from rotloc_geo.study.outputs.words import Rows
-from rotloc_geo.study.run import run_study
 
 from . import loading, package, parameters, sinks
 from .destinations import check_destinations
 from .engine import QgisCrs, QgisEngine
-from .forms import Form
+from .forms import AlgorithmForm
 from .inputs import Inputs
 from .parameters import LABELS, Values, is_set
 from .storage import Store
@@ -62,18 +61,18 @@ class _Unprinted(str):
 
 
 class StudyAlgorithm(core.QgsProcessingAlgorithm):
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: AlgorithmForm) -> None:
         super().__init__()
         self._form = form
 
     def name(self) -> str:
-        return self._form.name
+        return self._form.dialog.name
 
     def displayName(self) -> str:
-        return self._form.title
+        return self._form.dialog.title
 
     def shortHelpString(self) -> str:
-        return self._form.help
+        return self._form.dialog.help
 
     def tags(self) -> list[str]:
         return ["facility", "location", "median", "street", "aisle", "bearing", "manhattan"]
@@ -93,18 +92,19 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         for definition in (
             *parameters.definitions(self._form),
             *package.definitions(by_default=is_short),
-            *([] if is_short else sinks.definitions()),
+            *([] if is_short else sinks.definitions(self._form.task)),
             destination("OUTPUT_REPORT", "Report", "HTML files (*.html)", None, True, is_short),
             destination("OUTPUT_PLOT", "Plot", figures, None, True, False),
         ):
             self.addParameter(definition)
-        for name in self._form.layers:
+        for name in self._form.dialog.layers:
             self.addOutput(
                 core.QgsProcessingOutputVectorLayer(LAYERS[name].key, LAYERS[name].title)
             )
         for key, label in _NUMBERS.items():
             self.addOutput(core.QgsProcessingOutputNumber(key.upper(), label))
-        for name, (_, label) in _NETWORK_NUMBERS.items() if self._form.is_full else ():
+        has_network = any(one.name == "on_streets" for one in self._form.options)
+        for name, (_, label) in _NETWORK_NUMBERS.items() if has_network else ():
             self.addOutput(core.QgsProcessingOutputNumber(name, label))
         self.addOutput(core.QgsProcessingOutputString("SUMMARY", "All figures, as JSON"))
 
@@ -167,7 +167,7 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
             package.check(packaged)
         engine = QgisEngine(context.transformContext())
         with stage(0.7):
-            study = run_study(*self._inputs.opened(options, engine), engine)
+            study = self._form.task.run(*self._inputs.opened(options, engine), engine)
         with stage(0.15):
             layers = draw_layers(study)
             notes = [*self._inputs.notes, ("QGIS algorithm", f"{self.displayName()} ({self.id()})")]
@@ -213,13 +213,14 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         native = study.crs.native if isinstance(study.crs, QgisCrs) else None
         crs = native or core.QgsCoordinateReferenceSystem()
         stored = package.write(packaged, layers, crs, context) if packaged else {}
-        sunk, doubts = (
-            sinks.write(self, values, context, layers, crs) if self._form.is_full else ({}, [])
-        )
-        title = study.options.display.title or f"{self._form.result}: {self._inputs.name}"
+        sunk, doubts = sinks.write(self, values, context, layers, crs)
+        title = study.options.display.title or f"{self._form.dialog.group}: {self._inputs.name}"
         opens = self.parameterAsBoolean(values, package.OPEN, context)
         loading.arrange(context, title, layers, sunk, stored if opens else {})
-        offered = {**{name: stored[name] for name in self._form.layers if name in stored}, **sunk}
+        offered = {
+            **{name: stored[name] for name in self._form.dialog.layers if name in stored},
+            **sunk,
+        }
         written = {LAYERS[name].key: source for name, source in offered.items()}
         return {**written, **({package.KEY: str(packaged)} if packaged else {})}, doubts
 

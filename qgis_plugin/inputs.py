@@ -11,7 +11,7 @@ from typing import Any
 from qgis import core
 
 from rotloc_geo.errors import flag, reworded
-from rotloc_geo.options.catalogue import CATALOGUE, Options
+from rotloc_geo.options.catalogue import Options
 from rotloc_geo.options.filters import LAYER_FILTERS, nothing_matches
 from rotloc_geo.options.layers import FURTHER_LAYERS
 from rotloc_geo.study.frontend import Source, Table
@@ -59,7 +59,7 @@ class Inputs:
                 self.stores += origins(layer, project)
                 self._names[role] = _described(layer, part)
                 if part and part.selectedFeaturesOnly:
-                    label = "Places" if role == "input" else CATALOGUE[role].label
+                    label = algorithm.parameterDefinition(key).description()
                     self.notes.append((f"{label}: ids selected", _runs(layer.selectedFeatureIds())))
         self.name: str = self._sources["input"].sourceName()
         self._name_fields = read_name_fields(algorithm, values, context)

@@ -1,4 +1,4 @@
-"""The algorithm's inputs: one for each option in the catalogue, named as it is in capitals."""
+"""The algorithm's input parameters: one for each option, with the option's name in capitals."""
 
 from __future__ import annotations
 
@@ -8,9 +8,11 @@ from qgis import core
 
 from rotloc_geo.options.catalogue import CATALOGUE, Options
 from rotloc_geo.options.option import Kind, Option
+from rotloc_geo.options.values import length
+from rotloc_geo.study.outputs.schema import LAYERS
 
 from . import compat
-from .forms import Form
+from .forms import AlgorithmForm
 
 Values = dict[str, Any]
 
@@ -38,17 +40,15 @@ NAME_FIELDS = {
 LABELS = {name: f"“{entry.label}”" for name, entry in CATALOGUE.items()}
 
 
-def definitions(form: Form) -> list[core.QgsProcessingParameterDefinition]:
-    places = core.QgsProcessingParameterFeatureSource("INPUT", form.places, [compat.ANY_TABLE])
-    places.setHelp("Points, lines or polygons; or a table with coordinate columns.")
-    found = [places]
-    for one in form.options():
+def definitions(form: AlgorithmForm) -> list[core.QgsProcessingParameterDefinition]:
+    label, kind = form.dialog.input_label or form.task.input.label, form.task.input.kind
+    found = [core.QgsProcessingParameterFeatureSource("INPUT", label, [_SOURCES[kind]])]
+    found[0].setHelp(form.task.input.help)
+    for one in form.options:
         made = [_definition(one)]
         made[0].setHelp(one.help)
         if one.name in form.required:
             made[0].setFlags(made[0].flags() & ~compat.OPTIONAL)
-        if one.name in form.defaults:
-            made[0].setDefaultValue(form.defaults[one.name])
         if one.name == "src_crs":
             label = "Input CRS is planar (a drawing, taken as it stands)"
             made.append(core.QgsProcessingParameterBoolean("PLANAR", label, False))
@@ -56,7 +56,7 @@ def definitions(form: Form) -> list[core.QgsProcessingParameterDefinition]:
             key, label = NAME_FIELDS[one.name]
             parent = one.name.upper()
             made.append(core.QgsProcessingParameterField(key, label, None, parent, optional=True))
-        for definition in () if one.name in form.basic else made:
+        for definition in () if one.name in form.dialog.basic else made:
             definition.setFlags(definition.flags() | compat.ADVANCED)
         found += made
     return found
@@ -64,37 +64,40 @@ def definitions(form: Form) -> list[core.QgsProcessingParameterDefinition]:
 
 def _definition(one: Option) -> core.QgsProcessingParameterDefinition:
     key, label = one.name.upper(), one.label + (f" ({one.example})" if one.example else "")
-    kind, (least, most) = one.kind, one.limits
+    kind, default, (least, most) = one.kind, one.default, one.limits
     if one.is_layer:
         return core.QgsProcessingParameterFeatureSource(key, label, [_SOURCES[kind]], optional=True)
     if kind is Kind.FIELD:
-        return core.QgsProcessingParameterField(key, label, None, "INPUT", optional=True)
+        return core.QgsProcessingParameterField(key, label, default, "INPUT", optional=True)
     if kind is Kind.FILTER:
         layer = one.filters.upper() or "INPUT"
-        return core.QgsProcessingParameterExpression(key, label, None, layer, optional=True)
+        return core.QgsProcessingParameterExpression(key, label, default, layer, optional=True)
     if kind is Kind.CHOICE:
-        return core.QgsProcessingParameterEnum(key, label, list(one.choices), defaultValue=0)
+        first = one.choices.index(default)
+        return core.QgsProcessingParameterEnum(key, label, list(one.choices), defaultValue=first)
     if kind is Kind.SWITCH:
-        return core.QgsProcessingParameterBoolean(key, label, False)
+        return core.QgsProcessingParameterBoolean(key, label, default)
     if kind is Kind.CRS:
-        return core.QgsProcessingParameterCrs(key, label, optional=True)
+        return core.QgsProcessingParameterCrs(key, label, default, optional=True)
+    number = core.QgsProcessingParameterNumber
     if kind is Kind.WHOLE:
-        return core.QgsProcessingParameterNumber(
-            key, label, compat.NumberType.Integer, one.default, False, least, most or _LARGEST
+        return number(
+            key, label, compat.NumberType.Integer, default, False, least, most or _LARGEST
         )
     if kind is Kind.NUMBER:
-        return core.QgsProcessingParameterNumber(key, label, compat.NumberType.Double, None, True)
+        return number(key, label, compat.NumberType.Double, default, True)
     if kind is Kind.LENGTH:
         # With no parent layer, the dialog offers every unit of length and hands over metres.
-        length = core.QgsProcessingParameterDistance(key, label, None, optional=True, minValue=0)
-        length.setDefaultUnit(compat.METRES)
-        return length
-    return core.QgsProcessingParameterString(key, label, optional=True)
+        metres = default and length(default, one.name, planar=None)
+        made = core.QgsProcessingParameterDistance(key, label, metres, optional=True, minValue=0)
+        made.setDefaultUnit(compat.METRES)
+        return made
+    return core.QgsProcessingParameterString(key, label, default, optional=True)
 
 
 def read_options(
     algorithm: core.QgsProcessingAlgorithm,
-    form: Form,
+    form: AlgorithmForm,
     values: Values,
     context: core.QgsProcessingContext,
 ) -> Options:
@@ -109,24 +112,24 @@ def read_options(
         if one.kind is Kind.CHOICE:
             return one.choices[get("Enum")]
         if one.kind is not Kind.CRS:
-            return get("Double") if is_set(values, key) else None
+            return get("Double") if is_set(values, key) else one.default
         if (crs := get("Crs")).isValid():
             return crs.authid() or crs.toWkt(compat.WKT2)
         # What QGIS cannot read is passed on as text: it is "planar", or else an error.
         return (values[key] or None) if isinstance(values.get(key), str) else None
 
-    settings = (one for one in form.options() if not one.is_layer and one.name != "where")
-    routes = is_set(values, "OUTPUT_ROUTES") or is_set(values, "OUTPUT_NETWORK_ROUTES")
-    found = {"routes": routes, **{one.name: read(one) for one in settings}}
+    found = {one.name: read(one) for one in form.options if not one.is_layer}
+    if any(is_set(values, schema.key) for schema in LAYERS.values() if schema.on_request):
+        found.setdefault("routes", True)
     if algorithm.parameterAsBoolean(values, "PLANAR", context):
         found["src_crs"] = "planar"
-    return Options.named(**found)
+    return form.task.settings(found)
 
 
 def read_name_fields(
     algorithm: core.QgsProcessingAlgorithm, values: Values, context: core.QgsProcessingContext
 ) -> dict[str, str]:
-    """By the options of their layers."""
+    """Return the field that names the plots or the existing sites, by that layer's option name."""
     return {
         role: algorithm.parameterAsString(values, key, context)
         for role, (key, _) in NAME_FIELDS.items()

@@ -1,12 +1,14 @@
-"""Putting the algorithms in the Processing toolbox."""
+"""The plugin, which adds the algorithms to the Processing toolbox."""
 
 from __future__ import annotations
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from rotloc_geo.options.tasks import TASKS
+
 from .algorithm import ICON, StudyAlgorithm
-from .forms import FORMS
+from .forms import forms
 
 
 class Provider(QgsProcessingProvider):
@@ -23,8 +25,9 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for form in FORMS:
-            self.addAlgorithm(StudyAlgorithm(form))
+        for task in TASKS.values():
+            for form in forms(task):
+                self.addAlgorithm(StudyAlgorithm(form))
 
 
 class Plugin:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from qgis import core
 
+from rotloc_geo.options.tasks.spec import TaskSpec
 from rotloc_geo.progress import track
 from rotloc_geo.storage.text_fields import with_storable_text
 from rotloc_geo.study.outputs.schema import FIELDS, LAYERS, TOP_DOWN, Layer, field_type
@@ -24,7 +25,7 @@ _BATCH = 2000
 _IN_DEGREES = ("KML", "LIBKML", "GPX", "GeoJSONSeq")  # drivers that transform what they are given
 
 
-def definitions() -> list[core.QgsProcessingParameterFeatureSink]:
+def definitions(task: TaskSpec) -> list[core.QgsProcessingParameterFeatureSink]:
     return [
         core.QgsProcessingParameterFeatureSink(
             schema.key,
@@ -34,6 +35,7 @@ def definitions() -> list[core.QgsProcessingParameterFeatureSink]:
             createByDefault=not schema.on_request,
         )
         for name, schema in LAYERS.items()
+        if task.makes(name)
     ]
 
 
@@ -49,7 +51,9 @@ def write(
     Gives the destinations by their layers' names, and warnings about them.
     """
     written, filled = {}, []
-    for name in track(TOP_DOWN[::-1]):
+    for name in track(
+        [one for one in TOP_DOWN[::-1] if algorithm.parameterDefinition(LAYERS[one].key)]
+    ):
         schema, layer = LAYERS[name], layers.get(name)
         key, kind = schema.key, next(iter(schema.kinds), None)
         fields, wkb_type = shape_of(name, layer.kind if layer else kind)

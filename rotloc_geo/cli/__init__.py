@@ -4,11 +4,12 @@ from typing import Any
 
 import click
 
+from ..options.tasks import TASKS
 from ..version import VERSION
 from .console import plain_errors, set_stdout
 from .ranges import ranges
 from .serve import serve
-from .solve import solve
+from .tasks import task_command
 
 
 class _Program(click.Group):
@@ -24,9 +25,12 @@ class _Program(click.Group):
 
 @click.group(
     cls=_Program,
-    commands=[solve, ranges, serve],
+    commands=[*map(task_command, TASKS.values()), ranges, serve],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION)
 def main() -> None:
     """Find where a new facility goes and which way its street or aisle grid should run."""
+
+
+solve = main.commands["solve"]

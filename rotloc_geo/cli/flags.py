@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import click
@@ -19,7 +18,6 @@ _FORMS: dict[Kind, dict[str, Any]] = {
     Kind.NUMBER: {"type": float},
     Kind.LENGTH: {"metavar": "LENGTH"},
 }
-FILE: dict[str, Any] = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
 
 
 class Flag(click.Option):
@@ -45,18 +43,21 @@ def flags(options: Iterable[Option]) -> list[click.Parameter]:
 def _flag(one: Option) -> Flag:
     form = {"default": one.default, "help": one.help, **_FORMS.get(one.kind, {})}
     if one.kind is Kind.CHOICE:
-        form.update(type=click.Choice(one.choices), show_default=True)
+        form.update(type=click.Choice(one.choices))
+    if one.default is not None and one.default is not False:
+        form["show_default"] = True
     if one.kind is Kind.LENGTH:
         form["help"] += " In metres, or with a unit: 300ft."
     if one.filters:
         form["help"] = f"As --where, for {flag(one.filters)}."
     if one.metavar or one.is_layer:
         form["metavar"] = one.metavar or "FILE[:LAYER]"
-    return Flag(one.group, *filter(None, [one.short]), flag(one.name), **form)
+    name = flag(one.name) + (f"/{flag(f'no_{one.name}')}" if one.default is True else "")
+    return Flag(one.group, *filter(None, [one.short]), name, **form)
 
 
 def opening_flags() -> list[click.Parameter]:
-    """The input, and what only a file needs."""
+    """Return the input argument, and the flags that say how to open its file."""
     layer = "The layer or sheet, if several could be meant; '*' for all."
     encoding = "The encoding of the input's text."
     return [

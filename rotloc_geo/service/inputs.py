@@ -1,4 +1,4 @@
-"""The inputs of the process: the declared options, and what only a file needs."""
+"""The inputs of a process: its task's options, and those that say how to open the input's file."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ from typing import Any
 from ..errors import OptionError, flag
 from ..options.catalogue import CATALOGUE, Options
 from ..options.option import Group, Kind, Option
+from ..options.tasks.solve import SOLVE
+from ..options.tasks.spec import TaskSpec
 
 MAX_TEXT = 100_000
-_OPENING = (
-    Option(Kind.TABLE, Group.READING, "Places", "The places to be served.", name="input"),
-    Option(
+_OPENING = {
+    "layer": Option(
         Kind.TEXT, Group.READING, "Layer", "The layer or sheet, if several could be meant.", "layer"
     ),
-    Option(
+    "encoding": Option(
         Kind.TEXT,
         Group.READING,
         "Encoding",
@@ -24,8 +25,8 @@ _OPENING = (
         name="encoding",
         example="such as cp1252",
     ),
-)
-INPUTS = {**{one.name: one for one in _OPENING}, **CATALOGUE}
+}
+INPUTS = {"input": SOLVE.input, **_OPENING, **CATALOGUE}  # every name that any process takes
 
 MEDIA_TYPES = {
     ".geojson": "application/geo+json",
@@ -59,8 +60,12 @@ _ANNOTATIONS = {
 }
 
 
+def inputs_of(task: TaskSpec) -> dict[str, Option]:
+    return {"input": task.input, **_OPENING, **task.options}
+
+
 def json_types(one: Option) -> list[str]:
-    """Text may also be a number or a list of them, where `locate` takes those."""
+    """Return the JSON types that an input takes: those that its keyword in `locate` takes."""
     annotation = _ANNOTATIONS.get(one.name, "")
     others = annotation.split(" | ")
     listed = any(other.startswith(("tuple[", "Sequence[")) for other in others)
@@ -72,7 +77,7 @@ def json_types(one: Option) -> list[str]:
 
 
 def value_of(one: Option, given: Any) -> Any:
-    """What `locate` would be given for this JSON value, which is not a layer."""
+    """Convert the JSON value of an input that is not a layer, or raise an `OptionError`."""
     value = given["value"] if isinstance(given, dict) and "value" in given else given
     types = json_types(one)
     if isinstance(value, str) and "string" in types:

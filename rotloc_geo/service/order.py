@@ -1,4 +1,4 @@
-"""A request once it is checked, and the folder that it is kept in."""
+"""An order, which is a request that has been checked, and the files of its job's folder."""
 
 from __future__ import annotations
 
@@ -7,11 +7,32 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from ..options.tasks import TASKS
+from ..options.tasks.solve import SOLVE
+from ..options.tasks.spec import TaskSpec
+
 # In a job's folder. These names and the fields of `Order` are part of the store's format.
 REQUEST, ORDER, UPLOADS, SCRATCH, RESULTS = "request.json", "order.json", "in", "tmp", "out"
 # These two help to rebuild the index, and a folder is whole without them. The first is an empty
 # file that marks a request not yet accepted. The second is a copy of a successful job's row.
 ARRIVING, RECORD = "arriving", "job.json"
+_TASK = "task"  # holds the name of the job's task; a job of `solve` has no such file
+
+
+def save_task(task: TaskSpec, folder: Path) -> None:
+    if task is not SOLVE:
+        (folder / _TASK).write_text(task.name, "utf-8")
+
+
+def task_name(folder: Path) -> str:
+    try:
+        return (folder / _TASK).read_text("utf-8")
+    except FileNotFoundError:
+        return SOLVE.name
+
+
+def task_in(folder: Path) -> TaskSpec:
+    return TASKS[task_name(folder)]
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
-"""The outputs of the process. Each is one file in the job's folder."""
+"""The outputs of a process. Each is one file in the job's folder."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..options.tasks.spec import TaskSpec
 from ..study.outputs.schema import FIELDS
 from .inputs import MEDIA_TYPES
 
@@ -28,3 +29,7 @@ OUTPUTS = {
         for name in FIELDS
     },
 }
+
+
+def outputs_of(task: TaskSpec) -> dict[str, Output]:
+    return {name: one for name, one in OUTPUTS.items() if name not in FIELDS or task.makes(name)}

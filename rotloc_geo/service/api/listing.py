@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from datetime import datetime, timezone
 
 from starlette.datastructures import QueryParams
 
 from ..jobs.job import STATUSES, Job
 from ..jobs.store import Store
+from ..order import task_name
 from ..problems import Problem
 
 DEFAULT_LIMIT, MAX_LIMIT = 10, 10_000
 
 
 def matching(store: Store, query: QueryParams) -> tuple[list[Job], int | None]:
-    """One page of jobs, and the offset of the next if there is one."""
+    """Return one page of the jobs that match the query, and the offset of the next page, if any."""
     # The standard leaves out jobs that are still waiting, unless they are asked for.
     statuses = set(_several(query, "status") or STATUSES[1:])
     if not statuses <= set(STATUSES):
@@ -24,10 +26,12 @@ def matching(store: Store, query: QueryParams) -> tuple[list[Job], int | None]:
     limit, offset = page_size(query), _whole(query, "offset", 0)
     duration = _whole(query, "minDuration", 0), _whole(query, "maxDuration", 10**9)
     created = _interval(query.get("datetime", "../.."))
-    for name, ours in ("type", "process"), ("processID", "solve"):
-        if ours not in (_several(query, name) or [ours]):
-            return [], None
-    jobs = store.search(statuses, created, duration, limit + 1, offset)
+    if "process" not in (_several(query, "type") or ["process"]):
+        return [], None
+    jobs = store.search(statuses, created, duration, sys.maxsize, 0)
+    if processes := _several(query, "processID"):
+        jobs = [job for job in jobs if task_name(store.folder(job.id)) in processes]
+    jobs = jobs[offset:]
     return jobs[:limit], offset + limit if jobs[limit:] else None
 
 

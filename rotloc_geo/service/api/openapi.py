@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from ...options.tasks import TASKS
+from ...options.tasks.solve import SOLVE
+from ...options.tasks.spec import TaskSpec
 from ...version import VERSION
-from ..inputs import INPUTS, MEDIA_TYPES
+from ..inputs import MEDIA_TYPES, inputs_of
 from ..jobs.job import STATUSES
-from ..outputs import OUTPUTS
+from ..outputs import OUTPUTS, outputs_of
 from .documents import Document
 from .listing import DEFAULT_LIMIT, MAX_LIMIT
 from .process import value_schema
@@ -46,14 +49,6 @@ def definition(base: str, *, guarded: bool) -> Document:
         _parameter("datetime", _TEXT),
         _parameter("limit", limit),
     ]
-    execute = on_jobs(
-        "execute",
-        "Run a study",
-        {**results, "201": _answer("The job is accepted. Location has its URL.", "status")},
-        *(400, 408, 410, 413, 422, 429, 500, 503),
-        parameters=[_parameter("Prefer", {**_TEXT, "example": "respond-async"}, "header")],
-        requestBody={"required": True, "content": {"application/json": _schema("execute")}},
-    )
     name = _parameter("file", {**_TEXT, "enum": [one.file for one in OUTPUTS.values()]}, "path")
     file = {"200": {"description": "The file", "content": anything}}
     gets = {
@@ -63,7 +58,6 @@ def definition(base: str, *, guarded: bool) -> Document:
         "/processes": _plain(
             "getProcesses", "The processes", 400, parameters=[_parameter("limit", limit)]
         ),
-        "/processes/solve": _plain("getProcessDescription", "The inputs and outputs"),
         "/jobs": on_jobs(
             "getJobs", "The jobs", {"200": _answer("The newest first")}, 400, parameters=filters
         ),
@@ -76,7 +70,19 @@ def definition(base: str, *, guarded: bool) -> Document:
         ),
     }
     paths = {path: {"get": operation} for path, operation in gets.items()}
-    paths["/processes/solve/execution"] = {"post": execute}
+    for task in TASKS.values():
+        describe = _plain(_named("getProcessDescription", task), "The inputs and outputs")
+        body = {"application/json": _schema(_named("execute", task))}
+        execute = on_jobs(
+            _named("execute", task),
+            task.purpose,
+            {**results, "201": _answer("The job is accepted. Location has its URL.", "status")},
+            *(400, 408, 410, 413, 422, 429, 500, 503),
+            parameters=[_parameter("Prefer", {**_TEXT, "example": "respond-async"}, "header")],
+            requestBody={"required": True, "content": body},
+        )
+        paths[f"/processes/{task.name}"] = {"get": describe}
+        paths[f"/processes/{task.name}/execution"] = {"post": execute}
     paths["/jobs/{jobID}"]["delete"] = on_jobs(
         "dismiss", "Stop a job and delete its files", state, 404, parameters=[job]
     )
@@ -92,20 +98,28 @@ def definition(base: str, *, guarded: bool) -> Document:
     }
 
 
-def _schemas() -> Document:
+def _named(name: str, task: TaskSpec) -> str:
+    """Make an operation's or a schema's name unique to a task. Those of `solve` have no suffix."""
+    return name if task is SOLVE else name + task.name.title()
+
+
+def _request_schema(task: TaskSpec) -> Document:
     layer = {"oneOf": [_schema("layer")["schema"], {**_TEXT, "format": "byte"}]}
-    inputs = {name: layer if one.is_layer else value_schema(one) for name, one in INPUTS.items()}
-    wish = _object({"transmissionMode": {**_TEXT, "enum": ["value", "reference"]}})
+    inputs = {k: layer if one.is_layer else value_schema(one) for k, one in inputs_of(task).items()}
+    output = _object({"transmissionMode": {**_TEXT, "enum": ["value", "reference"]}})
+    outputs = dict.fromkeys(outputs_of(task), output)
+    members = {
+        "inputs": {**_object(inputs, "input"), "additionalProperties": False},
+        "outputs": {**_object(outputs), "additionalProperties": False},
+        "response": {**_TEXT, "enum": ["document", "raw"]},
+    }
+    return _object(members, "inputs")
+
+
+def _schemas() -> Document:
     times = ("created", "started", "finished", "updated", "expires")
     return {
-        "execute": _object(
-            {
-                "inputs": {**_object(inputs, "input"), "additionalProperties": False},
-                "outputs": {**_object(dict.fromkeys(OUTPUTS, wish)), "additionalProperties": False},
-                "response": {**_TEXT, "enum": ["document", "raw"]},
-            },
-            "inputs",
-        ),
+        **{_named("execute", task): _request_schema(task) for task in TASKS.values()},
         "layer": _object(
             {
                 "value": {"oneOf": [_OBJECT, {**_TEXT, "format": "byte"}]},

@@ -1,22 +1,23 @@
-"""The description of the process, made from the declared options."""
+"""The description of a process, made from its task's declaration."""
 
 from __future__ import annotations
 
 from ...options.option import Kind, Option
+from ...options.tasks.spec import TaskSpec
 from ...version import VERSION
-from ..inputs import INPUTS, MEDIA_TYPES, json_types
-from ..outputs import OUTPUTS, Output
+from ..inputs import MEDIA_TYPES, inputs_of, json_types
+from ..outputs import Output, outputs_of
 from ..problems import in_our_names
 from .documents import REL, Document, link
 
 
-def summary(base: str) -> Document:
-    url = f"{base}/processes/solve"
+def summary(task: TaskSpec, base: str) -> Document:
+    url = f"{base}/processes/{task.name}"
     return {
-        "id": "solve",
+        "id": task.name,
         "version": VERSION,
-        "title": "Best site and grid",
-        "description": "Find where a facility goes and which way its street grid should run.",
+        "title": task.title,
+        "description": task.purpose,
         "jobControlOptions": ["sync-execute", "async-execute", "dismiss"],
         "outputTransmission": ["value", "reference"],
         "links": [
@@ -26,7 +27,7 @@ def summary(base: str) -> Document:
     }
 
 
-def description(base: str) -> Document:
+def description(task: TaskSpec, base: str) -> Document:
     inputs = {
         name: {
             "title": one.label,
@@ -35,12 +36,13 @@ def description(base: str) -> Document:
             "maxOccurs": 1,
             "schema": _layer_schema() if one.is_layer else value_schema(one),
         }
-        for name, one in INPUTS.items()
+        for name, one in inputs_of(task).items()
     }
     outputs = {
-        name: {"title": one.title, "schema": _output_schema(one)} for name, one in OUTPUTS.items()
+        name: {"title": one.title, "schema": _output_schema(one)}
+        for name, one in outputs_of(task).items()
     }
-    return {**summary(base), "inputs": inputs, "outputs": outputs}
+    return {**summary(task, base), "inputs": inputs, "outputs": outputs}
 
 
 def value_schema(one: Option) -> Document:

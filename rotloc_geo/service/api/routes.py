@@ -15,9 +15,12 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
+from ...options.tasks import TASKS
+from ...options.tasks.spec import TaskSpec
 from ..inputs import MEDIA_TYPES
 from ..jobs.job import Job
 from ..jobs.queue import Queue
+from ..order import save_task, task_name
 from ..problems import NO_SUCH_PROCESS, Problem
 from ..settings import Settings
 from . import documents, form, listing, openapi, process
@@ -85,18 +88,19 @@ class _Api:
         return JSONResponse(document, media_type=documents.OPENAPI)
 
     async def processes(self, request: Request) -> Response:
-        listing.page_size(request.query_params)
+        listing.page_size(request.query_params)  # checked, though one page holds them all
         base = self._base(request)
         links = [link(f"{base}/processes", "self", "The processes")]
-        return JSONResponse({"processes": [process.summary(base)], "links": links})
+        summaries = [process.summary(task, base) for task in TASKS.values()]
+        return JSONResponse({"processes": summaries, "links": links})
 
     async def process(self, request: Request) -> Response:
-        _check_process(request)
-        return JSONResponse(process.description(self._base(request)))
+        return JSONResponse(process.description(_task(request), self._base(request)))
 
     async def execute(self, request: Request) -> Response:
-        _check_process(request)
+        task = _task(request)
         async with received(request, self._queue, self._limits) as folder:
+            save_task(task, folder)
             await self._queue.perform("admit", folder)
             if await request.is_disconnected():
                 raise Problem(408, "The caller hung up.")
@@ -160,7 +164,7 @@ class _Api:
         return FileResponse(file, media_type=_PAGE_TYPES[file.suffix])
 
     async def _wait(self, id: str, request: Request) -> None:
-        """A job whose caller has hung up would hold a worker for nobody."""
+        """Wait for the job to end. If the caller hangs up first, dismiss it to free its worker."""
         finished = asyncio.ensure_future(self._queue.finished(id))
         hung_up = asyncio.ensure_future(request.receive())
         done, waiting = await asyncio.wait([finished, hung_up], return_when="FIRST_COMPLETED")
@@ -174,16 +178,19 @@ class _Api:
 
     def _status(self, job: Job, request: Request) -> Document:
         task = self._queue.tasks.get(job.id)
-        return documents.status(job, task, self._base(request), self._limits)
+        name = task_name(self._queue.store.folder(job.id))
+        return documents.status(job, name, task, self._base(request), self._limits)
 
     def _results(self, id: str, request: Request) -> Results:
         job = self._queue.job(id)
         return Results(job, self._queue.store.folder(job.id), self._base(request))
 
 
-def _check_process(request: Request) -> None:
-    if request.path_params["process"] != "solve":
-        raise Problem(404, "There is no such process. The only one is solve.", kind=NO_SUCH_PROCESS)
+def _task(request: Request) -> TaskSpec:
+    if (task := TASKS.get(request.path_params["process"])) is None:
+        detail = f"There is no such process. Use {' or '.join(TASKS)}."
+        raise Problem(404, detail, kind=NO_SUCH_PROCESS)
+    return task
 
 
 async def _refuse(request: Request, error: Exception) -> Response:

@@ -25,14 +25,14 @@ export class Field {
       this.element.append(control);
     }
     this.element.append(make("p", { id: `${name}-help`, className: "help" }, help), error);
-    Object.assign(this, { option, control });
+    Object.assign(this, { option, control, default: null });
     this.set(null);
   }
 
-  /** Null is the default. */
+  /** Set the value. Null stands for the default. */
   set(value) {
-    if (this.option.kind === "SWITCH") this.control.checked = Boolean(value);
-    else this.control.value = value ?? this.option.default ?? "";
+    if (this.option.kind === "SWITCH") this.control.checked = Boolean(value ?? this.default);
+    else this.control.value = value ?? this.default ?? "";
     this.showFilter();
   }
 
@@ -43,12 +43,22 @@ export class Field {
     if (!this.control.value) this.filter.set(null);
   }
 
-  /** Null where it is as by default. */
+  get #text() {
+    const { type, value, checked } = this.control;
+    return type === "checkbox" ? String(checked) : type === "text" ? value.trim() : value;
+  }
+
+  get isChanged() {
+    const unset = this.option.kind === "SWITCH" ? false : "";
+    return this.#text !== "" && this.#text !== String(this.default ?? unset);
+  }
+
+  /** Return the value, or null if it is the default. */
   get() {
-    const { kind, name, default: usual } = this.option;
-    if (kind === "SWITCH") return this.control.checked || null;
-    const text = this.control.type === "text" ? this.control.value.trim() : this.control.value;
-    if (text === "" || text === String(usual)) return null;
+    const { kind, name } = this.option;
+    const text = this.#text;
+    if (!this.isChanged) return null;
+    if (kind === "SWITCH") return this.control.checked;
     if (kind !== "NUMBER" && kind !== "WHOLE") return text;
     const number = Number(text.replace(",", "."));
     if (!Number.isFinite(number)) throw new Problem(`\`${name}\` must be a number.`, [name]);

@@ -25,11 +25,12 @@ export class Files {
     return opened;
   }
 
-  /** Forget all but this one, as layers of an earlier study would mislead. */
+  /** Forget every other file, so that an earlier study's layers are not offered. */
   keepOnly(file) {
     this.#files = [file];
   }
 
+  /** Return the layers whose geometry suits an option of this kind. */
   layers(kind) {
     const fits = ({ geometry, located }) =>
       !SHAPES[kind] ||
@@ -38,7 +39,7 @@ export class Files {
   }
 }
 
-/** The inputs for these layers, by name. A file that several share is sent once. */
+/** Return the request's inputs for these layers, by name. A file that several share is sent once. */
 export function asInputs(layers) {
   const sentAs = new Map();
   const inputs = {};

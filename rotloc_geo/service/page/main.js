@@ -93,7 +93,7 @@ function setBusy(busy) {
 async function submit(signal) {
   const request = { inputs: form.inputs(), outputs: OUTPUTS, response: "document" };
   const headers = { Prefer: "respond-async" };
-  return (await post("processes/solve/execution", request, { headers, signal })).jobID;
+  return (await post(`processes/${form.task.name}/execution`, request, { headers, signal })).jobID;
 }
 
 function resume() {

@@ -1,4 +1,4 @@
-"""From the body of a request to an order and its files, or a refusal."""
+"""Check the body of a request, and save it as an order and its uploaded files."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, OptionError, flag
-from ...options.catalogue import CATALOGUE, Options
 from ...options.option import Kind
-from ..inputs import INPUTS, value_of
-from ..order import REQUEST, UPLOADS, Order
-from ..outputs import OUTPUTS
+from ...options.tasks.spec import TaskSpec
+from ..inputs import inputs_of, value_of
+from ..order import REQUEST, UPLOADS, Order, task_in
+from ..outputs import OUTPUTS, outputs_of
 from .references import check_crs, check_sql
 from .uploads import store_upload
 
@@ -32,32 +32,30 @@ def admit(folder: Path) -> None:
     (folder / REQUEST).unlink()
     if request.get("subscriber"):
         raise OptionError("This service calls no subscriber. Ask for the job's status instead.")
-    given = _members(request, "inputs", INPUTS)
+    inputs = inputs_of(task := task_in(folder))
+    given = _members(request, "inputs", inputs, task)
     given = {name: value for name, value in given.items() if value is not None}
     for name, value in given.items():
         if isinstance(value, dict) and "href" in value:
             raise OptionError(f"{flag(name)} has an href, and this service fetches nothing. "
                               "Send the value itself.")  # fmt: skip
     if "input" not in given:
-        raise OptionError(f"--input, the layer of places, is missing. {_LAYER_FORM}")
-    uploads = {name: given.pop(name) for name in INPUTS if name in given and INPUTS[name].is_layer}
-    values = {name: value_of(INPUTS[name], value) for name, value in given.items()}
+        raise OptionError(
+            f"--input, the layer of {task.input.label.lower()}, is missing. {_LAYER_FORM}"
+        )
+    uploads = {name: given.pop(name) for name in inputs if name in given and inputs[name].is_layer}
+    values = {name: value_of(inputs[name], value) for name, value in given.items()}
     for name, value in values.items():
-        if INPUTS[name].kind is Kind.CRS:
+        if inputs[name].kind is Kind.CRS:
             check_crs(value, flag(name))
-        elif INPUTS[name].kind is Kind.FILTER:
+        elif inputs[name].kind is Kind.FILTER:
             check_sql(value, flag(name))
-    options_of(values).check(uploads.keys() - {"input"})
-    outputs, raw = _wishes(request)
+    task.settings(values).check(uploads.keys() - {"input"})
+    outputs, raw = _requested_outputs(request, task)
     uploads = {name: {"value": one} if type(one) is str else one for name, one in uploads.items()}
     files = _stored(uploads, folder)
     layers = {name: _layer_name(name, one) for name, one in uploads.items() if one.get("layer")}
     Order(values, files, layers, outputs, raw).save(folder)
-
-
-def options_of(values: dict[str, Any]) -> Options:
-    own = {name: value for name, value in values.items() if name in CATALOGUE and name != "where"}
-    return Options.named(**{n: tuple(v) if isinstance(v, list) else v for n, v in own.items()})
 
 
 def _parsed(path: Path) -> dict[str, Any]:
@@ -71,7 +69,9 @@ def _parsed(path: Path) -> dict[str, Any]:
     return request
 
 
-def _members(request: dict[str, Any], key: str, known: dict[str, Any]) -> dict[str, Any]:
+def _members(
+    request: dict[str, Any], key: str, known: dict[str, Any], task: TaskSpec
+) -> dict[str, Any]:
     members = request.get(key, {})
     if not isinstance(members, dict):
         raise OptionError(f'"{key}" must be a JSON object, with a member for each.')
@@ -80,16 +80,16 @@ def _members(request: dict[str, Any], key: str, known: dict[str, Any]) -> dict[s
             close = difflib.get_close_matches(name[:100], known, 1)
             hint = f" Did you mean `{close[0]}`?" if close else ""
             raise OptionError(
-                f"There is no {key[:-1]} {name[:100]!r}.{hint} /processes/solve lists them."
+                f"There is no {key[:-1]} {name[:100]!r}.{hint} /processes/{task.name} lists them."
             )
     return members
 
 
-def _wishes(request: dict[str, Any]) -> tuple[dict[str, str], bool]:
+def _requested_outputs(request: dict[str, Any], task: TaskSpec) -> tuple[dict[str, str], bool]:
     outputs = {}
-    for name, wish in _members(request, "outputs", OUTPUTS).items():
-        mode = wish.get("transmissionMode", "") if isinstance(wish, dict) else None
-        form = wish.get("format", {}) if isinstance(wish, dict) else None
+    for name, asked in _members(request, "outputs", outputs_of(task), task).items():
+        mode = asked.get("transmissionMode", "") if isinstance(asked, dict) else None
+        form = asked.get("format", {}) if isinstance(asked, dict) else None
         if mode not in ("", "value", "reference") or not isinstance(form, dict):
             raise OptionError(
                 f"The output {name!r} must be {{}}, or have a transmissionMode of value or "
@@ -105,13 +105,13 @@ def _wishes(request: dict[str, Any]) -> tuple[dict[str, str], bool]:
 
 
 def _stored(uploads: dict[str, Any], folder: Path) -> dict[str, str]:
-    files, twins = {}, {}
+    files, same_as = {}, {}
     for name, upload in uploads.items():
         if not isinstance(upload, dict) or not ("value" in upload or "type" in upload):
             raise OptionError(f"{flag(name)} must be a layer, and never a path. {_LAYER_FORM}")
         value = upload.get("value", upload)
         if isinstance(value, dict) and "sameAs" in value:
-            twins[name] = str(value["sameAs"])
+            same_as[name] = str(value["sameAs"])
             continue
         title = upload.get("name") if "value" in upload else None
         try:
@@ -120,10 +120,10 @@ def _stored(uploads: dict[str, Any], folder: Path) -> dict[str, str]:
         except (InputError, OptionError) as error:
             raise InputError(f"In {flag(name)}: {error}") from None
         files[name] = path.relative_to(folder).as_posix()
-    for name, other in twins.items():
+    for name, other in same_as.items():
         if other not in files:
             raise OptionError(f"{flag(name)} must be the sameAs an input that holds a file.")
-    return {**files, **{name: files[other] for name, other in twins.items()}}
+    return {**files, **{name: files[other] for name, other in same_as.items()}}
 
 
 def _content(value: Any, encoding: Any) -> bytes:
@@ -149,7 +149,7 @@ def _content(value: Any, encoding: Any) -> bytes:
 
 
 def _layer_name(name: str, upload: dict[str, Any]) -> str:
-    """It is joined to the file's path as FILE:LAYER, so it must not lead out of that."""
+    """Return an upload's layer name. It is used as FILE:LAYER, so it must not change the path."""
     layer = upload["layer"]
     leads_out = r"[:\\\0\ud800-\udfff]|(^|/)\.\.(/|$)"
     if not isinstance(layer, str) or re.search(leads_out, layer) or len(layer.encode()) > 128:

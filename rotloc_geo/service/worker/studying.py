@@ -1,4 +1,4 @@
-"""An order's study, run and written as the command line does it."""
+"""The work of a job: run an order's task and write its outputs, or describe an uploaded file."""
 
 from __future__ import annotations
 
@@ -21,19 +21,17 @@ from ...study.outputs.layers import draw_layers
 from ...study.outputs.schema import is_ours
 from ...study.outputs.study import Study
 from ...study.outputs.summary import headline
-from ...study.run import run_study
 from ..disk import means_full_disk
-from ..order import RESULTS, SCRATCH, Order
-from ..outputs import OUTPUTS
+from ..order import RESULTS, SCRATCH, Order, task_in
+from ..outputs import OUTPUTS, outputs_of
 from ..problems import in_our_names
-from .admitting import options_of
 from .wording import without_paths
 
 
 def solve(folder: Path) -> dict[str, Any]:
-    """The answer in a sentence, and how to hand over each output that was made."""
-    order = Order.load(folder)
-    values, options = order.values, options_of(order.values)
+    """Run the job's task. Return its headline, and how to send each output that was made."""
+    order, task = Order.load(folder), task_in(folder)
+    values, options = order.values, task.settings(order.values)
     files = {name: str(folder / file) for name, file in order.files.items()}
     with opening(options.reading, values.get("encoding")) as opener, stage(0.7):
         layer = values.get("layer") or order.layers.get("input")
@@ -43,9 +41,9 @@ def solve(folder: Path) -> dict[str, Any]:
             for role, file in files.items()
         }
         further = open_further(opener, locations, options.filters)
-        study = run_study(source, further, options, GisEngine())
+        study = task.run(source, further, options, GisEngine())
     study.warnings[:] = [without_paths(text, folder) for text in study.warnings]
-    wanted = order.outputs or dict.fromkeys(OUTPUTS, "")
+    wanted = order.outputs or dict.fromkeys(outputs_of(task), "")
     (folder / RESULTS).mkdir()
     paths = {name: folder / RESULTS / OUTPUTS[name].file for name in wanted}
     with stage(0.3, "Writing"):
@@ -60,7 +58,7 @@ def solve(folder: Path) -> dict[str, Any]:
 
 
 def inspect(folder: Path) -> dict[str, Any]:
-    """What the page needs to know of a file, to offer its layers and fields."""
+    """Describe a file's layers and fields, so that the page can offer them."""
     order = Order.load(folder)
     request = Request(encoding=order.values.get("encoding"))
     found = layers_in(folder / order.files["input"], request, folder / SCRATCH)
@@ -84,7 +82,7 @@ def inspect(folder: Path) -> dict[str, Any]:
 
 
 def _write(study: Study, paths: dict[str, Path], named: Collection[str]) -> None:
-    """`named` are the outputs that were asked for by name."""
+    """Write each output to its path. `named` are those that the request asked for by name."""
     layers = draw_layers(study) if paths.keys() - {"summary", "report"} else {}
     warnings, figures = list(study.warnings), dict[str, Any]()
     for name, path in track(paths.items()):

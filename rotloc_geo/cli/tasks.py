@@ -1,45 +1,57 @@
-"""`rotloc-geo solve`."""
+"""The command of each declared task, such as `rotloc-geo solve`."""
 
 from __future__ import annotations
 
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..options.catalogue import CATALOGUE, Options
 from ..options.layers import FURTHER_LAYERS
 from ..options.option import Group
+from ..options.tasks.spec import TaskSpec
 from ..progress import stage
 from .console import warn, working
-from .flags import FILE, QUIET, Flag, GroupedCommand, flags, opening_flags, switch
+from .flags import QUIET, Flag, GroupedCommand, flags, opening_flags, switch
 
 
-def _destination(*names: str, help: str) -> Flag:
-    return Flag(Group.RESULTS, *names, help=help, **FILE)
-
-
-@click.command(
-    cls=GroupedCommand,
-    short_help="Find the best site and grid for a layer of places.",
-    params=[
+def task_command(task: TaskSpec) -> click.Command:
+    paragraphs = [task.purpose, f"INPUT is a GIS file, a CSV or a workbook. {task.input.help}"]
+    if task.examples:
+        lines = (f"  rotloc-geo {task.name} {arguments}" for arguments in task.examples)
+        paragraphs.append("\n".join(["\b", "Examples:", *lines]))
+    params = [
         *opening_flags(),
         _destination("-o", "--output", help="Write the layers: .gpkg, .shp, .geojson or .dxf."),
         _destination("--plot", help="Draw the map and the cost by bearing: .png, .svg or .pdf."),
         _destination("--report", help="Write the study as one .html page."),
         switch("--overwrite", help="Replace earlier results."),
         switch("--json", "as_json", help="Print the results as JSON."),
-        *flags(CATALOGUE.values()),
+        *flags(task.options.values()),
         QUIET,
-    ],
-)
-def solve(
+    ]
+    return GroupedCommand(
+        task.name,
+        callback=partial(_run, task),
+        params=params,
+        help="\n\n".join(paragraphs),
+        short_help=task.purpose,
+    )
+
+
+def _destination(*names: str, help: str) -> Flag:
+    path = click.Path(path_type=Path, readable=False)
+    return Flag(Group.RESULTS, *names, help=help, type=path, metavar="FILE")
+
+
+def _run(
+    task: TaskSpec,
     *,
     path: str,
     layer: str | None,
-    where: str | None,
     encoding: str | None,
     output: Path | None,
     plot: Path | None,
@@ -47,34 +59,25 @@ def solve(
     overwrite: bool,
     as_json: bool,
     quiet: bool,
-    **settings: Any,
+    **given: Any,
 ) -> None:
-    """Find the best site and grid for the places in INPUT: a GIS file, a CSV or a workbook.
-
-    \b
-    Examples:
-      rotloc-geo solve homes.gpkg -w people -o plan.gpkg --report plan.html
-      rotloc-geo solve homes.csv --block 100 --barriers river.shp -o plan.dxf
-      rotloc-geo solve floor.dxf --src-crs planar --facilities 3 --plot plan.png
-    """
     with working(quiet=quiet):
         from ..gis.features.engine import GisEngine
         from ..gis.further import open_further
         from ..gis.reading.sources import opening
         from ..gis.writing.outputs import Outputs
         from ..study.outputs.summary import as_text
-        from ..study.run import run_study
 
-        files = {role: file for role in FURTHER_LAYERS if (file := settings.pop(role)) is not None}
-        options, outputs = Options.named(**settings), Outputs(output, plot, report, overwrite)
+        files = {role: given[role] for role in FURTHER_LAYERS if given.get(role) is not None}
+        options, outputs = task.settings(given), Outputs(output, plot, report, overwrite)
         options.check(files)
         outputs.check_names()
         with opening(options.reading, encoding) as opener, stage(0.7):
-            source = opener.input(path, layer, where)
+            source = opener.input(path, layer, given.get("where"))
             layers = open_further(opener, files, options.filters)
             outputs = replace(outputs, inputs=opener.opened)
             outputs.check()
-            study = run_study(source, layers, options, GisEngine())
+            study = task.run(source, layers, options, GisEngine())
         with stage(0.3):
             written = outputs.write(study)
     warnings = study.warnings + outputs.warnings(study)
