@@ -6,7 +6,7 @@ from typing import Any
 
 
 def classFactory(iface: Any) -> Any:
-    """QGIS's entry point. `iface` is None under qgis_process, and is not needed."""
+    """Return the plugin. QGIS calls this with an `iface`, which is None under qgis_process."""
     from .provider import Plugin
 
     return Plugin()

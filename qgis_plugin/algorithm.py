@@ -1,4 +1,4 @@
-"""Each algorithm: QGIS sources in, a study, and layers and documents out."""
+"""The Processing algorithm, which runs a task on QGIS layers and saves its results."""
 
 from __future__ import annotations
 
@@ -27,8 +27,8 @@ from .destinations import check_destinations
 from .engine import QgisCrs, QgisEngine
 from .forms import AlgorithmForm
 from .inputs import Inputs
+from .locations import Location
 from .parameters import LABELS, Values, is_set
-from .storage import Store
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 _NUMBERS = {
@@ -53,8 +53,8 @@ class _Cancelled(Exception):
     pass
 
 
-class _Unprinted(str):
-    """The dialog logs the `repr` of each result, and the summary is already there in words."""
+class _UnloggedText(str):
+    """Text that the dialog does not log in full, as its log already has the summary in words."""
 
     def __repr__(self) -> str:
         return "<the figures above, as JSON>"
@@ -114,7 +114,7 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         context: core.QgsProcessingContext,
         feedback: core.QgsProcessingFeedback,
     ) -> bool:
-        """All that touches a layer or the project, as the rest runs in a worker thread."""
+        """Do everything that touches a layer or the project, as the rest runs in another thread."""
         self._failure: Exception | None = None
         self._in_dialog = _belongs_to_a_dialog(feedback)
         try:
@@ -159,10 +159,10 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
             for key in _DOCUMENTS
             if is_set(values, key)
         }
-        own = {key: [Store(path)] for key, path in documents.items()}
+        own = {key: [Location(path)] for key, path in documents.items()}
         if packaged := package.destination(self, values, context):
-            own[package.KEY] = package.stores(packaged)
-        check_destinations(self, values, context, self._inputs.stores, own)
+            own[package.KEY] = package.locations(packaged)
+        check_destinations(self, values, context, self._inputs.locations, own)
         if packaged:
             package.check(packaged)
         engine = QgisEngine(context.transformContext())
@@ -180,9 +180,9 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         # The log is HTML, where plain spaces would collapse and spoil the columns.
         feedback.pushConsoleInfo(as_text(study).replace("  ", "\u00a0\u00a0"))
         with stage(0.15):
-            written, doubts = self._save(study, layers, packaged, values, context)
-        doubts += clear_leftovers(filter(None, [packaged, *documents.values()]))
-        for text in doubts:
+            written, on_saving = self._save(study, layers, packaged, values, context)
+        on_saving += clear_leftovers(filter(None, [packaged, *documents.values()]))
+        for text in on_saving:
             feedback.pushWarning(text)
         for key, path in documents.items():
             try:
@@ -192,13 +192,13 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
                     f"{path} cannot be written: {error.strerror}. Choose another place."
                 ) from None
         routed = study.overall_answer() if study.on_streets else {}
-        overall, summary = study.overall(), {**study.summary, "warnings": warnings + doubts}
+        overall, summary = study.overall(), {**study.summary, "warnings": warnings + on_saving}
         return {
             **written,
             **{key: str(path) for key, path in documents.items()},
             **{key.upper(): overall[key] for key in _NUMBERS},
             **{name: routed[key] for name, (key, _) in _NETWORK_NUMBERS.items() if routed},
-            "SUMMARY": (_Unprinted if self._in_dialog else str)(json.dumps(summary)),
+            "SUMMARY": (_UnloggedText if self._in_dialog else str)(json.dumps(summary)),
         }
 
     def _save(
@@ -209,26 +209,26 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         values: Values,
         context: core.QgsProcessingContext,
     ) -> tuple[dict[str, str], list[str]]:
-        """Gives where each output went, and warnings about them."""
+        """Save the layers. Return where each output went, and any warnings about them."""
         native = study.crs.native if isinstance(study.crs, QgisCrs) else None
         crs = native or core.QgsCoordinateReferenceSystem()
         stored = package.write(packaged, layers, crs, context) if packaged else {}
-        sunk, doubts = sinks.write(self, values, context, layers, crs)
+        in_sinks, warnings = sinks.write(self, values, context, layers, crs)
         title = study.options.display.title or f"{self._form.dialog.group}: {self._inputs.name}"
         opens = self.parameterAsBoolean(values, package.OPEN, context)
-        loading.arrange(context, title, layers, sunk, stored if opens else {})
+        loading.arrange(context, title, layers, in_sinks, stored if opens else {})
         offered = {
             **{name: stored[name] for name in self._form.dialog.layers if name in stored},
-            **sunk,
+            **in_sinks,
         }
         written = {LAYERS[name].key: source for name, source in offered.items()}
-        return {**written, **({package.KEY: str(packaged)} if packaged else {})}, doubts
+        return {**written, **({package.KEY: str(packaged)} if packaged else {})}, warnings
 
 
 def _belongs_to_a_dialog(feedback: core.QgsProcessingFeedback) -> bool:
-    """Whether the algorithm's own dialog runs it, and not a script or a model.
+    """Return whether the algorithm is run by its own dialog, and not by a script or a model.
 
-    The feedback's class does not tell, as from QGIS 4.2 a dialog uses the plain one. But in every
+    The feedback's class does not show this, as from QGIS 4.2 a dialog uses the plain one. But in every
     version the dialog keeps it as its `feedback`, and prepares the run in the main thread.
     """
     application = QApplication.instance()

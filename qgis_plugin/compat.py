@@ -43,7 +43,7 @@ else:
 
 
 def plain_value(value: object) -> object:
-    """An attribute as a Python value. Under Qt 5 a null is a QVariant; under Qt 6, None."""
+    """Convert an attribute to a Python value. A null is a QVariant in Qt 5, and None in Qt 6."""
     if isinstance(value, QtCore.QVariant):
         return None
     if isinstance(value, (QtCore.QDate, QtCore.QTime, QtCore.QDateTime)):

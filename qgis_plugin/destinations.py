@@ -1,4 +1,4 @@
-"""Refusing a destination that would replace an input or another output.
+"""Refuse a destination that would replace an input or another output.
 
 QGIS writes wherever it is told. A plain path replaces the whole file, with all its layers.
 """
@@ -17,8 +17,8 @@ from qgis.PyQt.QtCore import QFileInfo
 from rotloc_geo.errors import OutputError
 
 from . import compat
+from .locations import DATABASES, Location, archive, driver, side_files
 from .parameters import Values
-from .storage import DATABASES, Store, archive, driver, side_files
 
 _WORKBOOKS = ("XLSX", "ODS")
 
@@ -27,25 +27,25 @@ def check_destinations(
     algorithm: core.QgsProcessingAlgorithm,
     values: Values,
     context: core.QgsProcessingContext,
-    inputs: Iterable[Store],
-    own: Mapping[str, list[Store]],
+    inputs: Iterable[Location],
+    own: Mapping[str, list[Location]],
 ) -> None:
-    """`own` has what is replaced by each output that we write ourselves."""
+    """Raise an error on a clash. `own` has the locations of the outputs that are not sinks."""
     taken = list(inputs)
     for definition in algorithm.destinationParameterDefinitions():
         key = definition.name()
-        stores = own[key] if key in own else _sink(values.get(key), context)
+        locations = own[key] if key in own else _sink(values.get(key), context)
         for other in taken:
-            if any(store.overlaps(other) for store in stores):
+            if any(location.overlaps(other) for location in locations):
                 raise OutputError(
                     f"Saving “{definition.description()}” there would replace an input or another "
                     f"output in {other.file.absolute()}. Choose another file, or use “Save to "
                     "GeoPackage” with a new layer name."
                 )
-        taken += stores
+        taken += locations
 
 
-def _sink(given: object, context: core.QgsProcessingContext) -> list[Store]:
+def _sink(given: object, context: core.QgsProcessingContext) -> list[Location]:
     if isinstance(given, core.QgsProcessingOutputLayerDefinition):
         given = given.sink
     if isinstance(given, core.QgsProperty):
@@ -61,28 +61,28 @@ def _sink(given: object, context: core.QgsProcessingContext) -> list[Store]:
     uri = core.QgsDataSourceUri(prefixed[2])
     path, table = uri.database() or prefixed[2], uri.table().lower() or None
     if prefixed[1].lower() == "spatialite":
-        return [Store(Path(path), table)]
+        return [Location(Path(path), table)]
     kind = driver(Path(path))
-    stores = [Store(Path(path)), *(_replaced(path) if kind else ())]
+    locations = [Location(Path(path)), *(_replaced(path) if kind else ())]
     if not table or kind not in (*DATABASES, *_WORKBOOKS) or archive(path):
-        return stores
+        return locations
     if kind == "SQLite":  # whose driver respells names
         table = re.sub("[-#']", "_", table)
-    return [Store(store.file, table) for store in stores]
+    return [Location(location.file, table) for location in locations]
 
 
-def _replaced(path: str) -> list[Store]:
-    """The files that saving to a plain path writes or deletes."""
+def _replaced(path: str) -> list[Location]:
+    """Return the files that saving to a plain path writes or deletes."""
     if packed := archive(path):
-        return [Store(packed)]
+        return [Location(packed)]
     place = QFileInfo(path)
-    files = [Path(place.path(), name) for name in _rehearse(place.fileName())]
+    files = [Path(place.path(), name) for name in _files_created(place.fileName())]
     shapefile = any(file.suffix == ".shp" for file in files)
     files += [side for file in files for side in side_files(file)]
-    return [Store(file, is_pattern=shapefile) for file in files] or [Store(Path(path))]
+    return [Location(file, is_pattern=shapefile) for file in files] or [Location(Path(path))]
 
 
-def _rehearse(name: str) -> list[Path]:
+def _files_created(name: str) -> list[Path]:
     """Save an empty layer under that name in an empty folder, and see which files appear.
 
     Which suffix is added or respelled depends on the format, and on QGIS's and GDAL's versions.

@@ -1,4 +1,4 @@
-"""Transforms and polygon overlay by QGIS's own PROJ and GEOS."""
+"""Coordinate transforms and polygon overlay, done by QGIS's own PROJ and GEOS."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from rotloc_geo.study.inputs.positions.notation import WKT
 from . import compat
 from .geometry import Positions, from_wkb, repaired, to_wkb
 
-_BLOCK = 1 << 16
+_BATCH = 1 << 16
 
 
 class QgisCrs:
@@ -86,7 +86,7 @@ class QgisEngine:
         positions = Positions(degrees)
         for match in (WKT.match(str(cell)) for cell in wkt):
             positions.add(QgsGeometry.fromWkt(match[2]) if match else QgsGeometry())
-        return positions.put_in(table)
+        return positions.added_to(table)
 
 
 def _union(polygons: Sequence[bytes]) -> QgsGeometry:
@@ -95,11 +95,11 @@ def _union(polygons: Sequence[bytes]) -> QgsGeometry:
 
 
 def _transform(points: Points, transform: QgsCoordinateTransform) -> Points:
-    """As one line string a block, which is far quicker than point by point."""
+    """Transform each batch of points as one line string, which is far quicker than one by one."""
     if transform.isShortCircuited() or not len(points):
         return points
     pulse()
-    if len(points) <= _BLOCK:
+    if len(points) <= _BATCH:
         line = from_wkb(wkb.lines(points, np.array([len(points)]))[0])
         try:
             line.transform(transform)
@@ -107,5 +107,5 @@ def _transform(points: Points, transform: QgsCoordinateTransform) -> Points:
         except QgsCsException:
             if len(points) == 1:
                 return np.full(1, complex(np.inf, np.inf))
-    # Too many for one block, or one of them fails the rest.
+    # There are too many for one batch, or one bad point made the whole batch fail.
     return np.concatenate([_transform(half, transform) for half in np.array_split(points, 2)])

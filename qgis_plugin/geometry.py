@@ -1,4 +1,4 @@
-"""QGIS geometries as WKB and as positions."""
+"""Convert QGIS geometries to and from WKB, and to the positions of places."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _NOWHERE = complex(np.nan)
 
 
 class Positions:
-    """Where the features are, collected in their order."""
+    """Collects the position of each feature, in the order in which they are added."""
 
     def __init__(self, degrees: bool, *, of_points: bool = False) -> None:
         """`of_points` says that the layer's type is Point, so that no feature has several."""
@@ -46,7 +46,7 @@ class Positions:
             self._counts += [1] * len(points)
             self._dimensions.add(0)
 
-    def put_in(self, table: Table) -> Table:
+    def added_to(self, table: Table) -> Table:
         rows = np.arange(len(self._counts))
         return replace(
             table,
@@ -63,7 +63,7 @@ def from_wkb(data: bytes) -> QgsGeometry:
 
 
 def to_wkb(geometry: QgsGeometry) -> bytes:
-    """In two dimensions, with curves made into straight pieces."""
+    """Return two-dimensional WKB, with curves made into straight segments."""
     plain = geometry.constGet().segmentize()
     plain.dropZValue()
     plain.dropMValue()
@@ -75,7 +75,7 @@ def repaired(geometry: QgsGeometry) -> QgsGeometry:
 
 
 def _plain_points(geometries: list[QgsGeometry]) -> Points | None:
-    """None unless each is one point. Together they are read several times faster."""
+    """Read single points in one call, which is several times faster. Return None if any is not."""
     if QgsWkbTypes.flatType(geometries[0].wkbType()) != compat.WkbType.Point:
         return None
     # What is not a point is left out of the collection, and so shows in the count.
@@ -84,7 +84,7 @@ def _plain_points(geometries: list[QgsGeometry]) -> Points | None:
 
 
 def _positions(geometry: QgsGeometry, degrees: bool) -> tuple[list[complex], int | None]:
-    """The feature's points or its centroid, and its dimension."""
+    """Return the feature's points, or else its centroid, and its dimension."""
     if geometry.isEmpty():
         return [_NOWHERE], None
     kind = QgsWkbTypes.flatType(geometry.wkbType())

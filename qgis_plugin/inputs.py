@@ -1,4 +1,4 @@
-"""The layers that an algorithm reads, and what a reader must know of them to repeat the run."""
+"""The layers that an algorithm reads, and the notes on them that the report needs."""
 
 from __future__ import annotations
 
@@ -20,17 +20,17 @@ from rotloc_geo.study.outputs.words import Rows
 
 from . import compat
 from .engine import QgisEngine
+from .locations import Location
 from .origins import origins
 from .parameters import NAME_FIELDS, Values, is_set, read_name_fields
 from .source import QgisSource
-from .storage import Store
-from .where import Filter
+from .where import ExpressionFilter
 
-_MOST_RUNS = 300  # of selected ids, that a report lists
+_MOST_RANGES = 300  # the most ranges of selected ids that a report lists
 
 
 class Inputs:
-    """Make it in the thread that owns the layers. It can then be opened in any."""
+    """An algorithm's input layers. Make this in the layers' own thread, then open it in any."""
 
     def __init__(
         self,
@@ -38,7 +38,7 @@ class Inputs:
         values: Values,
         context: core.QgsProcessingContext,
     ) -> None:
-        self.stores: list[Store] = []
+        self.locations: list[Location] = []
         self.notes: Rows = []
         self._sources: dict[str, core.QgsProcessingFeatureSource] = {}
         self._names: dict[str, str] = {}
@@ -56,15 +56,17 @@ class Inputs:
             )
             self._sources[role], self._names[role] = source, source.sourceName()
             if layer is not None:
-                self.stores += origins(layer, project)
+                self.locations += origins(layer, project)
                 self._names[role] = _described(layer, part)
                 if part and part.selectedFeaturesOnly:
                     label = algorithm.parameterDefinition(key).description()
-                    self.notes.append((f"{label}: ids selected", _runs(layer.selectedFeatureIds())))
+                    self.notes.append(
+                        (f"{label}: ids selected", _id_ranges(layer.selectedFeatureIds()))
+                    )
         self.name: str = self._sources["input"].sourceName()
         self._name_fields = read_name_fields(algorithm, values, context)
         self.notes += [(NAME_FIELDS[role][1], name) for role, name in self._name_fields.items()]
-        self._filters: dict[str, Filter | None] = {}
+        self._filters: dict[str, ExpressionFilter | None] = {}
         for role, source in self._sources.items():
             name = "where" if role == "input" else LAYER_FILTERS[role].name
             with reworded({"where": flag(name)}):
@@ -73,25 +75,27 @@ class Inputs:
     def opened(
         self, options: Options, engine: QgisEngine
     ) -> tuple[Source, dict[str, Source], Options]:
-        """A study has one ID field, so a layer's own goes by that name."""
+        """Return the main source, the further sources and the options to run them with.
+
+        A study has one ID field, so a further layer's own name field is offered under that name.
+        """
         id_field = options.reading.id_field or next(iter(self._name_fields.values()), None)
         sources: dict[str, Any] = {}
         for role, given in self._sources.items():
             where = self._filters[role]
             if where and role != "input" and not where.matches_any():
                 raise nothing_matches(role)
-            source = sources[role] = QgisSource(given, engine, where)
-            source.name = self._names[role]
+            source = sources[role] = QgisSource(given, self._names[role], engine, where)
             if where and role == "input":  # the other filters are recorded among the options
                 source.name += f", where {where.text}"
             if id_field and role in self._name_fields:
                 own = find_field(self._name_fields[role], source.fields, flag(role))
-                sources[role] = source if own == id_field else _Aliased(source, own, id_field)
+                sources[role] = source if own == id_field else _AliasedSource(source, own, id_field)
         reading = replace(options.reading, id_field=id_field)
         return sources.pop("input"), sources, replace(options, reading=reading)
 
 
-class _Aliased:
+class _AliasedSource:
     """A source with one of its fields under a second name."""
 
     def __init__(self, source: QgisSource, field: str, alias: str) -> None:
@@ -110,7 +114,7 @@ class _Aliased:
 def _described(
     layer: core.QgsVectorLayer, part: core.QgsProcessingFeatureSourceDefinition | None
 ) -> str:
-    """With no folder and no connection string, as a report is passed on."""
+    """Describe a layer for the report. Its folder and connection string are private, so omitted."""
     decoded = core.QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path, table = (compat.plain_value(decoded.get(key)) for key in ("path", "layerName"))
     words = [layer.name()]
@@ -126,10 +130,10 @@ def _described(
     return ", ".join(words)
 
 
-def _runs(ids: Sequence[int]) -> str:
+def _id_ranges(ids: Sequence[int]) -> str:
     steps = groupby(enumerate(sorted(ids)), lambda pair: pair[1] - pair[0])
     runs = [[fid for _, fid in run] for _, run in steps]
-    if len(runs) > _MOST_RUNS:
+    if len(runs) > _MOST_RANGES:
         return "too many to list; save the selection as a layer to keep it"
     return ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
@@ -140,7 +144,7 @@ def _filter(
     values: Values,
     context: core.QgsProcessingContext,
     source: core.QgsProcessingFeatureSource,
-) -> Filter | None:
+) -> ExpressionFilter | None:
     text = algorithm.parameterAsExpression(values, key, context)
     if not text.strip():
         return None
@@ -151,4 +155,4 @@ def _filter(
         scope.appendScope(core.QgsExpressionContextUtils.projectScope(project))
     if layer_scope := source.createExpressionContextScope():
         scope.appendScope(layer_scope)
-    return Filter(text, source, scope)
+    return ExpressionFilter(text, source, scope)

@@ -1,4 +1,4 @@
-"""Loading the results into the project: named, styled, and in order in a group of their own."""
+"""Load the result layers into the project, named, styled and in order in their own group."""
 
 from __future__ import annotations
 
@@ -19,49 +19,50 @@ def arrange(
     context: core.QgsProcessingContext,
     title: str,
     layers: Mapping[str, Layer],
-    sunk: Mapping[str, str],
+    in_sinks: Mapping[str, str],
     stored: Mapping[str, str],
 ) -> None:
-    """`sunk` and `stored` say where the sinks and the GeoPackage hold each layer.
+    """Tell QGIS which layers to load when the run ends.
 
-    Each is loaded once, from the GeoPackage before a temporary sink, and not if it is empty.
+    `in_sinks` and `stored` say where the sinks and the GeoPackage hold each layer. A layer is
+    loaded once, from the GeoPackage rather than a temporary sink, and not at all if it is empty.
     """
     # Beside sites on the existing streets, all of the ideal grid but its sites starts switched off.
     hidden = {name for name in layers if layers[name].is_guide and "network_sites" in layers}
-    group, unwanted = _Group(title, hidden - {"optimal_point"}), set()
+    group, unwanted = _LayerGroup(title, hidden - {"optimal_point"}), set()
     for name in TOP_DOWN:
-        source = sunk.get(name, "")
-        is_due = bool(source) and context.willLoadLayerOnCompletion(source)
+        source = in_sinks.get(name, "")
+        will_load = bool(source) and context.willLoadLayerOnCompletion(source)
         if name not in layers or (name in stored and context.getMapLayer(source)):
             unwanted.add(source)
-            is_due = False
-        if not is_due and name in stored and context.project():
-            source, is_due = stored[name], True
+            will_load = False
+        if not will_load and name in stored and context.project():
+            source, will_load = stored[name], True
             details = core.QgsProcessingContext.LayerDetails(
                 "", context.project(), LAYERS[name].key
             )
             context.addLayerToLoadOnCompletion(source, details)
-        if is_due:
+        if will_load:
             details = context.layerToLoadOnCompletionDetails(source)
             is_packaged = source == stored.get(name)
             details.name = LAYERS[name].title if is_packaged else details.name
             details.forceName = True
             # A layer of the GeoPackage brings its style, which may be the user's own.
             style = None if is_packaged else qml(layers[name])
-            details.setPostProcessor(_Finisher(name, style, group, details.project))
+            details.setPostProcessor(_PostProcessor(name, style, group, details.project))
     # QGIS has no way to drop one entry. Setting them all anew keeps the others' post-processors.
     pending = context.layersToLoadOnCompletion()
     context.setLayersToLoadOnCompletion({k: v for k, v in pending.items() if k not in unwanted})
 
 
-class _Group:
-    """Made when the first layer arrives. Two runs never share one."""
+class _LayerGroup:
+    """One run's group in the layer panel, which is created when its first layer is loaded."""
 
     def __init__(self, title: str, hidden: Collection[str]) -> None:
         self._title, self._hidden = title, hidden
         self._name: str | None = None
 
-    def take(self, layer: core.QgsMapLayer, name: str, root: core.QgsLayerTree) -> None:
+    def add(self, layer: core.QgsMapLayer, name: str, root: core.QgsLayerTree) -> None:
         node = root.findLayer(layer.id())
         if node is None:
             return
@@ -75,7 +76,7 @@ class _Group:
         was_ours = node.customProperty(_DEPTH) is not None
         moved.setCustomProperty(_DEPTH, depth)
         above = sum(int(other.customProperty(_DEPTH, 0)) < depth for other in group.children())
-        # In this order, as QGIS drops a layer that has no node.
+        # Insert before removing, as QGIS drops a layer that has no node.
         group.insertChildNode(above, moved)
         moved.setItemVisibilityChecked(name not in self._hidden)
         moved.setExpanded(False)  # the panel heeds only a change
@@ -91,13 +92,13 @@ class _Group:
             utils.iface.setActiveLayer(group.findLayers()[0].layer())
 
 
-class _Finisher(core.QgsProcessingLayerPostProcessorInterface):
-    """QGIS calls this in the main thread, after the algorithm's own objects may be gone."""
+class _PostProcessor(core.QgsProcessingLayerPostProcessorInterface):
+    """Styles and places a loaded layer, in the main thread. The algorithm may be gone by then."""
 
-    _waiting: ClassVar[list[_Finisher]] = []  # keeps the Python half of each alive until then
+    _waiting: ClassVar[list[_PostProcessor]] = []  # keeps the Python half of each alive until then
 
     def __init__(
-        self, name: str, style: str | None, group: _Group, project: core.QgsProject | None
+        self, name: str, style: str | None, group: _LayerGroup, project: core.QgsProject | None
     ) -> None:
         super().__init__()
         self._name, self._style, self._group, self._project = name, style, group, project
@@ -119,6 +120,6 @@ class _Finisher(core.QgsProcessingLayerPostProcessorInterface):
             layer.loadDefaultStyle()
         layer.triggerRepaint()
         if self._project is not None:
-            self._group.take(layer, self._name, self._project.layerTreeRoot())
+            self._group.add(layer, self._name, self._project.layerTreeRoot())
         if self in self._waiting:
             self._waiting.remove(self)

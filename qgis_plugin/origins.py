@@ -1,4 +1,4 @@
-"""The files and tables that a layer is read from."""
+"""Find the files and tables that a layer is read from."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtXml import QDomDocument
 
 from . import compat
-from .storage import DATABASES, Store, archive, driver, side_files
+from .locations import DATABASES, Location, archive, driver, side_files
 
 
-def origins(layer: core.QgsVectorLayer, project: core.QgsProject) -> list[Store]:
-    """Its own, and those of the layers that it joins or queries."""
-    found: list[Store] = []
+def origins(layer: core.QgsVectorLayer, project: core.QgsProject) -> list[Location]:
+    """Return where a layer is stored, and where the layers that it joins or queries are."""
+    found: list[Location] = []
     layers = [layer]
     for each in layers:
         found += _source(each.providerType(), each.source())
@@ -36,7 +36,7 @@ def _virtual_parts(uri: str) -> list[core.QgsVirtualLayerDefinition.SourceLayer]
     return list(definition.sourceLayers())
 
 
-def _source(provider: str, uri: str) -> Iterator[Store]:
+def _source(provider: str, uri: str) -> Iterator[Location]:
     if provider == "virtual":
         for part in _virtual_parts(uri):
             if not part.isReferenced():
@@ -51,10 +51,10 @@ def _source(provider: str, uri: str) -> Iterator[Store]:
         yield from _dataset(path, layer, str(query or parts.get("subset") or ""), ())
 
 
-def _dataset(path: str, layer: object, query: str, within: tuple[Path, ...]) -> Iterator[Store]:
-    """`layer` is a name or a number. `within` holds the VRT files that led here."""
+def _dataset(path: str, layer: object, query: str, within: tuple[Path, ...]) -> Iterator[Location]:
+    """Locate a GDAL layer, given by name or number. `within` has the VRT files that led here."""
     if packed := archive(path):
-        yield Store(packed)
+        yield Location(packed)
         return
     file = Path(path)
     # GDAL also takes DRIVER:file and GPKG:file:table.
@@ -66,18 +66,18 @@ def _dataset(path: str, layer: object, query: str, within: tuple[Path, ...]) -> 
     tables = _tables(file, layer, query)
     if file.is_dir() and not tables:  # of shapefiles, say, each of which is a layer
         members = list(file.iterdir())
-        yield from map(Store, [m for m in members if m.stem == layer] or members)
+        yield from map(Location, [m for m in members if m.stem == layer] or members)
     for each in {file, file.resolve()}:
-        yield from (Store(each, table) for table in tables or [None])
+        yield from (Location(each, table) for table in tables or [None])
         if not tables:
-            yield from map(Store, side_files(each))
+            yield from map(Location, side_files(each))
     if file.suffix.lower() == ".vrt":
         for source in _vrt_sources(file):
             yield from _dataset(*source, (*within, file.resolve()))
 
 
 def _tables(file: Path, layer: object, query: str) -> list[str | None]:
-    """The layer's table and those that its query or view names. Empty if this is no database."""
+    """Return the layer's table and those that its query or view names, if this is a database."""
     if not file.is_dir() and driver(file) not in DATABASES:
         return []
     try:
@@ -104,7 +104,7 @@ def _tables(file: Path, layer: object, query: str) -> list[str | None]:
 
 
 def _vrt_sources(file: Path) -> Iterator[tuple[str, str, str]]:
-    """The path, the layer and the query of each."""
+    """Yield the path, the layer and the query of each source in a VRT file."""
     document = QDomDocument()
     document.setContent(file.read_bytes())
     sources = document.elementsByTagName("SrcDataSource")

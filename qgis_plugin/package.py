@@ -1,4 +1,4 @@
-"""All the layers, styled, in one GeoPackage, by the rules that the command line's -o follows."""
+"""Write all the layers, styled, to one GeoPackage, by the same rules as the command's -o."""
 
 from __future__ import annotations
 
@@ -19,18 +19,16 @@ from rotloc_geo.study.outputs.schema import FIELDS, Layer
 from rotloc_geo.study.outputs.styles import qml
 
 from . import sinks
+from .locations import Location
 from .parameters import Values, is_set
-from .storage import Store
 
 KEY, OPEN = "OUTPUT_PACKAGE", "OPEN_PACKAGE"
 _LABEL = "All layers, styled, in one GeoPackage"
 
 
 def definitions(*, by_default: bool) -> list[core.QgsProcessingParameterDefinition]:
-    types, default = (
-        "GeoPackage (*.gpkg)",
-        core.QgsProcessing.TEMPORARY_OUTPUT if by_default else None,
-    )
+    types = "GeoPackage (*.gpkg)"
+    default = core.QgsProcessing.TEMPORARY_OUTPUT if by_default else None
     file = core.QgsProcessingParameterFileDestination(KEY, _LABEL, types, default, True, by_default)
     file.setHelp("Earlier results in it are replaced. Your own layers and styles stay.")
     return [core.QgsProcessingParameterBoolean(OPEN, "Open the GeoPackage's layers", True), file]
@@ -39,11 +37,8 @@ def definitions(*, by_default: bool) -> list[core.QgsProcessingParameterDefiniti
 def destination(
     algorithm: core.QgsProcessingAlgorithm, values: Values, context: core.QgsProcessingContext
 ) -> Path | None:
-    given = (
-        values.get(KEY)
-        if is_set(values, KEY)
-        else algorithm.parameterDefinition(KEY).defaultValue()
-    )
+    default = algorithm.parameterDefinition(KEY).defaultValue()
+    given = values[KEY] if is_set(values, KEY) else default
     if not is_set({KEY: given}, KEY):
         return None
     path = Path(algorithm.parameterAsFileOutput({KEY: given}, KEY, context)).absolute()
@@ -52,17 +47,17 @@ def destination(
     return path
 
 
-def stores(path: Path) -> list[Store]:
-    return [Store(path, name) for name in FIELDS]
+def locations(path: Path) -> list[Location]:
+    return [Location(path, name) for name in FIELDS]
 
 
 def check(path: Path) -> None:
-    """Refuse now what would be refused after the work."""
+    """Refuse a path that cannot be written to, so that no time is spent on the study first."""
     if not path.parent.is_dir():
         raise OutputError(f"There is no folder {path.parent}. Create it, or save elsewhere.")
     check_logs(path)
     if geopackage.has_content(path):
-        _doomed(path, geopackage.contents(path), ["optimal_point"])
+        _tables_to_replace(path, geopackage.contents(path), ["optimal_point"])
 
 
 def write(
@@ -71,16 +66,18 @@ def write(
     crs: core.QgsCoordinateReferenceSystem,
     context: core.QgsProcessingContext,
 ) -> dict[str, str]:
-    """Gives the source of each layer."""
+    """Write the GeoPackage, and return the QGIS source string of each layer in it."""
     styles = {name: qml(layer) for name, layer in layers.items()}
     try:
         with scratch_folder() as folder, stage(0.5):
             staged = folder / "results.gpkg"
             for layer in track(list(layers.values())):
-                _stage(with_storable_text(layer), staged, crs, context)
+                _write_layer(with_storable_text(layer), staged, crs, context)
             check(path)
             if geopackage.has_content(path):
-                geopackage.merge(staged, path, styles, lambda found: _doomed(path, found, styles))
+                geopackage.merge(
+                    staged, path, styles, lambda found: _tables_to_replace(path, found, styles)
+                )
             else:
                 geopackage.add_styles(staged, styles)
                 with swapped({**dict.fromkeys(logs(path)), path.resolve(): staged}):
@@ -92,13 +89,13 @@ def write(
     return {name: f"{path.as_posix()}|layername={name}" for name in layers}
 
 
-def _doomed(path: Path, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
+def _tables_to_replace(path: Path, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
     names = geopackage.in_the_way(tables, new)
     geopackage.check_ours(path, tables, names)
     return names
 
 
-def _stage(
+def _write_layer(
     layer: Layer,
     path: Path,
     crs: core.QgsCoordinateReferenceSystem,
@@ -110,7 +107,7 @@ def _stage(
     options.layerOptions = ["SPATIAL_INDEX=NO", "GEOMETRY_NAME=geom"]
     if path.exists():
         options.actionOnExistingFile = writers.ActionOnExistingFile.CreateOrOverwriteLayer
-    fields, wkb_type = sinks.shape_of(layer.name, layer.kind)
+    fields, wkb_type = sinks.fields_and_type(layer.name, layer.kind)
     writer = writers.create(str(path), fields, wkb_type, crs, context.transformContext(), options)
     try:
         if writer.hasError() != writers.WriterError.NoError or not sinks.fill(

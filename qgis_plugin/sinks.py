@@ -1,4 +1,4 @@
-"""The algorithm's output layers."""
+"""The algorithm's output layers, which Processing calls sinks."""
 
 from __future__ import annotations
 
@@ -46,9 +46,9 @@ def write(
     layers: Mapping[str, Layer],
     crs: core.QgsCoordinateReferenceSystem,
 ) -> tuple[dict[str, str], list[str]]:
-    """Fill each sink that has a destination. An empty one exists for models.
+    """Fill each sink that has a destination. An empty layer is created too, as a model may use it.
 
-    Gives the destinations by their layers' names, and warnings about them.
+    Return the destinations by their layers' names, and any warnings about them.
     """
     written, filled = {}, []
     for name in track(
@@ -56,7 +56,7 @@ def write(
     ):
         schema, layer = LAYERS[name], layers.get(name)
         key, kind = schema.key, next(iter(schema.kinds), None)
-        fields, wkb_type = shape_of(name, layer.kind if layer else kind)
+        fields, wkb_type = fields_and_type(name, layer.kind if layer else kind)
         sink, destination = algorithm.parameterAsSink(values, key, context, fields, wkb_type, crs)
         if sink is None:
             continue
@@ -77,8 +77,8 @@ def write(
     ]
 
 
-def shape_of(name: str, kind: str | None) -> tuple[core.QgsFields, object]:
-    """A layer's fields and its type of geometry."""
+def fields_and_type(name: str, kind: str | None) -> tuple[core.QgsFields, object]:
+    """Return a result layer's QGIS fields and WKB type."""
     fields = core.QgsFields()
     for field in FIELDS[name].split():
         fields.append(core.QgsField(field, compat.FIELD_TYPES[field_type(field)]))
@@ -91,7 +91,7 @@ def _loses_crs(
     sample: bytes,
     context: core.QgsProcessingContext,
 ) -> bool:
-    """GDAL drops in silence a CRS that has no EPSG code and that the format cannot spell out."""
+    """Return whether GDAL silently dropped a CRS with no EPSG code that the format cannot hold."""
     if not crs.isValid() or crs.authid().startswith("EPSG:") or context.getMapLayer(destination):
         return False
     options = core.QgsVectorLayer.LayerOptions(context.transformContext(), False)

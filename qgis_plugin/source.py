@@ -1,4 +1,4 @@
-"""A Processing feature source, as a study's source."""
+"""Adapt a Processing feature source to the `Source` that a study reads."""
 
 from __future__ import annotations
 
@@ -6,12 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import takewhile
 
 import numpy as np
-from qgis.core import (
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsProcessingFeatureSource,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
 
 from rotloc_geo.progress import pulse, stage
 from rotloc_geo.study.frontend import SAMPLE_ROWS, Column, Crs, Table, as_objects
@@ -20,7 +15,7 @@ from rotloc_geo.study.inputs.screening import check_feature_count
 from . import compat
 from .engine import QgisEngine
 from .geometry import Positions, to_wkb
-from .where import Filter
+from .where import ExpressionFilter
 
 _BATCH = 250  # features
 
@@ -32,11 +27,12 @@ class QgisSource:
     def __init__(
         self,
         source: QgsProcessingFeatureSource,
+        name: str,
         engine: QgisEngine,
-        where: Filter | None = None,
+        where: ExpressionFilter | None,
     ) -> None:
         self._source, self._where = source, where
-        self.name: str = source.sourceName() + (f", where {where.text}" if where else "")
+        self.name = name
         self.fields: Mapping[str, bool] = {f.name(): f.isNumeric() for f in source.fields()}
         self.crs: Crs | None = engine.adopt(source.sourceCrs())
         self.has_geometry: bool = source.wkbType() != compat.WkbType.NoGeometry
@@ -67,9 +63,9 @@ class QgisSource:
         table = Table(
             fids=np.array(fids),
             columns=stored,
-            warnings=[text for pair in stored.items() for text in _rounding(*pair)],
+            warnings=[text for pair in stored.items() for text in _rounding_warnings(*pair)],
         )
-        return positions.put_in(table) if points else table
+        return positions.added_to(table) if points else table
 
     def shapes(self) -> Sequence[bytes]:
         fids: list[int] = []
@@ -85,11 +81,12 @@ class QgisSource:
         return shapes
 
     def _batches(self, indices: list[int], *, geometry: bool) -> Iterator[list[QgsFeature]]:
-        """The features of one batch are overwritten by the next, which saves making them."""
+        """Yield the features in batches. For speed, each batch reuses the objects of the last."""
         if not self._where:
             check_feature_count(self._source.featureCount())
         if self._where and self._where.features is not None:
-            batches = _in_batches(self._where.features)
+            kept = self._where.features
+            batches = iter([kept[start : start + _BATCH] for start in range(0, len(kept), _BATCH)])
         else:
             request = QgsFeatureRequest(self._where.request) if self._where else QgsFeatureRequest()
             if not geometry:
@@ -107,18 +104,14 @@ class QgisSource:
             yield batch
 
 
-def _in_batches(features: list[QgsFeature]) -> Iterator[list[QgsFeature]]:
-    return (features[start : start + _BATCH] for start in range(0, len(features), _BATCH))
-
-
 def _column(cells: list[object]) -> Column:
     if set(map(type, cells)) in ({float}, {int}):
         return np.array(cells)
     return as_objects([compat.plain_value(cell) for cell in cells])
 
 
-def _rounding(name: str, column: Column) -> Iterator[str]:
-    """QGIS takes a shapefile's integers for reals where their field is over 18 digits wide."""
+def _rounding_warnings(name: str, column: Column) -> Iterator[str]:
+    """Warn of lost digits: QGIS reads a shapefile's integers of over 18 digits as reals."""
     reals = np.abs(
         column if column.dtype == float else [c for c in column.tolist() if type(c) is float]
     )

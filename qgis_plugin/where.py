@@ -12,8 +12,8 @@ from . import compat
 _LAYER_GROUPS = {"Aggregates", "Record and Attributes", "Map Layers", "Rasters", "Custom"}
 
 
-class Filter:
-    """Make it in the thread that owns the layers. It can then be used in any."""
+class ExpressionFilter:
+    """A prepared expression. Make this in the layers' own thread, then use it in any."""
 
     def __init__(
         self, text: str, source: core.QgsProcessingFeatureSource, scope: core.QgsExpressionContext
@@ -31,7 +31,7 @@ class Filter:
             self.features = list(source.getFeatures(self.request, compat.ALLOW_INVALID))
 
     def matches_any(self) -> bool:
-        """Whether at least one feature meets the condition."""
+        """Return whether at least one feature meets the condition."""
         if self.features is not None:
             return bool(self.features)
         request = core.QgsFeatureRequest(self.request).setLimit(1)

@@ -16,13 +16,13 @@ from ..errors import OptionError, RotlocError
 from ..progress import watch
 from ..text import escaped
 
-_PATIENCE = 1.0  # seconds of work before the bar appears
+_BAR_DELAY = 1.0  # seconds of work before the bar appears
 _WIDTH = 30
 
 
-class _Bar:
+class _ProgressBar:
     def __init__(self) -> None:
-        self._due, self._shown = time.monotonic() + _PATIENCE, False
+        self._due, self._shown = time.monotonic() + _BAR_DELAY, False
 
     def show(self, label: str, done: float) -> None:
         if time.monotonic() >= self._due:
@@ -36,7 +36,7 @@ class _Bar:
 
 
 def set_stdout(encoding: str | None = None) -> None:
-    """Escape what the encoding lacks. `encoding` is for a file or pipe; a terminal has its own."""
+    """Make stdout escape characters that it cannot encode. A terminal keeps its own encoding."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else encoding
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
@@ -47,7 +47,7 @@ def working(*, quiet: bool) -> Iterator[None]:
     """Show progress on a terminal, and end on an error with one message."""
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files go too
-    bar, visible = _Bar(), sys.stderr.isatty() and not quiet
+    bar, visible = _ProgressBar(), sys.stderr.isatty() and not quiet
     try:
         try:
             with watch(bar.show if visible else lambda *_: None):
@@ -69,7 +69,7 @@ def working(*, quiet: bool) -> Iterator[None]:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Keep a name in an error message, ours or click's, from controlling the terminal."""
+    """Escape control characters in any error message, so that a name cannot drive the terminal."""
     try:
         yield
     except click.ClickException as error:

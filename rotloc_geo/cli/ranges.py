@@ -1,4 +1,4 @@
-"""`rotloc-geo ranges`."""
+"""The command `rotloc-geo ranges`, which prints the paper's table of angles."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`rotloc-geo serve`."""
+"""The command `rotloc-geo serve`, which starts the web service."""
 
 from __future__ import annotations
 

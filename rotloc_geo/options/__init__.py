@@ -1,4 +1,4 @@
-"""Each option, declared once. The flags, the plugin's dialog and the manual's table derive from it.
+"""The tasks and their options, each declared once for all the front ends.
 
 Nothing here imports NumPy, so that `--help` is quick.
 """

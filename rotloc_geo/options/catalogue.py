@@ -1,4 +1,4 @@
-"""All the options of a study, and which go together."""
+"""The catalogue of all options, and the check of which may be given together."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .routing import Routing
 
 @dataclass(frozen=True)
 class Options:
-    """Everything but the layers, divided among the steps that read it."""
+    """The values of all options but the layers, grouped by the step that reads them."""
 
     reading: Reading = field(default_factory=Reading)
     question: Question = field(default_factory=Question)
@@ -28,7 +28,7 @@ class Options:
 
     @classmethod
     def named(cls, **values: Any) -> Options:
-        """From options by their own names."""
+        """Build the settings from keywords, such as `Options.named(weight="trips", bearing=20)`."""
         steps: dict[str, Any] = {}
         for name, step in cls().steps().items():
             own = [one.name for one in step.declared() if one.name in values]
@@ -39,7 +39,7 @@ class Options:
         return {one.name: getattr(self, one.name) for one in fields(self)}
 
     def changed(self) -> dict[str, object]:
-        """The options that differ from their defaults."""
+        """Return the options that differ from their defaults."""
         return {k: v for step in self.steps().values() for k, v in step.changed().items()}
 
     def check(self, layers: Collection[str] = ()) -> None:

@@ -1,4 +1,4 @@
-"""What is drawn and reported. None of it changes the answer."""
+"""The options for what is drawn and reported. None of them changes the answer."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ class Display(Settings):
         self.reach_length(planar=planar)
 
     def zone_levels(self) -> list[float]:
-        """In per cent, largest first, so that the smaller zones draw on top."""
+        """Return the zones' per cents, largest first, so that smaller zones are drawn on top."""
         levels = [] if self.zones is None else numbers(self.zones, ",")
         if not all(0 < level <= 1000 for level in levels):
             raise OptionError("--zones must be per cents above 0 and up to 1000, such as 1,5,10.")

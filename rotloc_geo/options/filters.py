@@ -33,12 +33,12 @@ class Filters(Settings):
 
     @staticmethod
     def blank() -> Filters:
-        """Settings in which no layer is filtered."""
+        """Return settings in which no layer is filtered."""
         made: Filters = _WithFields()
         return made
 
     def on(self, layer: str) -> str | None:
-        """The condition for the further layer of this name, if there is one."""
+        """Return the condition for the further layer of this name, if there is one."""
         condition: str | None = getattr(self, LAYER_FILTERS[layer].name)
         return condition
 
@@ -56,7 +56,7 @@ _WithFields = make_dataclass(
 
 
 def nothing_matches(layer: str) -> InputError:
-    """The error for a filter that leaves none of a further layer's features."""
+    """Return the error for a filter that leaves none of a further layer's features."""
     return InputError(
         f"{flag(LAYER_FILTERS[layer].name)} matches none of the features of {flag(layer)}. Check "
         "the condition against the layer's values, or leave both out."

@@ -1,4 +1,4 @@
-"""What is declared about an option."""
+"""The classes with which an option is declared, and the check of its value's type."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _MOST_BITS = 128  # in a whole number: as many as NumPy suggests for a random se
 
 
 class Kind(Enum):
-    """What an option's value is. Each front end has one way to ask for each kind."""
+    """The type of an option's value. Each front end has one way to ask for each kind."""
 
     FIELD = "the name of a field of the input"
     FILTER = "a condition on a layer's fields"
@@ -55,12 +55,14 @@ class Refusal(NamedTuple):
 
 
 class Need(NamedTuple):
+    """A rule that the option which declares it must be given with one of `any_of`."""
+
     any_of: tuple[str, ...]
     purpose: str
 
 
 class Promise(NamedTuple):
-    """What the manual's table says of a result."""
+    """How good a result is with an option, in the words of the manual's table."""
 
     optimum: str
     gap: str
@@ -72,7 +74,7 @@ class Option:
     group: Group
     label: str
     help: str
-    name: str = ""  # that of the field which declares it
+    name: str = ""  # filled in from the dataclass field that declares it
     default: Any = None
     short: str = ""  # a flag of one letter
     metavar: str = ""
@@ -93,11 +95,11 @@ class Option:
 
     @property
     def spelled(self) -> str:
-        """The flag, with its value where only one differs from the default."""
+        """The flag as messages show it. An option with two choices includes the non-default one."""
         return flag(self.name) + (f" {self.choices[1]}" if len(self.choices) == 2 else "")
 
     def parsed(self, given: object) -> Any:
-        """The value as a plain Python value of this option's kind, or else an `OptionError`.
+        """Convert a value to a plain one of this option's kind, or raise an `OptionError`.
 
         None stands for the default. Lengths and lists of numbers stay as they were given, and the
         `check` of their settings reads them.
@@ -141,7 +143,7 @@ class Option:
 
 
 def option(kind: Kind, group: Group, label: str, help: str, **more: Any) -> Any:
-    """A field of a `Settings` class. A switch is off by default, and a choice is the first."""
+    """Declare a field of a `Settings` class. By default a switch is off and a choice the first."""
     implied = False if kind is Kind.SWITCH else more.get("choices", [None])[0]
     declared = Option(kind, group, label, help, **{"default": implied, **more})
     return field(default=declared.default, metadata={"option": declared})
@@ -161,7 +163,7 @@ class Settings:
         return tuple(replace(one.metadata["option"], name=one.name) for one in fields(cls))
 
     def changed(self) -> dict[str, object]:
-        """The options that differ from their defaults."""
+        """Return the options that differ from their defaults."""
         values = ((one, getattr(self, one.name)) for one in self.declared())
         return {f.name: v for f, v in values if v is not None and v != f.default}
 

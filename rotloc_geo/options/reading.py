@@ -1,4 +1,4 @@
-"""How the places are taken from a layer."""
+"""The options for how the places are read from a layer."""
 
 from __future__ import annotations
 
@@ -86,6 +86,6 @@ class Reading(Settings):
         return (self.src_crs or "").strip().lower() == "planar"
 
     def named_fields(self) -> dict[str, str]:
-        """Each field that is named, and the option that names it."""
+        """Return each field that an option names, with that option's name."""
         names = (one.name for one in self.declared() if one.kind is Kind.FIELD)
         return {field: name for name in names if (field := getattr(self, name)) is not None}

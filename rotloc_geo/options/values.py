@@ -1,4 +1,4 @@
-"""Numbers, lengths and switches, as users type them or pass them from Python."""
+"""Parse numbers, lengths and switches, as users type them or pass them from Python."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def plain(value: Any) -> Any:
 
 
 def number(value: Any) -> float:
-    """The value as a float, or NaN if it is no number. True and False are not numbers."""
+    """Return a float, or NaN if it is not a number. True and False are not numbers."""
     value = plain(value)
     if not isinstance(value, (bool, bytes)):
         with suppress(TypeError, ValueError, OverflowError):
@@ -40,13 +40,13 @@ def number(value: Any) -> float:
 
 
 def numbers(value: Any, separator: str) -> list[float]:
-    """The numbers in a text or a sequence, with NaN for each part that is no number."""
+    """Return the numbers in a text or a sequence, with NaN for each part that is not one."""
     parts = value.split(separator) if isinstance(value, str) else plain(value)
     return [number(part) for part in (parts if isinstance(parts, (list, tuple)) else [parts])]
 
 
 def whole_number(value: Any) -> int | None:
-    """The value as an integer, or None if it is not a whole number."""
+    """Return the value as an integer, or None if it is not a whole number."""
     if isinstance(value, (int, str)) and not isinstance(value, bool):
         with suppress(ValueError):
             return int(value)  # exactly, however many digits it has
@@ -54,7 +54,7 @@ def whole_number(value: Any) -> int | None:
 
 
 def switch(value: Any, name: str) -> bool:
-    """Whether the option `name` is on. None, 0 and words such as "false" mean off."""
+    """Return whether the option `name` is on. None, 0 and words such as "false" mean off."""
     value = plain(value)
     if value is None or isinstance(value, bool):
         return bool(value)
@@ -67,17 +67,17 @@ def switch(value: Any, name: str) -> bool:
 
 
 def degrees(value: Any, name: str) -> float:
-    """The option `name` as an angle in degrees."""
+    """Return the option `name` as an angle in degrees."""
     if not abs(angle := number(value)) <= MAX_DEGREES:
         raise OptionError(f"{flag(name)} must be a number of degrees, such as 29.")
     return angle
 
 
 def length(value: Any, name: str, *, planar: bool | None, most_metres: float = LONGEST) -> float:
-    """The option `name` in metres, or in drawing units if the input is `planar` (has no CRS).
+    """Return the option `name` in metres, or in drawing units if the input is `planar`.
 
-    `planar` is None before the input has been read, and then only what is wrong either way is
-    refused. `most_metres` is the largest value that makes sense on the Earth.
+    `planar` means having no CRS. It is None before the input is read, and then only what is wrong
+    either way is refused. `most_metres` is the largest value that makes sense on the Earth.
     """
     size, unit = number(value), ""
     if isinstance(value, str):

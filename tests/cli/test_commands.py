@@ -87,7 +87,7 @@ def impatient(*arguments, **streams):
     """The command, with the bar due at once."""
     # A shell's background job inherits an ignored SIGINT, so the default is put back.
     code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-    code += "from rotloc_geo.cli import console, main; console._PATIENCE = 0; main()"
+    code += "from rotloc_geo.cli import console, main; console._BAR_DELAY = 0; main()"
     return subprocess.Popen([sys.executable, "-c", code, "solve", *map(str, arguments)], **streams)
 
 

@@ -1,4 +1,4 @@
-"""The list of jobs, and its filters."""
+"""Filter and page the list of jobs."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Choosing between JSON and HTML by a request's Accept header (RFC 9110, section 12.5.1)."""
+"""Choose between JSON and HTML by a request's Accept header (RFC 9110, section 12.5.1)."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ _QUALITY = re.compile(r"q\s*=\s*(\d+\.?\d*|\.\d+)", re.ASCII)
 
 
 def prefers_html(accept: str) -> bool:
-    """Whether HTML has the higher q-value. In a tie it wins only if it is asked for by name."""
+    """Return whether HTML has the higher q-value. It wins a tie only if asked for by name."""
     qualities = _qualities(accept)
     html, json = (_quality(one, qualities) for one in ("text/html", "application/json"))
     return html > json or (html == json > 0 and "text/html" in qualities)
 
 
 def _qualities(accept: str) -> dict[str, float]:
-    """The q-value of each media range. One that is missing or malformed counts as 1."""
+    """Return the q-value of each media range. One that is missing or malformed counts as 1."""
     qualities: dict[str, float] = {}
     for entry in _QUOTED.sub("", accept.lower()).split(","):
         name, *parameters = (part.strip() for part in entry.split(";"))
@@ -26,6 +26,6 @@ def _qualities(accept: str) -> dict[str, float]:
 
 
 def _quality(media_type: str, qualities: dict[str, float]) -> float:
-    """The most specific range decides. A type that none covers ranks just above a refused one."""
+    """Return the q-value of the most specific range, or just above 0 if none covers the type."""
     ranges = (media_type, f"{media_type.partition('/')[0]}/*", "*/*")
     return next((qualities[one] for one in ranges if one in qualities), 1e-9)

@@ -1,4 +1,4 @@
-"""A request's body, streamed to disk within the limits."""
+"""Stream a request's body to disk, within the service's limits."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from ..order import REQUEST
 from ..problems import Problem
 from ..settings import MB, Limits
 
-_SILENCE = 60  # seconds, after which a stalled upload gives up its place in the queue
+_IDLE_SECONDS = 60  # seconds, after which a stalled upload gives up its place in the queue
 
 
 @asynccontextmanager
 async def received(request: Request, queue: Queue, limits: Limits) -> AsyncIterator[Path]:
-    """The folder that holds it. What the headers show to be too much is refused unread."""
+    """Save the body and yield its folder. A body whose stated size is too large is not read."""
     claimed = int(request.headers.get("content-length", 0))
     _check_size(claimed, limits)
     async with queue.arrival() as folder:
@@ -27,7 +27,7 @@ async def received(request: Request, queue: Queue, limits: Limits) -> AsyncItera
         chunks = request.stream()
         try:
             with (folder / REQUEST).open("wb") as file:
-                while chunk := await asyncio.wait_for(chunks.__anext__(), _SILENCE):
+                while chunk := await asyncio.wait_for(chunks.__anext__(), _IDLE_SECONDS):
                     if (size := file.tell() + len(chunk)) > claimed:
                         _check_size(size, limits)
                         queue.space.claim(folder.name, size)

@@ -68,7 +68,7 @@ class Results:
         )
 
     def _is_inline(self, name: str) -> bool:
-        # The standard's default is by value. Our clients expect links in a document, though.
+        # The standard's default is by value, but our released documents give links by default.
         unasked = self._raw or name == "summary"
         return bool(self._modes[name] == "value" if self._modes[name] else unasked)
 

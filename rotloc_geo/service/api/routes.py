@@ -24,8 +24,8 @@ from ..order import save_task, task_name
 from ..problems import NO_SUCH_PROCESS, Problem
 from ..settings import Settings
 from . import documents, form, listing, openapi, process
+from .access import JOB_COOKIE, OriginGuard, check_token, job_cookie, problem_response
 from .documents import Document, link
-from .gate import PASS_COOKIE, Gate, check_token, job_pass, problem_response
 from .negotiation import prefers_html
 from .receiving import received
 from .results import Results
@@ -59,13 +59,13 @@ def application(settings: Settings, queue: Queue) -> ASGIApp:
         Route("/jobs/{id}/results/{file}", api.file),
         Route("/page/form", api.form),
         Route("/page/inspect", guarded(api.inspect), methods=["POST"]),
-        Route("/page/pass/{id}", guarded(api.give_pass), methods=["POST"]),
+        Route("/page/pass/{id}", guarded(api.set_job_cookie), methods=["POST"]),
         Route("/page/{file}", api.page_file),
     ]
     handlers = dict.fromkeys((Problem, HTTPException, Exception), _refuse)
     app = Starlette(routes=routes, exception_handlers=handlers)
     app.router.redirect_slashes = False  # behind a proxy it would redirect to the wrong place
-    return Gate(app, settings)
+    return OriginGuard(app, settings)
 
 
 class _Api:
@@ -134,7 +134,7 @@ class _Api:
         return self._results(request.path_params["id"], request).response()
 
     async def file(self, request: Request) -> Response:
-        check_token(request, self._settings.token, or_pass_for=request.path_params["id"])
+        check_token(request, self._settings.token, or_cookie_for=request.path_params["id"])
         return self._results(request.path_params["id"], request).file(request.path_params["file"])
 
     async def form(self, request: Request) -> Response:
@@ -144,13 +144,13 @@ class _Api:
         async with received(request, self._queue, self._limits) as folder:
             return JSONResponse(await self._queue.perform("inspect", folder))
 
-    async def give_pass(self, request: Request) -> Response:
+    async def set_job_cookie(self, request: Request) -> Response:
         id, base = self._queue.job(request.path_params["id"]).id, urlsplit(self._base(request))
         response = Response(status_code=204)
         if token := self._settings.token:
             response.set_cookie(
-                PASS_COOKIE,
-                job_pass(token, id),
+                JOB_COOKIE,
+                job_cookie(token, id),
                 path=f"{base.path}/jobs/{id}/results/",
                 secure=base.scheme == "https",
                 httponly=True,

@@ -1,4 +1,4 @@
-// Making and finding elements. Text goes in as text nodes, so a user's is never taken for markup.
+// Make and find elements. Text goes in as text nodes, so a user's is never taken for markup.
 
 export const byId = (id) => document.getElementById(id);
 

@@ -1,4 +1,4 @@
-// An error is shown beside the field that settles it.
+// Show an error beside the field that can put it right.
 
 import { byId } from "./dom.js";
 

@@ -1,10 +1,10 @@
-// Following a job to its end, and showing its results.
+// Follow a job to its end, and show its results.
 
 import { byId, make } from "./dom.js";
 import { ask, askJson } from "./service.js";
 
 const DOWNLOADS = { geopackage: "GeoPackage", dxf: "DXF", report: "Report" };
-const PATIENCE = 30; // answers that may be missed in a row, as while the service restarts
+const MOST_MISSED = 30; // answers that may be missed in a row, as while the service restarts
 
 export const OUTPUTS = Object.fromEntries(["summary", ...Object.keys(DOWNLOADS)].map((name) => [name, {}]));
 
@@ -14,7 +14,7 @@ export function showProgress(text, percent) {
   else byId("progress").removeAttribute("value");
 }
 
-/** The job's last status. */
+/** Poll the job until it ends, and return its last status. */
 export async function follow(id, signal) {
   for (let pause = 100, missed = 0; ; pause = Math.min(1.3 * pause, 1000)) {
     try {
@@ -24,7 +24,7 @@ export async function follow(id, signal) {
       missed = 0;
     } catch (error) {
       const isAway = error.status === 0 || error.status > 500;
-      if (!isAway || ++missed > PATIENCE) throw error;
+      if (!isAway || ++missed > MOST_MISSED) throw error;
       showProgress("Waiting for the service");
     }
     await new Promise((resolve) => setTimeout(resolve, pause));

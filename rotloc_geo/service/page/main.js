@@ -12,7 +12,7 @@ let placesFile = null;
 let reading = Promise.resolve(); // files are read in turn, and Run waits for them
 let running = null;
 
-/** Do the work, and show any problem. `place` is where one about a file, or about no input, goes. */
+/** Do the work, and show any problem. One about a file, or about no input, goes beside `place`. */
 async function attempt(place, work) {
   clearErrors();
   try {
@@ -59,7 +59,7 @@ function open(name, files) {
   });
 }
 
-/** `start` gives the id of the job to follow. */
+/** Follow a job and show its results. `start` returns the job's id. */
 async function run(start) {
   if (running) return;
   running = { stop: new AbortController() };

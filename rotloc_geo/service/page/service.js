@@ -2,7 +2,7 @@
 
 import { byId } from "./dom.js";
 
-/** What went wrong, and the inputs that settle it. */
+/** An error, with the names of the inputs that can put it right. */
 export class Problem extends Error {
   constructor(message, inputs = [], status = 0) {
     super(message);

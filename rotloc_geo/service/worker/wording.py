@@ -1,4 +1,4 @@
-"""Messages as a user of the service should read them."""
+"""Keep the server's paths out of the messages that users see."""
 
 from __future__ import annotations
 
@@ -7,5 +7,5 @@ from pathlib import Path
 
 
 def without_paths(text: str, folder: Path) -> str:
-    """Of a file in the job's folder, only its name is left."""
+    """Replace each path into the job's folder by the file's name alone."""
     return re.sub(rf"{re.escape(str(folder))}(?:[/\\][\w ()-]+(?=[/\\]))*[/\\]?", "", text)

@@ -1,4 +1,4 @@
-"""Files and the tables in them, told apart by what they are and not by how they are spelled."""
+"""Tell whether two paths lead to the same file or table, however each is spelled."""
 
 from __future__ import annotations
 
@@ -17,18 +17,20 @@ _ARCHIVE = re.compile(r"(/vsi(zip|gzip|tar|7z|rar)/\{?)+")
 
 
 @dataclass(frozen=True)
-class Store:
+class Location:
+    """A file, or one table in it."""
+
     file: Path
     table: str | None = None  # in lower case; None for the whole file
     # Before it writes a shapefile, QGIS deletes by name, in any case and with wildcards.
     is_pattern: bool = False
 
-    def overlaps(self, other: Store) -> bool:
+    def overlaps(self, other: Location) -> bool:
         if self._identity & other._identity:
             return self.table is None or other.table in (None, self.table)
         return self._matches(other) or other._matches(self)
 
-    def _matches(self, other: Store) -> bool:
+    def _matches(self, other: Location) -> bool:
         return bool(
             self.is_pattern
             and QDir.match([self.file.name], other.file.name)
@@ -41,7 +43,7 @@ class Store:
 
 
 def _identity(file: Path) -> set[object]:
-    """A file that is yet to be written has only its name. Some shares give no file a number."""
+    """Return a file's real path and inode. A new file has no inode, nor has one on some shares."""
     found: set[object] = set()
     with suppress(OSError, RuntimeError):  # a loop of links raises the latter
         name = str(file.resolve())
@@ -57,7 +59,7 @@ def driver(file: Path) -> str:
 
 
 def archive(path: str) -> Path | None:
-    """The archive that a GDAL path leads into."""
+    """Return the archive that a GDAL path such as /vsizip/… leads into, if any."""
     prefix = _ARCHIVE.match(path)
     if not prefix:
         return None
@@ -68,7 +70,7 @@ def archive(path: str) -> Path | None:
 
 
 def side_files(file: Path) -> list[Path]:
-    """Those that exist, such as a shapefile's .dbf, whatever the case of their suffixes."""
+    """Return a file's existing sidecars, such as a shapefile's .dbf, with suffixes in any case."""
     ogr = core.QgsProviderRegistry.instance().providerMetadata("ogr")
     names = [Path(name).name for name in ogr.sidecarFilesForUri(str(file))]
     # GDAL reads these beside a bare table too. Beside a shapefile, they are the shapefile's.

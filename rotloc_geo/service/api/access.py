@@ -1,4 +1,4 @@
-"""Who is let in, and the headers that keep a browser from being used against us."""
+"""Access control: the token, the checks of Host and Origin, and the security headers."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ..problems import Problem
 from ..settings import Settings, is_loopback
 
-PASS_COOKIE = "rotloc_pass"
+JOB_COOKIE = "rotloc_pass"
 _HOST = re.compile(r"(?:([\w.-]+)|\[([\da-f:.]+)\])(?::\d{1,5})?", re.A | re.I)
 _HEADERS = {
     "Content-Security-Policy": (
@@ -27,8 +27,8 @@ _HEADERS = {
 }
 
 
-class Gate:
-    """Refuses what another site asks of a browser, under our name or under its own."""
+class OriginGuard:
+    """Refuses cross-site requests, and requests to a foreign host name (DNS rebinding)."""
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app, self._on_loopback = app, is_loopback(settings.host)
@@ -66,13 +66,15 @@ class Gate:
         return None
 
 
-def check_token(request: Request, token: str | None, *, or_pass_for: str | None = None) -> None:
+def check_token(request: Request, token: str | None, *, or_cookie_for: str | None = None) -> None:
     if not token:
         return
     scheme, _, given = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer" and _same(given.strip(), token):
         return
-    if or_pass_for and _same(request.cookies.get(PASS_COOKIE, ""), job_pass(token, or_pass_for)):
+    if or_cookie_for and _same(
+        request.cookies.get(JOB_COOKIE, ""), job_cookie(token, or_cookie_for)
+    ):
         return
     raise Problem(
         401,
@@ -81,8 +83,8 @@ def check_token(request: Request, token: str | None, *, or_pass_for: str | None 
     )
 
 
-def job_pass(token: str, id: str) -> str:
-    """A link or a frame can send no header. This cookie opens one job's files, and nothing else."""
+def job_cookie(token: str, id: str) -> str:
+    """Return the cookie that opens only this job's files, for links and frames with no header."""
     return hmac.new(token.encode(), id.encode(), "sha256").hexdigest()
 
 
