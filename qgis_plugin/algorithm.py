@@ -217,19 +217,16 @@ class StudyAlgorithm(core.QgsProcessingAlgorithm):
         title = study.options.display.title or f"{self._form.dialog.group}: {self._inputs.name}"
         opens = self.parameterAsBoolean(values, package.OPEN, context)
         loading.arrange(context, title, layers, in_sinks, stored if opens else {})
-        offered = {
-            **{name: stored[name] for name in self._form.dialog.layers if name in stored},
-            **in_sinks,
-        }
-        written = {LAYERS[name].key: source for name, source in offered.items()}
+        offered = {name: stored[name] for name in self._form.dialog.layers if name in stored}
+        written = {LAYERS[name].key: source for name, source in {**offered, **in_sinks}.items()}
         return {**written, **({package.KEY: str(packaged)} if packaged else {})}, warnings
 
 
 def _belongs_to_a_dialog(feedback: core.QgsProcessingFeedback) -> bool:
     """Return whether the algorithm is run by its own dialog, and not by a script or a model.
 
-    The feedback's class does not show this, as from QGIS 4.2 a dialog uses the plain one. But in every
-    version the dialog keeps it as its `feedback`, and prepares the run in the main thread.
+    The feedback's class does not show this, as from QGIS 4.2 a dialog uses the plain one. But in
+    every version the dialog keeps it as its `feedback`, and prepares the run in the main thread.
     """
     application = QApplication.instance()
     if not isinstance(application, QApplication) or QThread.currentThread() != application.thread():

@@ -17,6 +17,7 @@ from owslib.ogcapi.processes import Processes
 from referencing.jsonschema import DRAFT4
 
 from rotloc_geo import locate
+from rotloc_geo.options.filters import LAYER_FILTERS
 from tests.paths import PAPER, SAMPLES, TOWN
 from tests.service.serving import ASYNC, EXECUTION, town, upload
 
@@ -76,7 +77,8 @@ def test_the_definition_has_routes_that_exist_and_takes_our_requests(server, fin
 def test_the_inputs_are_the_keywords_of_locate(server):
     keywords = set(inspect.signature(locate).parameters) - {"gdf"}
     inputs = server.get("/processes/solve").json()["inputs"]
-    assert set(inputs) == keywords | {"input", "layer", "where", "encoding"}
+    filters = {one.name for one in LAYER_FILTERS.values()}  # in Python, a frame is filtered instead
+    assert set(inputs) == keywords | filters | {"input", "layer", "where", "encoding"}
     assert [name for name, one in inputs.items() if one["minOccurs"]] == ["input"]
 
 
