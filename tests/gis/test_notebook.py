@@ -191,12 +191,13 @@ def test_a_warning_has_our_class_and_points_at_the_callers_line(
 
 
 @pytest.mark.parametrize(
-    "name", sorted({*rotloc_geo.__all__} - {"Solution", "Sweep", "solve", "sweep"})
+    "name", sorted({*rotloc_geo.__all__} - {"Solution", "Sweep"})
 )
 def test_the_docstrings_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(getattr(rotloc_geo, name))
-    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    names = {"solve": rotloc_geo.solve, "sweep": rotloc_geo.sweep}
+    example = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
     with warnings.catch_warnings():
         warnings.simplefilter("error", RotlocWarning)
         failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
