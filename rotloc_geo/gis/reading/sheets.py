@@ -21,7 +21,7 @@ from ..features.file_layer import EVERY_LAYER, FileLayer, Request
 from ..features.geometry import as_shapes, check_parsed, with_positions
 from ..features.parsing import from_wkt
 from ..filtering.where import filtered, filtered_on
-from .tables.blocks import Block, Irregular
+from .tables.blocks import Block, IrregularText
 from .tables.layout import Row, filled, find_layout, is_note
 from .tables.sampling import RowSampler
 
@@ -89,7 +89,7 @@ class Sheet(FileLayer):
         return islice(enumerate(rows, 1), self._layout.start, None)
 
     def _data(self, rows: _Numbered, doubts: list[str]) -> _Numbered:
-        """The first table's rows, less any notes under it. `Skimmer` says which it need not see."""
+        """The first table's rows, less any notes under it. `RowSampler` says which it need not see."""
         layout, probe, has_begun, gap = self._layout, self._layout.probe, False, False
         notes: list[tuple[int, Row]] = []  # held back until it is known what follows them
         for number, row in rows:
@@ -153,12 +153,12 @@ class Sheet(FileLayer):
     def _in_bulk(self, indices: list[int]) -> _Cells | None:
         if self.blocks is None:
             return None
-        skimmer, kept, doubts = RowSampler(self._layout, indices), list[int](), list(self.doubts)
-        with suppress(Irregular):
-            for number, row in self._data(skimmer.doubtful_rows(self.blocks(), kept), doubts):
+        sampler, kept, doubts = RowSampler(self._layout, indices), list[int](), list(self.doubts)
+        with suppress(IrregularText):
+            for number, row in self._data(sampler.rows_to_check(self.blocks(), kept), doubts):
                 self._check_width(number, row)
                 kept.append(number)
-            return (*skimmer.gathered(kept), doubts)
+            return (*sampler.data(kept), doubts)
         self.blocks = None
         return None
 

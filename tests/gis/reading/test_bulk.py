@@ -60,7 +60,6 @@ def test_messy_files_give_the_same_cells_places_and_messages(tmp_path, monkeypat
         path.write_bytes(data)
         options = messy_options(seed, header)
         monkeypatch.setattr(blocks, "BLOCK_BYTES", [61, 300, 1 << 20][seed % 3])
-        monkeypatch.setattr(pa, "cpu_count", lambda cores=[1, 4][seed % 2]: cores)
         for work in (cells_of, survey_of):
             in_bulk = outcome(work, path, **options)
             with monkeypatch.context() as patch:
@@ -75,16 +74,18 @@ def test_any_text_is_cut_as_the_csv_module_cuts_it_or_is_left_to_it(tmp_path, mo
         text = "".join(rng.choices(pieces, k=rng.randrange(12)))
         path.write_bytes(text.encode())
         monkeypatch.setattr(blocks, "BLOCK_BYTES", rng.choice([1, 3, 100]))
+        width = rng.choice([1, 2, 3])
         try:
-            found = list(blocks.read_blocks(path, "utf-8", "strict", ","))
-        except blocks.Irregular:
+            found = list(blocks.read_blocks(path, "utf-8", "strict", ",", width))
+        except blocks.IrregularText:
             continue
         n_cut += 1
         rows = list(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True, strict=True))
-        assert [row for block in found for row in block.rows(np.arange(len(block)))] == rows
+        rows = [row or [""] * width for row in rows]  # an empty line is a row of empty cells
+        assert [list(row) for block in found for row in block.rows(np.arange(len(block)))] == rows
         for index in range(3):
-            cells = (block.column(index, np.arange(len(block))).to_pylist() for block in found)
-            expected = [(row or [""])[index] if index < max(len(row), 1) else None for row in rows]
+            cells = (block.column(index).to_pylist() for block in found)
+            expected = [row[index] if index < len(row) else None for row in rows]
             assert [cell for some in cells for cell in some] == expected, text
     assert n_cut > 750
 

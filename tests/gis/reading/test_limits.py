@@ -4,7 +4,6 @@ import gzip
 import json
 import zipfile
 
-import pyarrow as pa
 import pyogrio
 import pytest
 
@@ -13,7 +12,7 @@ from rotloc_geo.gis.reading.drivers import geojson
 from rotloc_geo.gis.reading.ogr import OgrLayer
 from rotloc_geo.gis.reading.parquet import ParquetLayer
 from rotloc_geo.gis.reading.sheets import Sheet
-from rotloc_geo.gis.reading.tables import blocks, delimited, marks
+from rotloc_geo.gis.reading.tables import blocks, delimited, marks, sampling
 from rotloc_geo.study.inputs import flow_table, screening
 
 REFUSAL = "The layer has more than 300 features, which is the limit."
@@ -25,7 +24,6 @@ def low_limit(monkeypatch):
     monkeypatch.setattr(screening, "MAX_FEATURES", 300)
     for module in (archives, blocks, geojson):
         monkeypatch.setattr(module, "BLOCK_BYTES", 500)
-    monkeypatch.setattr(pa, "cpu_count", lambda: 1)  # each further thread reads two blocks ahead
 
 
 def spy(monkeypatch, owner, name):
@@ -63,20 +61,19 @@ def stored(path, text):
 
 @pytest.mark.parametrize("name", ["in.csv", "in.csv.gz", "in.csv.zip"])
 def test_text_is_counted_up_to_the_limit_and_no_cell_is_kept(cli, tmp_path, monkeypatch, name):
-    columns, cut = spy(monkeypatch, blocks.Block, "column"), spy(monkeypatch, blocks, "Block")
+    kept, cut = spy(monkeypatch, sampling, "_filter"), spy(monkeypatch, blocks, "Block")
     monkeypatch.delattr(Sheet, "_row_by_row")
     assert REFUSAL in cli.error(stored(tmp_path / name, csv_text(20_000)))
     assert sum(map(len, cut)) < 400
-    assert sum(map(len, columns)) < 20
+    assert not kept
 
 
-def test_threads_read_only_a_few_blocks_past_the_limit(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(pa, "cpu_count", lambda: 64)
-    columns, cut = spy(monkeypatch, blocks.Block, "column"), spy(monkeypatch, blocks, "Block")
-    monkeypatch.delattr(Sheet, "_row_by_row")
-    assert REFUSAL in cli.error(stored(tmp_path / "in.csv", csv_text(20_000)))
-    assert sum(map(len, cut[:-8])) < 400
-    assert sum(map(len, columns)) < 20
+def test_empty_lines_under_a_wide_table_are_not_made_into_cells(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "_MAX_CELLS", 5000)
+    cut = spy(monkeypatch, blocks, "Block")
+    text = csv_text(50, ending="," * 97 + "\n") + "\n" * 2000
+    assert cli.json(stored(tmp_path / "in.csv", text))["n_features"] == 50
+    assert 0 < max(len(block) * block.width for block in cut) <= 5000
 
 
 def test_irregular_text_is_not_read_to_its_end(cli, tmp_path):

@@ -14,7 +14,6 @@ from ....progress import pulse
 from ....solver.arrays import Floats, Ints, Mask, Points
 from ....study.frontend import Column
 from ....study.inputs.packed import PackedText
-from .threads import in_threads
 
 POOL = pa.system_memory_pool()  # Arrow's own would keep the text's memory from the solver
 _BATCH = 2048  # cells made into objects at once; often only the first are wanted
@@ -77,15 +76,13 @@ class ArrowText(PackedText):
         return passed
 
     def floats(self, mark: str) -> Floats | None:
-        def converted(cells: Any) -> Floats:
-            return _floats(cells if mark == "." else _with_marks_swapped(cells))
-
+        if mark == "," and self.holds("."):
+            return None
+        chunks = [cells for _, cells in self._chunks()]
         try:
-            # Arrow is slow to refuse many cells. A total would be in the last.
-            for _, cells in self._chunks():
-                converted(cells[-1:])
-            parts = in_threads(converted, (cells for _, cells in self._chunks()))
-            values = np.concatenate([np.empty(0), *parts])
+            for cells in chunks:  # Arrow is slow to refuse many cells. A total would be the last.
+                _floats(cells[-1:], mark)
+            values = np.concatenate([np.empty(0), *(_floats(cells, mark) for cells in chunks)])
         except pa.ArrowInvalid:
             return None
         return values if np.isfinite(values).all() else None
@@ -96,10 +93,8 @@ class ArrowText(PackedText):
             forms, kinds = _forms(cells)
             plain = np.array([bool(_NUMERAL.fullmatch(form)) for form in forms])[kinds]
             numerals = cells if plain.all() else cells.filter(plain)
-            if any("," in form for form in forms):
-                data, offsets = _bytes(numerals)
-                numerals = as_strings(data.replace(b",", b"."), offsets)
-            values[rows][plain] = _floats(numerals)
+            mark = "," if any("," in form for form in forms) else "."
+            values[rows][plain] = _floats(numerals, mark)
             is_first = np.diff(np.maximum.accumulate(kinds), prepend=-1) > 0
             to_check[rows] = is_first | ~plain
         return values, np.flatnonzero(to_check)
@@ -121,23 +116,30 @@ class ArrowText(PackedText):
             yield slice(start, end), cells.fill_null("") if cells.null_count else cells
 
 
-def as_strings(data: Any, offsets: Ints) -> Any:
-    """The strings between neighbouring offsets in UTF-8 data, which is not copied."""
-    buffers = pa.py_buffer(offsets.astype(np.int32, copy=False)), pa.py_buffer(data)
-    return pa.StringArray.from_buffers(len(offsets) - 1, *buffers)
+def is_empty(cells: Any) -> Mask:
+    """Mark the strings of an Arrow array that have no characters, or are null."""
+    empty: Mask = pc.binary_length(cells).fill_null(0).to_numpy() == 0
+    return empty
 
 
-def _floats(numerals: Any) -> Floats:
+def ends_in_digit(cells: Any) -> Mask:
+    """Mark the strings of an Arrow array whose last character is a digit."""
+    data, offsets = _bytes(cells)
+    lasts = np.frombuffer(data or b" ", np.uint8).take(offsets[1:] - 1)
+    return (lasts >= ord("0")) & (lasts <= ord("9")) & ~is_empty(cells)
+
+
+def _strings(data: bytearray, offsets: Ints) -> Any:
+    """Return the strings between neighbouring offsets in UTF-8 data, which is not copied."""
+    return pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data))
+
+
+def _floats(numerals: Any, mark: str = ".") -> Floats:
+    if mark != ".":
+        data, offsets = _bytes(numerals)
+        numerals = _strings(data.replace(mark.encode(), b"."), offsets)
     values: Floats = pc.cast(numerals, pa.float64(), memory_pool=POOL).to_numpy()
     return values
-
-
-def _with_marks_swapped(cells: Any) -> Any:
-    """Commas become points, and points commas. Their codes differ in one bit."""
-    data, offsets = _bytes(cells)
-    text, bit = np.frombuffer(data, np.uint8), np.uint8(ord(",") ^ ord("."))
-    text ^= bit * (text | bit == ord("."))
-    return as_strings(data, offsets)
 
 
 def _forms(cells: Any) -> tuple[list[str], Ints]:
@@ -152,7 +154,7 @@ def _forms(cells: Any) -> tuple[list[str], Ints]:
     starts, lengths = offsets[:-1][lengths > 0], lengths[lengths > 0]
     leads = starts + ((old[starts] == ord("-")) & (lengths > 1))
     new[leads] += old[leads] != new[leads]
-    coded = as_strings(zeroed, offsets).dictionary_encode()
+    coded = _strings(zeroed, offsets).dictionary_encode()
     return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
 

@@ -1,201 +1,150 @@
-"""Delimited text cut into rows and cells a block at a time, exactly as the csv module cuts it.
+"""Parse delimited text with `pyarrow.csv`, a block at a time, into the csv module's cells.
 
-Arrow's own parser tells neither where a row lies nor that a quotation mark was out of place. So
-NumPy finds the cells' ends, and Arrow takes the cells from between them.
+Arrow accepts a misplaced quotation mark in silence, and keeps the spaces after a delimiter. So the
+quoting of each block is checked first, and a file that fails is left to the csv module.
 """
 
 from __future__ import annotations
 
-import codecs
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from ....progress import pulse
-from ....solver.arrays import Ints, Mask
-from .arrow_text import POOL, as_strings
+from ....solver.arrays import Ints
+from .arrow_text import POOL
 from .layout import Row
 
 BLOCK_BYTES = 1 << 21
-_LONGEST_ROW = 1 << 24
-_LF, _CR, _QUOTE, _SPACE = b'\n\r" '
+_MAX_CELLS = 1 << 24  # in a block; Arrow gives even an empty line a cell in every column
+_MAX_CELL_LINES = 10_000
 
 
-class Irregular(Exception):
+class IrregularText(Exception):
     """The text has something that only the csv module can read, or report."""
 
 
-def csv_rows(lines: Iterator[str], delimiter: str, *, strict: bool = True) -> Any:
+def csv_rows(lines: Iterable[str], delimiter: str, *, strict: bool = True) -> Any:
     csv.field_size_limit(1 << 28)  # a polygon in WKT can be long
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def likely_rows(path: Path) -> int:
-    """As many as the file would have, if it went on as it starts."""
+def estimate_rows(path: Path) -> int:
+    """Estimate how many rows a file has from the line breaks in its first block."""
     with path.open("rb") as file:
         head = file.read(BLOCK_BYTES)
-    return max(head.count(_LF), head.count(_CR)) * path.stat().st_size // max(len(head), 1)
+    return max(head.count(b"\n"), head.count(b"\r")) * path.stat().st_size // max(len(head), 1)
 
 
-def read_blocks(path: Path, encoding: str, errors: str, delimiter: str) -> Iterator[Block]:
-    # Once glibc has freed this much in one piece, it stops giving each block's scratch arrays back
-    # to the system. Their page faults would double the time.
-    np.empty(7 * BLOCK_BYTES, np.uint8)
-    rest = b""
-    for text in _as_utf8(path, encoding, errors):
-        pulse()
-        data = rest + text
-        block = Block(data, delimiter)
-        rest = data[block.size :]
-        if len(rest) > _LONGEST_ROW:
-            raise Irregular
-        if len(block):
-            yield block
-    if rest:
-        block = Block(rest + b"\n", delimiter)
-        if not len(block):  # a quotation is still open
-            raise Irregular
-        yield block
+def read_blocks(
+    path: Path, encoding: str, errors: str, delimiter: str, width: int
+) -> Iterator[Block]:
+    """Yield the file's rows in blocks. `width` is the number of cells that most rows have."""
+    try:
+        with path.open(encoding=encoding, errors=errors, newline="") as file:
+            while text := file.read(BLOCK_BYTES) + file.readline():
+                pulse()
+                try:
+                    block = Block(text, delimiter, width)
+                except IrregularText:  # it may only have ended inside a cell of several lines
+                    block = Block(text + "".join(_until_quote_closes(file)), delimiter, width)
+                yield block
+    except (UnicodeError, pa.ArrowInvalid):
+        raise IrregularText from None
 
 
 class Block:
-    """The whole rows at the start of some UTF-8 text. They take up its first `size` bytes."""
+    """Some whole rows of text, held as Arrow columns.
 
-    def __init__(self, data: bytes, delimiter: str) -> None:
-        self._data, self._bytes, self._delimiter = data, np.frombuffer(data, np.uint8), delimiter
-        self._has_quotes, self._has_returns = _QUOTE in data, _CR in data
-        cuts = self._find_cuts()
-        self._lasts = np.flatnonzero(self._bytes.take(cuts) != ord(delimiter))
-        self.widths = np.diff(self._lasts, prepend=-1)
-        self._firsts = self._lasts - self.widths + 1  # like `_lasts`, one cell of each row
-        self._is_even = bool((self.widths == self.widths[:1]).all())
-        # Cell i starts at offset i, and ends before the delimiter or line break at the next.
-        self._offsets = np.zeros(int(self.widths.sum()) + 1, np.int32)
-        self._offsets[1:] = cuts[: len(self._offsets) - 1]
-        self._offsets[1:] += 1
-        self.size = int(self._offsets[-1])
+    Arrow skips the ragged rows, which do not have `width` cells, so the csv module parses those.
+    """
+
+    def __init__(self, text: str, delimiter: str, width: int) -> None:
+        data = (text := text.lstrip("\ufeff")).encode() or b"\n"
+        if any(mark in text for mark in "\0\x1a\ufeff") or _has_too_many_cells(data, width):
+            raise IrregularText
+        self._needs_trimming = _needs_trimming(data, delimiter)
+        ragged: dict[int, str] = {}
+
+        def set_aside(row: Any) -> str:
+            ragged[row.number - 1] = row.text
+            return "skip"
+
+        names = [str(index) for index in range(width)]
+        self._table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            # Only on one thread does Arrow know the number of a ragged row.
+            pyarrow.csv.ReadOptions(use_threads=False, block_size=len(data), column_names=names),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, ignore_empty_lines=False, invalid_row_handler=set_aside
+            ),
+            pyarrow.csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+            ),
+            memory_pool=POOL,
+        )
+        self.width, self._ragged = width, dict(zip(ragged, csv_rows(ragged.values(), delimiter)))
+        self.is_regular = np.ones(len(self._table) + len(ragged), bool)
+        self.is_regular[list(ragged)] = False
 
     def __len__(self) -> int:
-        return len(self._lasts)
+        return len(self.is_regular)
+
+    def column(self, index: int) -> Any:
+        """Return a column as an Arrow array of strings, with null where a row is too short."""
+        if index < self.width:
+            cells = self._trimmed(self._table.column(index).chunk(0))
+        else:
+            cells = pa.nulls(len(self._table), pa.string())
+        if not self._ragged:
+            return cells
+        others = [row[index] if index < len(row) else None for row in self._ragged.values()]
+        order = np.argsort(~self.is_regular, kind="stable").argsort(kind="stable")
+        return pa.concat_arrays([cells, pa.array(others, pa.string())]).take(order)
 
     def rows(self, which: Ints) -> Iterator[Row]:
-        starts, ends = self._spans(self._firsts[which], self._lasts[which])
-        lines = (self._data[a:b].decode() for a, b in zip(starts.tolist(), ends.tolist()))
-        yield from csv_rows(lines, self._delimiter)
+        """Yield the rows at these positions, as Python strings."""
+        table = self._table.filter(np.isin(np.flatnonzero(self.is_regular), which))
+        regular = zip(*(self._trimmed(cells).to_pylist() for cells in table.columns))
+        for position in which.tolist():
+            yield self._ragged[position] if position in self._ragged else next(regular)
 
-    def column(self, index: int, which: Ints) -> Any:
-        """The cells of these ascending rows as Arrow's strings, null where a row is too short."""
-        if not len(which):
-            return pa.array([], pa.string())
-        rows = slice(None) if len(which) == len(self) else which
-        starts, ends = self._cell_spans(index, rows)
-        bounds = np.empty(2 * len(which), np.int32)
-        bounds[::2], bounds[1::2] = starts, ends
-        initials = self._bytes.take(starts)
-        if has_quotes := (quoted := initials == _QUOTE).any():
-            bounds[::2] += quoted
-            bounds[1::2] -= quoted
-        # Every other string is the text from one cell to the next.
-        short = self.widths[rows] <= index
-        wanted = pa.array(np.arange(0, len(bounds), 2), mask=short if short.any() else None)
-        texts = pc.take(as_strings(self._data, bounds), wanted, memory_pool=POOL)
-        if has_quotes and _QUOTE in texts.buffers()[2].to_pybytes():
-            texts = pc.replace_substring(texts, '""', '"')
-        if (indented := initials == _SPACE).any():
-            texts = pc.if_else(indented, pc.ascii_ltrim(texts, " "), texts)
-        return texts
-
-    def ends_in_digit(self, index: int) -> Mask:
-        """For each row, whether it has such a cell in this column."""
-        # Before an empty cell's end stands a delimiter, a line break or a quotation mark.
-        lasts = self._cell_spans(index, slice(None))[1] - 1
-        if self._has_quotes:
-            lasts -= self._bytes.take(lasts, mode="clip") == _QUOTE
-        finals = self._bytes.take(lasts, mode="clip")
-        found: Mask = (finals >= ord("0")) & (finals <= ord("9")) & (self.widths > index)
-        return found
-
-    def empty_from(self, index: int, among: Mask) -> Mask:
-        """Which of these rows have nothing but delimiters from this column on."""
-        empty: Mask = among & (self.widths <= index)
-        wide = np.flatnonzero(among & ~empty)
-        starts, ends = self._spans(self._firsts[wide] + index, self._lasts[wide])
-        empty[wide] = ends - starts == self.widths[wide] - index - 1
-        return empty
-
-    def _cell_spans(self, index: int, rows: Ints | slice) -> tuple[Ints, Ints]:
-        """A row that is too short gives its last cell."""
-        cells: Ints | slice
-        if self._is_even and isinstance(rows, slice):
-            cells = slice(min(index, self.widths[0] - 1), None, self.widths[0])
-        else:
-            cells = np.minimum(self._firsts[rows] + index, self._lasts[rows])
-        return self._spans(cells, cells)
-
-    def _spans(self, firsts: Ints | slice, lasts: Ints | slice) -> tuple[Ints, Ints]:
-        starts, ends = self._offsets[:-1][firsts], self._offsets[1:][lasts] - 1
-        if self._has_returns:
-            ends -= (self._bytes.take(ends - 1, mode="clip") == _CR) & (ends > starts)
-        return starts, ends
-
-    def _find_cuts(self) -> Ints:
-        """Where the delimiters and the last bytes of line breaks are, outside quotations."""
-        text = self._bytes
-        feeds = text == _LF
-        marked = feeds | (text == ord(self._delimiter))
-        if self._has_returns:  # one at the very end may be half of a line break
-            marked[:-1] |= (text[:-1] == _CR) & ~feeds[1:]
-        if self._has_quotes:
-            marked &= ~self._quoted(marked | (text == _CR))
-        return np.flatnonzero(marked)
-
-    def _quoted(self, breaks: Mask) -> Mask:
-        """The bytes from each opening quotation mark up to its closing one."""
-        quotes = self._bytes == _QUOTE
-        inside = _odd_so_far(quotes)
-        # They open and close in turn if each is at an end of its cell, or beside its double.
-        words = ~(breaks | quotes)
-        opening, closing = quotes & inside, quotes & ~inside
-        if not ((opening[1:] & words[:-1]).any() or (closing[:-1] & words[1:]).any()):
-            return inside
-        if quotes[0] or (quotes[1:] & (breaks | (self._bytes == _SPACE))[:-1]).any():
-            raise Irregular
-        self._has_quotes = False  # none starts a cell: they stand for inches or seconds of arc
-        return np.zeros_like(inside)
+    def _trimmed(self, cells: Any) -> Any:
+        return pc.ascii_ltrim(cells, " ", memory_pool=POOL) if self._needs_trimming else cells
 
 
-def _odd_so_far(flags: Mask) -> Mask:
-    """`np.logical_xor.accumulate`, eight flags at a time, which is several times as fast."""
-    words = np.append(flags, np.zeros(-len(flags) % 8, bool)).view("<u8")
-    ones = np.uint64(0x0101010101010101)  # times this, each byte is the sum of those up to it
-    totals = words * ones >> 56
-    words[1:] += totals.cumsum()[:-1] & 1
-    odd: Mask = (words * ones & ones).view(bool)[: len(flags)]
-    return odd
+def _until_quote_closes(lines: Iterator[str]) -> Iterator[str]:
+    for line in islice(lines, _MAX_CELL_LINES):
+        yield line
+        if line.count('"') % 2:
+            return
 
 
-def _as_utf8(path: Path, encoding: str, errors: str) -> Iterator[bytes]:
-    is_utf8 = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig")
-    decoder = codecs.getincrementaldecoder("utf-8" if is_utf8 else encoding)(errors)
-    with path.open("rb") as file:
-        at_start = is_more = True
-        while is_more:
-            is_more = bool(data := file.read(BLOCK_BYTES))
-            if not (is_utf8 and data.isascii()) or decoder.getstate()[0]:
-                try:
-                    text = decoder.decode(data, final=not is_more)
-                    data = (text.lstrip("\ufeff") if at_start else text).encode()
-                except UnicodeError:
-                    raise Irregular from None
-                if codecs.BOM_UTF8 in data:
-                    raise Irregular
-            if b"\x1a" in data or b"\0" in data:
-                raise Irregular
-            if data:
-                at_start = False
-                yield data
+def _has_too_many_cells(data: bytes, width: int) -> bool:
+    if width * len(data) <= _MAX_CELLS:
+        return False
+    return len(data) > 1 << 30 or width * (data.count(b"\n") + data.count(b"\r")) > _MAX_CELLS
+
+
+def _needs_trimming(data: bytes, delimiter: str) -> bool:
+    """Tell whether to drop the spaces that start cells, and refuse text with irregular quoting.
+
+    The csv module drops them only outside quotation marks, and Arrow does not say which cells were
+    quoted. So such spaces must be all inside quotation marks, or all outside.
+    """
+    if b'"' not in data:
+        return b" " in data
+    ends = rf"\x{ord(delimiter):02x}\r\n"
+    bare, inner = f'(?:[^" {ends}][^{ends}]*)?', '(?:[^"]|"")*'
+    for trim, cell in (False, f'"{inner}"|{bare}'), (True, f'"(?:(?:[^" ]|""){inner})?"| *{bare}'):
+        pattern = f"^(?:(?:{cell})[{ends}])*(?:{cell})$"
+        if pc.match_substring_regex(pa.scalar(data), pattern).as_py():
+            return trim
+    raise IrregularText

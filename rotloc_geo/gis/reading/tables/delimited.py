@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from statistics import mode
 
 from ....errors import InputError
 from ....study.frontend import SAMPLE_ROWS
@@ -15,7 +16,7 @@ from ....study.inputs import screening
 from ...features.file_layer import FileLayer, Request
 from ..encoding import detect_encoding, guess_encoding
 from ..sheets import Sheet
-from .blocks import csv_rows, likely_rows, read_blocks
+from .blocks import csv_rows, estimate_rows, read_blocks
 from .delimiters import stated_delimiter, unusual_delimiters
 from .layout import Row, filled, find_header
 
@@ -68,8 +69,9 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
     sheet.point_is_decimal = delimiter in (",", _SPACES, _ALIGNED)
     sheet.doubts, sheet.delimiter = doubts, delimiter
     if len(delimiter) == 1 and delimiter.isascii() and delimiter != _SPACES:
-        sheet.blocks = partial(read_blocks, path, encoding, errors, delimiter)
-        sheet.seems_too_long = likely_rows(path) > screening.MAX_FEATURES
+        width = mode([len(row) for row in head(delimiter) if row] or [1])
+        sheet.blocks = partial(read_blocks, path, encoding, errors, delimiter, width)
+        sheet.seems_too_long = estimate_rows(path) > screening.MAX_FEATURES
     return [sheet]
 
 

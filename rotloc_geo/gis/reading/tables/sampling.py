@@ -1,4 +1,4 @@
-"""Reading a table in bulk, while the rules for rows see only the few that they could act on."""
+"""Read a table in bulk, showing the row-by-row rules only the few rows that they could act on."""
 
 from __future__ import annotations
 
@@ -12,88 +12,84 @@ import pyarrow as pa
 from ....solver.arrays import Ints, Mask
 from ....study.frontend import Column
 from ....study.inputs.screening import check_feature_count
-from .arrow_text import ArrowText
+from .arrow_text import ArrowText, ends_in_digit, is_empty
 from .blocks import Block
 from .layout import Row, TableLayout, is_value
-from .threads import in_threads
 
 
 class RowSampler:
-    """Two kinds of row are sure to be data, if they have no more cells than there are names.
+    """Collects the cells of some columns, and picks out the rows that may not be data.
 
-    One has a value, whatever stands above it. The other lies right under a sure row, and its probe
-    ends in a digit. After one sure row, more change nothing, and nor do empty rows among them.
+    Two kinds of row are sure to be data, if they have no more cells than there are names. One has
+    a value, whatever stands above it. The other lies right under a sure row, and its cell in the
+    probe column ends in a digit. After one sure row, more of them cannot change what the rules
+    decide, and nor can empty rows among them. So the rules need not check those.
     """
 
     def __init__(self, layout: TableLayout, indices: Sequence[int]) -> None:
         self._layout = layout
         self._cells: list[tuple[int, list[Any]]] = [(index, []) for index in indices]
         self._numbers: list[Ints] = [np.empty(0, np.intp)]
-        self._unseen: list[Mask] = [np.empty(0, bool)]
+        self._unchecked: list[Mask] = [np.empty(0, bool)]
         self._reached = 0.0  # the last row that was asked for
 
-    def doubtful_rows(self, blocks: Iterator[Block], kept: list[int]) -> Iterator[tuple[int, Row]]:
-        """The rows for the rules, with their numbers. The caller adds those it keeps to `kept`."""
-        n_unseen = 0
-        for numbers, unseen, doubtful, cells in in_threads(self._skimmed, _numbered(blocks)):
-            self._numbers.append(numbers)
-            self._unseen.append(unseen)
-            for (_, parts), part in zip(self._cells, cells):
-                parts.append(part)
-            for number, row in zip(numbers[~unseen].tolist(), doubtful):
+    def rows_to_check(self, blocks: Iterator[Block], kept: list[int]) -> Iterator[tuple[int, Row]]:
+        """Yield the doubtful rows with their numbers. The caller adds those it keeps to `kept`."""
+        first, n_unchecked = 1, 0
+        for block in blocks:
+            wanted, unchecked = self._classify(block, self._layout.start + 1 - first)
+            rows = np.flatnonzero(wanted)
+            self._numbers.append(first + rows)
+            self._unchecked.append(unchecked)
+            for index, parts in self._cells:
+                parts.append(_filter(block.column(index), wanted))
+            doubtful = rows[~unchecked]
+            for number, row in zip((first + doubtful).tolist(), block.rows(doubtful)):
                 self._reached = number
                 yield number, row
-            n_unseen += int(unseen.sum())
-            check_feature_count(n_unseen + len(kept))
+            first, n_unchecked = first + len(block), n_unchecked + int(unchecked.sum())
+            check_feature_count(n_unchecked + len(kept))
         self._reached = math.inf
 
-    def gathered(self, kept: list[int]) -> tuple[Ints, list[Column]]:
-        """The numbers and cells of those rows, and of the unseen ones above the table's end."""
+    def data(self, kept: list[int]) -> tuple[Ints, list[Column]]:
+        """Return the numbers and cells of the kept rows, and of the sure ones above the end."""
         numbers = np.concatenate(self._numbers)
-        is_data = np.concatenate(self._unseen) & (numbers < self._reached)
+        is_data = np.concatenate(self._unchecked) & (numbers < self._reached)
         is_data[numbers.searchsorted(kept)] = True
-        columns = []
-        for _, parts in self._cells:
-            cells = pa.chunked_array(parts, pa.string())
-            cells = cells if is_data.all() else cells.filter(is_data)
-            columns.append(cast(Column, ArrowText(cells)))
-        return numbers[is_data], columns
+        columns = (pa.chunked_array(parts, pa.string()) for _, parts in self._cells)
+        return numbers[is_data], [cast(Column, ArrowText(_filter(c, is_data))) for c in columns]
 
-    def _skimmed(self, numbered: tuple[int, Block]) -> tuple[Ints, Mask, Iterator[Row], list[Any]]:
-        """Of the rows that matter: their numbers, which are unseen, the others, and the cells."""
-        first, block = numbered
-        rows, unseen = self._sorted_out(block, self._layout.start + 1 - first)
-        cells = [block.column(index, rows) for index, _ in self._cells]
-        return first + rows, unseen, block.rows(rows[~unseen]), cells
-
-    def _sorted_out(self, block: Block, start: int) -> tuple[Ints, Mask]:
-        """The rows that matter, and which of those are data that the rules need not see."""
+    def _classify(self, block: Block, start: int) -> tuple[Mask, Mask]:
+        """Mark the rows that may be data, and which among those need no check."""
         below = np.arange(len(block)) >= start
-        fits = block.empty_from(len(self._layout.names), below)
-        plain = fits & block.ends_in_digit(self._layout.probe)
-        empty = block.empty_from(0, fits & ~plain)
+        fits = _empty_from(block, len(self._layout.names), below & block.is_regular)
+        plain = fits & ends_in_digit(block.column(self._layout.probe))
+        empty = _empty_from(block, 0, fits & ~plain)
         # Each run of plain rows is as sure as its first.
         leads = ~(plain & np.append(False, plain[:-1]))
         lengths = np.diff(np.flatnonzero(leads), append=len(block))
         sure = self._with_values(block, leads & fits & ~empty)[leads].repeat(lengths)
-        matters = below & ~(empty & np.append((empty | sure)[1:], False))
-        sure = sure[matters]
-        return np.flatnonzero(matters), sure & np.append(False, sure[:-1])
+        wanted = below & ~(empty & np.append((empty | sure)[1:], False))
+        sure = sure[wanted]
+        return wanted, sure & np.append(False, sure[:-1])
 
     def _with_values(self, block: Block, among: Mask) -> Mask:
-        """A cell is a value if its form is, as no notation needs a digit to be 0."""
+        """Mark those of these rows that have a value. No notation needs a digit to be 0."""
         found = np.zeros(len(block), bool)
         for index in reversed(self._layout.numeric):
-            rows = np.flatnonzero(among & ~found & (block.widths > index))
-            if len(rows):
-                cells = ArrowText(pa.chunked_array([block.column(index, rows)]))
+            if (rows := among & ~found).any():
+                cells = ArrowText(pa.chunked_array([block.column(index).filter(rows)]))
                 found[rows] = cells.passing(is_value)
         return found
 
 
-def _numbered(blocks: Iterator[Block]) -> Iterator[tuple[int, Block]]:
-    """Each with the number of its first row."""
-    first = 1
-    for block in blocks:
-        yield first, block
-        first += len(block)
+def _empty_from(block: Block, start: int, among: Mask) -> Mask:
+    """Mark those of these regular rows whose cells are all empty from this column on."""
+    for index in range(start, block.width):
+        if among.any():
+            among = among & is_empty(block.column(index))
+    return among
+
+
+def _filter(cells: Any, wanted: Mask) -> Any:
+    return cells if wanted.all() else cells.filter(wanted)
