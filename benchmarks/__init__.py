@@ -1,1 +1,1 @@
-"""Speed and memory as ratios in one run. docs/performance.md holds the current figures."""
+"""Measure speed and memory as ratios within one run. The figures are in docs/performance.md."""

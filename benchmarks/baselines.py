@@ -1,4 +1,4 @@
-"""The plain ways to do the work, written in NumPy as a practised user would."""
+"""Solve the same problems in plain NumPy, as a practised user would, for comparison."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ def turned(points: Floats, angle: float) -> Floats:
 
 
 def textbook_site(points: Floats, weights: Floats) -> list[float]:
-    """An argsort and a weighted median on each axis."""
+    """Find the best site at one bearing, by sorting for a weighted median on each axis."""
     site = []
     for values in points.T:
         order = values.argsort()
@@ -34,7 +34,7 @@ def degree_scan(points: Floats, weights: Floats) -> float:
 
 
 def all_pair_directions(points: Floats, weights: Floats) -> float:
-    """The textbook solve at the direction of every pair of points."""
+    """Return the least cost of the textbook method over the direction of every pair of points."""
     first, second = np.triu_indices(len(points), 1)
     angles = np.degrees(np.arctan2(*(points[first] - points[second]).T[::-1]))
     return _least_cost(points, weights, angles)
@@ -46,7 +46,7 @@ def _least_cost(points: Floats, weights: Floats, angles: Iterable[float]) -> flo
 
 
 def printed_sweep(points: Floats, weights: Floats) -> float:
-    """The paper's procedure, sorting again at each breakpoint, for weights that never tie."""
+    """Run the paper's procedure, sorting again at each breakpoint. Weights must never tie."""
     places = (points - points.mean(axis=0)) @ (1, 1j)
     angle, starts, moments = 0.0, [], []
     while angle < np.pi:

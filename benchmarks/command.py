@@ -1,4 +1,4 @@
-"""The whole `rotloc-geo` process."""
+"""Measure the time and memory of the whole `rotloc-geo` process."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Seeded synthetic places, in metres."""
+"""Generate seeded synthetic places, in metres."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ CRS, CENTRE = "EPSG:32631", (500_000, 5_600_000)
 
 
 def places(layout: str, count: int) -> tuple[Floats, Floats]:
-    """Points, in no particular order unless the layout says so, and their weights."""
+    """Return points and their weights. The order is random unless the layout says otherwise."""
     rng = np.random.default_rng(1)
     cloud, weights = rng.normal(size=(count, 2)), rng.uniform(1, 100, count)
     if layout == "uniform":

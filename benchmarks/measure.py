@@ -1,4 +1,4 @@
-"""Timing and weighing, and the rows that report it."""
+"""Measure time and memory, and format the results as rows of a table."""
 
 from __future__ import annotations
 
@@ -21,14 +21,14 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def timed(work: Callable[[], T]) -> tuple[float, T]:
-    start = time.perf_counter()
+def timed(work: Callable[[], T], clock: Callable[[], float] = time.perf_counter) -> tuple[float, T]:
+    start = clock()
     result = work()
-    return time.perf_counter() - start, result
+    return clock() - start, result
 
 
 def fastest(*works: Callable[[], object], rounds: int = 5) -> list[float]:
-    """Each one's least time. They take turns, so that a busy spell slows all alike."""
+    """Return each function's least time. They take turns, so a busy spell slows all alike."""
     times = [[timed(work)[0] for work in works] for _ in range(rounds)]
     return [min(column) for column in zip(*times)]
 
@@ -42,7 +42,7 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 
 def process(*command: object, rounds: int = 3) -> tuple[float, float]:
-    """The least seconds and peak bytes of a whole process."""
+    """Run a command several times, and return its least seconds and least peak bytes."""
     launch = [sys.executable, "-c", _LAUNCHER, *map(str, command)]
     runs = [subprocess.check_output(launch).split() for _ in range(rounds)]
     seconds, peak = (min(map(float, column)) for column in zip(*runs))
@@ -65,7 +65,7 @@ def compared(
     most: float | None,
     unit: Callable[[float], str] = duration,
 ) -> Row:
-    """`most` is the target for the ratio."""
+    """Make a row that compares two measurements. `most` is the target for their ratio."""
     ratio = ours / theirs
     return {
         "Work": work,
@@ -77,7 +77,7 @@ def compared(
 
 
 def grown(work: str, large: tuple[float, float], small: tuple[float, float]) -> list[Row]:
-    """The seconds and bytes at ten times the size, beside those at the first."""
+    """Make rows that compare the seconds and bytes at ten times the size with those before."""
     beside = "a tenth of the size"
     return [
         compared(f"{work}, tenfold", beside, large[0], small[0], 15),

@@ -1,4 +1,4 @@
-"""The plugin beside QGIS's Mean coordinates, timed inside one running QGIS."""
+"""Time the plugin against QGIS's Mean coordinates, inside one running QGIS."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Delimited text beside a GeoPackage, at ten times the size, and past the limit on features."""
+"""Time reading CSV: against a GeoPackage, at ten times the size, and past the feature limit."""
 
 from __future__ import annotations
 
@@ -76,7 +76,7 @@ def _table(points: Any, weights: Any) -> Any:
 
 
 def _written(path: Path, count: int) -> Path:
-    """With every digit of each number."""
+    """Write places as CSV, with every digit of each number."""
     pyarrow.csv.write_csv(_table(*places("clustered", count)), path)
     return path
 

@@ -1,4 +1,4 @@
-"""What a user would pick instead: its time, and how much more its answer costs."""
+"""Compare `solve` with what a user might pick instead, in time and in the answer's cost."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ TRACTS = ROOT.parent / "shared/data/san_francisco/SF_demand_205_centroid_uniform
 
 
 def _row(method: str, found: tuple[float, float], ours: tuple[float, float]) -> Row:
-    """Each pair is a time and a cost."""
+    """Make a row from two pairs of a time and a cost."""
     return {
         "Method": method,
         "Takes": duration(found[0]),

@@ -1,4 +1,4 @@
-"""The service, on 127.0.0.1."""
+"""Time the web service, on 127.0.0.1, against the command."""
 
 from __future__ import annotations
 

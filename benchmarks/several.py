@@ -1,12 +1,11 @@
-"""Several sites: what the proof costs, how often the search is right, and spopt beside both."""
+"""Benchmark several sites: the proof's time, how often the search is right, and spopt."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import TypeVar
 
 import geopandas
 import numpy as np
@@ -20,10 +19,9 @@ from .data import places
 from .measure import Row, compared, duration, timed
 from .rivals import ROOT, TRACTS
 
-T = TypeVar("T")
-
 STORES = TRACTS.with_name("SF_store_site_16_longlat.csv")
 TRIALS = 100
+_cpu = partial(timed, clock=time.process_time)
 
 
 def rows() -> Iterator[Row]:
@@ -37,7 +35,7 @@ def trial_rows() -> Iterator[Row]:
 
 
 def proof_rows() -> Iterator[Row]:
-    """The unproven run is the search on a north-aligned grid and then over all bearings."""
+    """Time the proof against the search alone, on a north-aligned grid and at any bearing."""
     for layout, with_plots in (("uniform", False), ("clustered", False), ("uniform", True)):
         pairs, weights = places(layout, 250)
         points, weights = pairs @ (1, 1j), weights[:200]
@@ -52,7 +50,7 @@ def proof_rows() -> Iterator[Row]:
 
 
 def table_rows() -> Iterator[Row]:
-    """The tests' two tables with many local optima."""
+    """Check the search on the tests' two tables that have many local optima."""
     for size, count in ((100, 8), (80, 12)):
         table = pd.read_csv(ROOT / f"tests/solver/several/several_{size}.csv").to_numpy(float)
         points, weights = table[:, :2] @ (1, 1j), table[:, 2]
@@ -61,7 +59,7 @@ def table_rows() -> Iterator[Row]:
 
 
 def search_rows() -> Iterator[Row]:
-    """Uniform, clustered and normal places in turn, 50 to 200 of them, with K from 2 to 12."""
+    """Check the search on 50 to 200 uniform, clustered or normal places, with K from 2 to 12."""
     for name in ("fixed", "free"):
         problems, spans = [], []
         for seed in range(TRIALS):
@@ -101,7 +99,7 @@ def _judged(work: str, problems: list[Several], spans: list[Span], needed: float
 
 
 def spopt_rows() -> Iterator[Row]:
-    """Both sides start from coordinates, on a north-aligned grid.
+    """Compare with spopt. Both start from coordinates, on a north-aligned grid.
 
     These are wall-clock times, as spopt solves in another process.
     """
@@ -130,7 +128,7 @@ def spopt_rows() -> Iterator[Row]:
 
 
 def _tracts() -> tuple[str, Points, Floats, Points]:
-    """A name, the places, their weights, and a short list of plots."""
+    """Return a name for the data, the places, their weights, and a short list of plots."""
     if not (TRACTS.exists() and STORES.exists()):
         pairs, weights = places("clustered", 221)
         points = pairs @ (1, 1j)
@@ -142,9 +140,3 @@ def _tracts() -> tuple[str, Points, Floats, Points]:
 
     tracts, stores = pd.read_csv(TRACTS), pd.read_csv(STORES)
     return "San Francisco", projected(tracts), tracts["POP2000"].to_numpy(float), projected(stores)
-
-
-def _cpu(work: Callable[[], T]) -> tuple[float, T]:
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result

@@ -1,4 +1,4 @@
-"""`solve` and `sweep` on arrays."""
+"""Time `solve` and `sweep` on arrays."""
 
 from __future__ import annotations
 
@@ -65,13 +65,13 @@ def rows() -> Iterator[Row]:
 
 
 def avx512() -> list[str]:
-    """Those of NumPy's AVX-512 routines that this processor runs."""
+    """List those of NumPy's AVX-512 features that this processor runs."""
     found = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
     return [name for name in found if name.startswith(("AVX512", "X86_V4"))]
 
 
 def _textbook_without_avx512(layout: str) -> float:
-    """Some processors sort faster without it. Only a new process can turn it off."""
+    """Time it in a new process with AVX-512 off, as some processors then sort faster."""
     if not avx512():
         return math.inf
     environment = {**os.environ, "NPY_DISABLE_CPU_FEATURES": " ".join(avx512())}

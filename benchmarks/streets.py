@@ -1,4 +1,4 @@
-"""Street plans and sites along existing streets, as whole runs with the layers written."""
+"""Time whole runs for street plans and for sites on existing streets, with layers written."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from rotloc_geo.solver.arrays import Floats
 from .command import PROGRAM
 from .data import CRS, frame, places
 from .measure import Row, compared, process, size
+from .rivals import ROOT
 
-ROOT = Path(__file__).resolve().parent.parent
 RIVER_TOWN = ROOT.parent / "shared/cases/plans/river_town.gpkg"
 _READ_AND_NODE = """
 import sys, geopandas, shapely
@@ -59,7 +59,7 @@ def rows() -> Iterator[Row]:
 
 
 def _network(low: Floats, high: Floats) -> list[shapely.LineString]:
-    """100,000 synthetic segments of a crooked grid, with a tenth of its streets missing."""
+    """Make 100,000 synthetic segments of a crooked grid, with a tenth of its streets missing."""
     rng, side = np.random.default_rng(4), 237
     cells = np.stack(np.meshgrid(np.arange(side), np.arange(side)), axis=-1)
     nodes = low + (cells + rng.uniform(-0.3, 0.3, cells.shape)) * (high - low) / side

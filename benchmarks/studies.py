@@ -1,4 +1,4 @@
-"""Whole runs of the planning options, with the layers written."""
+"""Time whole runs with each of the planning options, including writing the layers."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def rows() -> Iterator[Row]:
 
 
 def growth_rows() -> Iterator[Row]:
-    """With ten times the places, and with them ten times the plots, vertices and groups."""
+    """Measure runs with ten times the places, plots, vertices and groups."""
     studies = {"No option": [], **{flags[0]: flags for flags, _ in _TARGETS.values()}}
     yield from _growth("clustered", studies, "")
     # All bearings cost nearly the same here, so bounds rule out the least.
@@ -70,7 +70,7 @@ def _beside_plain(folder: Path, flags: list[str]) -> tuple[float, float]:
 
 
 def _run(folder: Path, flags: list[str]) -> list[str]:
-    """The plain run has an output of its own, so that it never has a large one to replace."""
+    """Return a command. The plain run has its own output, so it never replaces a large one."""
     plan = "plan.gpkg" if flags else "plain.gpkg"
     words = ["solve", "places.gpkg", "-w", "trips", "-o", plan, "--overwrite", *flags]
     return [str(PROGRAM), *(str(folder / word) if Path(word).suffix else word for word in words)]
@@ -78,7 +78,7 @@ def _run(folder: Path, flags: list[str]) -> list[str]:
 
 @contextmanager
 def _inputs(count: int, layout: str = "clustered") -> Iterator[Path]:
-    """A folder with so many places, a plot and a group for each 100, and a vertex for each 10."""
+    """Yield a folder of places, with a plot and a group per 100 and a lake vertex per 10."""
     points, weights = places(layout, count)
     best, rng = solve(points, weights), np.random.default_rng(2)
     # The lake covers the free optimum, so that the whole shore matters.
@@ -95,7 +95,7 @@ def _inputs(count: int, layout: str = "clustered") -> Iterator[Path]:
 
 
 def _districts(points: Floats) -> Ints:
-    """40 strips, each cut into districts of 100 places."""
+    """Number the districts: 40 strips, each cut into districts of 100 places."""
     strips = points[:, 0].argsort().argsort() * 40 // len(points)
     districts: Ints = np.lexsort((points[:, 1], strips)).argsort() // 100
     return districts

@@ -32,7 +32,7 @@ def open_further(opener: Opener, files: Mapping[str, str], filters: Filters) -> 
 
 
 def _filtered(layer: FileLayer, role: str, condition: str) -> _Filtered:
-    """The layer narrowed to the features that meet the condition, of which there must be some."""
+    """Narrow a layer to the features that meet the condition, and refuse it if none does."""
     asking = copy(layer)
     asking.request = replace(layer.request, where=condition)
     own_flag = {"where": flag(LAYER_FILTERS[role].name)}
@@ -44,10 +44,10 @@ def _filtered(layer: FileLayer, role: str, condition: str) -> _Filtered:
             is_table = FURTHER_LAYERS[role].kind is Kind.TABLE
             count = len(_rows(asking, []).fids if is_table else asking.shapes())
         else:
-            table, doubts = _rows(layer, filtered_on(asking)), list[str]()
+            table, warnings = _rows(layer, filtered_on(asking)), list[str]()
             kept = np.zeros(len(table.fids), bool)
-            kept[matching_rows(asking, table, doubts)] = True
-            found, count = _Filtered(layer, own_flag, kept, doubts), int(kept.sum())
+            kept[matching_rows(asking, table, warnings)] = True
+            found, count = _Filtered(layer, own_flag, kept, warnings), int(kept.sum())
     if not count:
         raise nothing_matches(role)
     return found
@@ -60,7 +60,7 @@ def _rows(layer: FileLayer, columns: Sequence[str]) -> Table:
 class _Filtered:
     """A `Source` with only the `kept` features of a layer, whose messages name its own filter.
 
-    `kept` is None for a layer that applies the filter itself. `doubts` are the filter's warnings.
+    `kept` is None for a layer that applies the filter itself. `warnings` come from the filter.
     """
 
     def __init__(
@@ -68,16 +68,16 @@ class _Filtered:
         layer: FileLayer,
         own_flag: Mapping[str, str],
         kept: Mask | None = None,
-        doubts: Sequence[str] = (),
+        warnings: Sequence[str] = (),
     ) -> None:
-        self._layer, self._own_flag, self._kept, self._doubts = layer, own_flag, kept, doubts
+        self._layer, self._own_flag, self._kept, self._warnings = layer, own_flag, kept, warnings
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._layer, name)
 
     @property
     def shape_warnings(self) -> Sequence[str]:
-        return self._with_doubts(self._layer.shape_warnings)
+        return self._with_warnings(self._layer.shape_warnings)
 
     def shapes(self) -> Sequence[bytes]:
         shapes = self._layer.shapes()
@@ -92,10 +92,10 @@ class _Filtered:
         if self._kept is not None:
             self._check_rows(len(table.fids) == len(self._kept))
             table = table.take(self._kept)
-        return replace(table, warnings=self._with_doubts(table.warnings))
+        return replace(table, warnings=self._with_warnings(table.warnings))
 
-    def _with_doubts(self, warnings: Sequence[str]) -> list[str]:
-        return [reword(text, self._own_flag) for text in (*warnings, *self._doubts)]
+    def _with_warnings(self, others: Sequence[str]) -> list[str]:
+        return [reword(text, self._own_flag) for text in (*others, *self._warnings)]
 
     def _check_rows(self, are_in_step: bool) -> None:
         if not are_in_step:

@@ -1,1 +1,1 @@
-"""A layer's features in memory: columns, shapes and positions, whatever they came from."""
+"""Hold a layer's columns, shapes and positions in memory, whatever format they came from."""

@@ -1,4 +1,4 @@
-"""Transforms by pyproj and polygon overlay by shapely."""
+"""Give a study its coordinate transforms, from pyproj, and polygon overlay, from shapely."""
 
 from __future__ import annotations
 
@@ -71,6 +71,7 @@ class GisEngine:
 
 
 def read_crs(definition: Any) -> ProjCrs | None:
+    """Return the CRS that a definition describes, or None if pyproj cannot read it."""
     try:
         return None if definition is None else ProjCrs(pyproj.CRS.from_user_input(definition))
     except (pyproj.exceptions.CRSError, UnicodeEncodeError):
@@ -79,7 +80,7 @@ def read_crs(definition: Any) -> ProjCrs | None:
 
 @lru_cache(maxsize=256)
 def _transformer(source: str, target: str) -> pyproj.Transformer:
-    """PROJ takes far longer to find one than to apply it to a small layer."""
+    """Cache transformers, as PROJ takes far longer to find one than to use it on a small layer."""
     return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 

@@ -1,4 +1,4 @@
-"""What every layer in a file has in common."""
+"""Define the interface that the layers of every file format share."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ EVERY_LAYER = "*"
 
 @dataclass(frozen=True)
 class Request:
-    """What the user said about how to read a file."""
+    """The user's options for reading one file."""
 
     layer: str | None = None
     where: str | None = None
@@ -30,13 +30,13 @@ class Request:
 
 
 class FileLayer(ABC):
-    """A `Source` in a file."""
+    """A layer in a file, which a study reads as a `Source`."""
 
     crs: Crs | None = None
     has_geometry = False
     geometry_is_text = False
     shape_warnings: Sequence[str] = ()
-    may_be_meant = True
+    may_be_meant = True  # False for a raster, which the user is unlikely to mean
     kind = ""  # the type of geometry, where the format declares one
     is_empty = False
     stated_count = 0  # of features, where the file gives it
@@ -65,15 +65,15 @@ class FileLayer(ABC):
 
     @abstractmethod
     def geometries(self) -> Column:
-        """Shapely's, of all features whatever the filter."""
+        """Return the shapely geometries of all features, ignoring the filter."""
 
     def evaluate(self, condition: str, fids: Column) -> Sequence[bool | None] | None:
-        """The verdict of the format's own SQL on each feature; None if it has none."""
+        """Evaluate a condition on each feature in the format's own SQL, or return None."""
         return None
 
 
 class Unreadable(FileLayer):
-    """It stands among a container's layers, so that its error is raised only if it is wanted."""
+    """A layer that failed to open. Its error is raised only if that layer is wanted."""
 
     def __init__(
         self, path: Path, layer: str, request: Request, error: InputError, may_be_meant: bool = True
@@ -100,6 +100,7 @@ def is_number(arrow_type: Any) -> bool:
 
 
 def from_arrow(values: Any) -> Column:
+    """Convert an Arrow array to a column of a `Table`."""
     # NumPy would make floats of integers with a null among them, and so round the long ones.
     is_whole = pa.types.is_integer(values.type) and not values.null_count
     if is_whole or pa.types.is_floating(values.type):

@@ -1,4 +1,4 @@
-"""GeoDataFrames as sources, and result layers as GeoDataFrames."""
+"""Read GeoDataFrames as sources, and convert result layers to GeoDataFrames."""
 
 from __future__ import annotations
 

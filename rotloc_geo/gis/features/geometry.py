@@ -1,4 +1,4 @@
-"""Where each feature is: its point, its points, or its centroid."""
+"""Reduce each feature's geometry to a position: its point, its points, or its centroid."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ MEASURES: Mapping[str, Callable[[Column], Column]] = {
 
 
 def plain_points(wkb: Any) -> Points | None:
-    """An Arrow array of WKB points, read straight from its buffer; None if it holds all else."""
+    """Read an Arrow array of WKB points from its buffer, or return None for other shapes."""
     if wkb.null_count or not len(wkb) or wkb.type != pa.binary():
         return None
     offsets = np.frombuffer(wkb.buffers()[1], np.int32)[wkb.offset :][: len(wkb) + 1]
@@ -41,6 +41,7 @@ def plain_points(wkb: Any) -> Points | None:
 
 
 def with_positions(table: Table, geometries: Column, *, degrees: bool) -> Table:
+    """Add the features' positions to a table. A multipoint gives one for each of its points."""
     kinds, empty = shapely.get_type_id(geometries), shapely.is_empty(geometries)
     owners = None
     if (several := (kinds == _MULTIPOINT) & ~empty).any():
@@ -62,14 +63,14 @@ def with_positions(table: Table, geometries: Column, *, degrees: bool) -> Table:
 
 
 def as_shapes(geometries: Column) -> list[bytes]:
-    """One entry a feature, with no bytes where it has no geometry."""
+    """Return each feature's geometry as 2D WKB, or as empty bytes if it has none."""
     shapes = shapely.to_wkb(geometries, output_dimension=2)
     shapes[shapely.is_missing(geometries) | shapely.is_empty(geometries)] = b""
     return list(shapes)
 
 
 def check_parsed(table: Table, geometries: Column, stored: Column) -> None:
-    """Refuse what was stored as a shape and did not come out as one."""
+    """Refuse features whose stored geometry could not be parsed."""
     lost = [row for row in np.flatnonzero(shapely.is_missing(geometries)) if stored[row]]
     if lost:
         raise InputError(

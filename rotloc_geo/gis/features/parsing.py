@@ -1,4 +1,4 @@
-"""WKB and WKT as shapely geometries, with the curves and surfaces that shapely lacks."""
+"""Parse WKB and WKT into shapely geometries, including curves and surfaces that shapely lacks."""
 
 from __future__ import annotations
 
@@ -24,24 +24,24 @@ _COLLECTION = 7
 
 
 def from_wkb(data: Column) -> Column:
-    """An open ring is closed, and what cannot be read is None."""
+    """Parse a column of WKB. An open ring is closed, and what cannot be read becomes None."""
     return _parsed(data, shapely.from_wkb, bytes.hex)
 
 
 def from_wkt(cells: Column) -> Column:
     matches = (WKT.match(str(cell)) for cell in cells)
-    return _parsed(as_objects([m and m[2] for m in matches]), shapely.from_wkt, _whole)
+    return _parsed(as_objects([m and m[2] for m in matches]), shapely.from_wkt, _single_shape)
 
 
 def _parsed(data: Column, parse: Callable[..., Any], as_text: Callable[[Any], str]) -> Column:
     geometries = _attempt(data, parse)
     rest = [row for row in np.flatnonzero(shapely.is_missing(geometries)) if data[row]]
     if rest:
-        flat = _straightened([as_text(data[row]) for row in rest])
+        flat = _linearised([as_text(data[row]) for row in rest])
         # pyogrio leaves the curves in a collection, so its members go through again.
         members = [_members(one) if one else [] for one in flat]
         inner = [member.hex() for some in members for member in some]
-        straight = iter(_straightened(inner) if inner else [])
+        straight = iter(_linearised(inner) if inner else [])
         for row, one, some in zip(rest, flat, members):
             parts = [_rebuilt(next(straight)) for _ in some]
             if not parts:
@@ -67,15 +67,15 @@ def _attempt(data: Column, parse: Callable[..., Any]) -> Column:
     return geometries
 
 
-def _whole(text: str) -> str:
-    """GDAL would read one shape and pass over whatever follows it."""
+def _single_shape(text: str) -> str:
+    """Return the WKT if it is exactly one shape, or else "". GDAL would ignore what follows."""
     depths = np.cumsum([1 if mark == "(" else -1 for mark in re.findall("[()]", text)])
     is_one = (depths[:-1] > 0).all() and text.rstrip().upper().endswith((")", "EMPTY"))
     return " ".join(text.split()) if is_one and text.isascii() else ""
 
 
-def _straightened(texts: Sequence[str]) -> Sequence[bytes | None]:
-    """WKT or hexadecimal WKB as flat WKB with no curves. pyogrio does this only to a file."""
+def _linearised(texts: Sequence[str]) -> Sequence[bytes | None]:
+    """Convert WKT or hexadecimal WKB to 2D WKB with no curves. pyogrio needs a file for this."""
     with scratch_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about what cannot be read, which comes back as None
         path = folder / "shapes.csv"
@@ -86,7 +86,10 @@ def _straightened(texts: Sequence[str]) -> Sequence[bytes | None]:
 
 
 def _members(data: bytes) -> list[bytes]:
-    """What a collection in flat little-endian WKB holds at any depth; nothing for other kinds."""
+    """Return a collection's members at any depth, or none for another kind of shape.
+
+    The WKB must be 2D and little-endian.
+    """
     members, at = [], 0
     while at < len(data) and data[1] == _COLLECTION:
         end = at + 9 if data[at + 1] == _COLLECTION else _end(data, at)
@@ -97,6 +100,7 @@ def _members(data: bytes) -> list[bytes]:
 
 
 def _end(data: bytes, at: int) -> int:
+    """Return the offset at which the WKB geometry that starts at `at` ends."""
     kind, count = struct.unpack_from("<II", data, at + 1)
     if kind in (1, 2, 8):  # a point, a line or a string of arcs
         return at + (21 if kind == 1 else 9 + 16 * int(count))
@@ -127,6 +131,6 @@ def _rebuilt(data: bytes | None) -> Any:
 
 
 def _padded(path: Points, least: int) -> Column:
-    """A part with too few vertices has no extent, and must not cost the feature its others."""
+    """Repeat the last vertex of a part that has too few, so that its feature stays readable."""
     path = np.append(path, path[-1:].repeat(max(least - len(path), 0)))
     return np.column_stack([path.real, path.imag])

@@ -1,1 +1,1 @@
-"""`--where`, with one meaning in every format."""
+"""Apply `--where` filters, with the same meaning in every format."""

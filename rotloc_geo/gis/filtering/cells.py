@@ -1,4 +1,4 @@
-"""A column as a filter sees it: its SQL type and its cells."""
+"""Convert a table's columns to the SQL types and values that a filter compares."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from ...study.inputs.numerals import (
     whole_number,
 )
 from ...study.inputs.packed import PackedText
-from .dialect import moment
+from .dialect import standard_time
 
 _SAMPLE = 2000  # cells that show whether a column holds numbers
 _TRUTHS = {"true": 1, "false": 0}
@@ -31,7 +31,7 @@ Typed = tuple[str, Sequence[object]]
 
 
 def distinct(table: Table, names: Collection[str]) -> tuple[Table, Ints]:
-    """Some rows that have every set of values in these columns, and which each row is like."""
+    """Drop rows that repeat others in these columns. Also return which row stands for each."""
     kinds = np.zeros(len(table.fids), np.intp)
     every, kept = np.arange(len(kinds)), np.zeros(len(kinds), bool)
     for name in names:
@@ -55,8 +55,13 @@ def distinct(table: Table, names: Collection[str]) -> tuple[Table, Ints]:
     return table.take(kept), (kept.cumsum() - 1)[firsts][kinds]
 
 
-def sql_column(table: Table, name: str, decimal: str, doubts: list[str], *, counted: bool) -> Typed:
-    """`counted` says that the filter uses it as a number. A spreadsheet declares no types."""
+def sql_column(
+    table: Table, name: str, decimal: str, warnings: list[str], *, as_number: bool
+) -> Typed:
+    """Return a column's SQL type and cells. A spreadsheet declares no types, so infer them.
+
+    `as_number` says that the filter uses the column as a number.
+    """
     column, untyped = table.columns[name], table.sheet_rows is not None
     if column.dtype.kind == "f":
         # A 32-bit 0.1 must equal the filter's 0.1.
@@ -71,19 +76,19 @@ def sql_column(table: Table, name: str, decimal: str, doubts: list[str], *, coun
     texts = {cell for cell in cells if isinstance(cell, str)}
     if not texts:
         return _numbers(cells)
-    if counted and all(text.lower() in _TRUTHS for text in texts):
+    if as_number and all(text.lower() in _TRUTHS for text in texts):
         return "INTEGER", [_TRUTHS[c.lower()] if isinstance(c, str) else c for c in cells]
     sample = list(islice((cell for cell in cells if cell is not None), _SAMPLE))
     if (
-        not (untyped or counted)
+        not (untyped or as_number)
         or not any(not isinstance(cell, str) or readings(cell) for cell in sample)
-        or (not counted and any(isinstance(cell, str) and currency(cell) for cell in sample))
+        or (not as_number and any(isinstance(cell, str) and currency(cell) for cell in sample))
         or any(text[:1] == "0" and text[1:2].isdigit() for text in texts)  # as a postcode starts
     ):
-        return "TEXT COLLATE loose" if moment(str(sample[0])) else "TEXT", cells
+        return "TEXT COLLATE loose" if standard_time(str(sample[0])) else "TEXT", cells
     values, foreign = to_numbers(table, name, decimal)
     if foreign.any():
-        doubts.append(
+        warnings.append(
             f"{name!r} holds text among its numbers ({name_rows(table, np.flatnonzero(foreign))}). "
             "In --where, text counts as greater than any number; correct it if that is wrong."
         )
@@ -110,7 +115,7 @@ def _numbers(cells: list[Any]) -> Typed:
 
 def _plain(cell: object) -> object:
     if isinstance(cell, (datetime.date, datetime.time)):
-        return moment(cell.isoformat())
+        return standard_time(cell.isoformat())
     if isinstance(cell, Decimal):
         return int(cell) if cell.as_tuple().exponent == 0 else float(cell)
     if isinstance(cell, (list, dict)):

@@ -1,4 +1,4 @@
-"""The text of a filter: its tokens, its comparisons, and the terms that AND, OR and NOT join."""
+"""Split a filter into tokens, comparisons, and the terms that AND, OR and NOT join."""
 
 from __future__ import annotations
 
@@ -42,6 +42,7 @@ def tokens(text: str) -> list[str]:
 
 
 def word(clause: Tokens, at: int) -> str:
+    """Return the token at an index in lower case, or "" beyond either end."""
     return clause[at].lower() if 0 <= at < len(clause) else ""
 
 
@@ -63,8 +64,8 @@ def quoted(text: str, mark: str = '"') -> str:
     return mark + text.replace(mark, mark * 2) + mark
 
 
-def reach(clause: Tokens, at: int, step: int, bounds: Collection[str] = _BOUNDS) -> int:
-    """The first place from `at` that ends an operand, passing over what is in brackets."""
+def operand_end(clause: Tokens, at: int, step: int, bounds: Collection[str] = _BOUNDS) -> int:
+    """Return the first index from `at` that ends an operand, skipping what is in brackets."""
     depth, opener = 0, "(" if step > 0 else ")"
     while 0 <= at < len(clause):
         token = word(clause, at)
@@ -79,7 +80,7 @@ def reach(clause: Tokens, at: int, step: int, bounds: Collection[str] = _BOUNDS)
 
 
 def comparisons(clause: Tokens) -> Iterator[Comparison]:
-    """Each constant that something is compared with."""
+    """Yield each comparison of something with a constant."""
 
     def constant(start: int, stop: int) -> bool:
         signed = word(clause, start) in ("-", "+")
@@ -91,11 +92,11 @@ def comparisons(clause: Tokens) -> Iterator[Comparison]:
         if operator not in (*EQUALITIES, *ORDERS, "in", "between"):
             continue
         end = at - (word(clause, at - 1) == "not")
-        left = slice(reach(clause, end - 1, -1) + 1, end)
+        left = slice(operand_end(clause, end - 1, -1) + 1, end)
         start = at + 1 + (operator == "in" or word(clause, at + 1) == "not")
         separator = {"in": ",", "between": "and"}.get(operator)
         for _ in range(2 if operator == "between" else len(clause)):
-            stop = reach(clause, start, 1)
+            stop = operand_end(clause, start, 1)
             if constant(start, stop):
                 yield Comparison(left, operator, stop - 1)
             elif not separator and constant(left.start, left.stop):
@@ -106,7 +107,7 @@ def comparisons(clause: Tokens) -> Iterator[Comparison]:
 
 
 def terms(clause: Tokens, start: int, stop: int, level: int = 0) -> Iterator[slice]:
-    """The smallest conditions in a stretch of the clause."""
+    """Yield the smallest conditions between two indices of the clause."""
     depth, ranges, cuts = 0, 0, []
     for at in range(start, stop):
         token = word(clause, at)
@@ -132,5 +133,5 @@ def terms(clause: Tokens, start: int, stop: int, level: int = 0) -> Iterator[sli
 
 
 def closing(clause: Tokens, at: int) -> int:
-    """Where the bracket that is open at this place closes."""
-    return reach(clause, at, 1, ())
+    """Return the index at which the bracket that is open at `at` closes."""
+    return operand_end(clause, at, 1, ())

@@ -1,4 +1,4 @@
-"""What a filter has beyond plain SQLite: case in any alphabet, dates, and GDAL's spellings."""
+"""Extend SQLite for filters with case folding in any alphabet, dates, and GDAL's syntax."""
 
 from __future__ import annotations
 
@@ -15,8 +15,11 @@ _CASTS = ("character", "date", "timestamp", "datetime")
 
 
 @lru_cache(1 << 16)
-def moment(text: str) -> str | None:
-    """A date or time in one spelling that sorts rightly: no zone, and no time at midnight."""
+def standard_time(text: str) -> str | None:
+    """Return a date or time in a standard form that sorts correctly, or None for other text.
+
+    The form has no time zone, and no time at midnight.
+    """
     if not (found := _MOMENT.fullmatch(text.strip())):
         return None
     year, month, day, *rest = found.groups("")
@@ -27,10 +30,12 @@ def moment(text: str) -> str | None:
 
 @lru_cache(1 << 16)
 def loose(text: str) -> str:
-    return moment(text) or text.strip().casefold()
+    """Return text in the form that is compared when case and the style of a date are ignored."""
+    return standard_time(text) or text.strip().casefold()
 
 
 def extend(database: sqlite3.Connection) -> None:
+    """Register the collations and functions that filters use."""
     database.create_collation("loose", lambda a, b: _order(loose(a), loose(b)))
     database.create_collation("digits", lambda a, b: _order(_amount(a), _amount(b)))
     database.create_function("like", 2, _like)
@@ -39,13 +44,13 @@ def extend(database: sqlite3.Connection) -> None:
     database.create_function("upper", 1, lambda v: v if v is None else str(v).upper())
     database.create_function("concat", -1, lambda *v: "".join(_character(x) or "" for x in v))
     database.create_function("as_character", -1, _character)
-    database.create_function("as_date", 1, lambda v: (moment(str(v)) or "")[:10] or None)
+    database.create_function("as_date", 1, lambda v: (standard_time(str(v)) or "")[:10] or None)
     for name in ("as_timestamp", "as_datetime"):
-        database.create_function(name, 1, lambda v: moment(str(v)))
+        database.create_function(name, 1, lambda v: standard_time(str(v)))
 
 
 def translated(clause: Tokens, texts: Collection[str]) -> list[str]:
-    """GDAL's spellings in SQLite's, token for token. `texts` are the fields that hold text."""
+    """Translate GDAL's SQL to SQLite's, token for token. `texts` are the fields of text."""
     result = list(clause)
     for at, token in enumerate(map(str.lower, clause)):
         if token == "ilike":
@@ -86,7 +91,7 @@ def _like(pattern: object, value: object, escape: str = "") -> bool | None:
     if pattern is None or value is None:
         return None
     spellings = [str(value)]
-    if date := moment(spellings[0]):
+    if date := standard_time(spellings[0]):
         spellings += [date, date.replace(" ", "T"), date.replace("-", "/")]
     return any(map(_pattern(str(pattern), escape).fullmatch, spellings))
 

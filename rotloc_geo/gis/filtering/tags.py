@@ -1,7 +1,7 @@
-"""OpenStreetMap tags as fields of a filter.
+"""Let a filter name OpenStreetMap tags as if they were fields.
 
 GDAL gives a few tags fields of their own, and packs all the others into one text, as in
-`"access"=>"private","lanes"=>"2"`. A filter may name any of them as if it were a field.
+`"access"=>"private","lanes"=>"2"`.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', re.S)
 
 
 def unpacked(packed: Column, keys: Iterable[str]) -> dict[str, Column]:
-    """A column for each of the keys that some feature has, with None where a feature lacks it."""
+    """Return a column for each key that some feature has, with None where a feature lacks it."""
     cells, columns = packed.tolist(), {}
     for key in keys:
         start = f'"{key}"=>'

@@ -1,4 +1,4 @@
-"""`--where`: one filter for every format, run by SQLite on the fields that it names."""
+"""Run a `--where` filter in SQLite, on a copy of the fields that it names."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from ..features.geometry import MEASURES
 from . import clause as sql
 from .cells import Typed, distinct, sql_column
 from .clause import quoted, unquoted, word
-from .dialect import extend, loose, moment, translated
+from .dialect import extend, loose, standard_time, translated
 from .tags import PACKED_TAGS, unpacked
 
 _ROW = '"row number"'
@@ -32,10 +32,16 @@ _BATCH = 1 << 17
 
 
 def check_field_names(layer: FileLayer) -> None:
-    """SQLite takes an unknown name in double quotes for text, so a slip would match every row."""
+    """Refuse an unknown name in double quotes, which SQLite would silently take for text."""
     if PACKED_TAGS in layer.fields:
         return  # any name may be a tag, and one that is not is refused when the filter runs
-    known = [*layer.hidden_fields, *_specials(layer), layer.table, "OGR_GEOM_WKT", "OGR_STYLE"]
+    known = [
+        *layer.hidden_fields,
+        *_special_fields(layer),
+        layer.table,
+        "OGR_GEOM_WKT",
+        "OGR_STYLE",
+    ]
     for token in sql.tokens(layer.request.where or ""):
         if token.lower() == "select":
             return
@@ -47,7 +53,7 @@ def check_field_names(layer: FileLayer) -> None:
 
 
 def filtered_on(layer: FileLayer) -> list[str]:
-    """The fields that the filter uses."""
+    """Return the fields that the layer's filter uses."""
     written = sql.tokens(layer.request.where or "")
     names = [
         *_names(layer, written).values(),
@@ -57,21 +63,22 @@ def filtered_on(layer: FileLayer) -> list[str]:
 
 
 def filtered(layer: FileLayer, table: Table) -> Table:
-    """The rows that meet the layer's filter. The table holds every field that it names."""
+    """Return the rows that meet the layer's filter. The table must hold the fields it names."""
     if not layer.request.where:
         return table
-    doubts: list[str] = []
-    rows = matching_rows(layer, table, doubts)
+    warnings: list[str] = []
+    rows = matching_rows(layer, table, warnings)
     return replace(
         table,
         fids=table.fids[rows],
         columns={name: column[rows] for name, column in table.columns.items()},
         sheet_rows=None if table.sheet_rows is None else table.sheet_rows[rows],
-        warnings=[*table.warnings, *doubts],
+        warnings=[*table.warnings, *warnings],
     )
 
 
-def matching_rows(layer: FileLayer, table: Table, doubts: list[str]) -> Ints:
+def matching_rows(layer: FileLayer, table: Table, warnings: list[str]) -> Ints:
+    """Return the indices of the rows that meet the filter, and add to `warnings`."""
     written = sql.tokens(layer.request.where or "")
     if keys := _tag_keys(layer, written):
         tags, layer = unpacked(table.columns[PACKED_TAGS], keys), copy(layer)
@@ -81,16 +88,16 @@ def matching_rows(layer: FileLayer, table: Table, doubts: list[str]) -> Ints:
     rest = (token for at, token in enumerate(written) if at not in names)
     words = {token.lower() for token in rest if token.isidentifier() or token[0] in '"`['}
     if words <= _ROW_BY_ROW and set(names.values()) <= set(layer.fields):
-        # Rows with equal values get equal verdicts, so one of each is enough.
+        # Rows with equal values get equal outcomes, so one of each is enough.
         few, kinds = distinct(table, set(names.values()))
         met = np.zeros(len(few.fids), bool)
-        met[_run(layer, few, written, names, doubts)] = True
+        met[_run(layer, few, written, names, warnings)] = True
         return np.flatnonzero(met[kinds])
-    return _run(layer, table, written, names, doubts)
+    return _run(layer, table, written, names, warnings)
 
 
 def _run(
-    layer: FileLayer, table: Table, written: sql.Tokens, names: dict[int, str], doubts: list[str]
+    layer: FileLayer, table: Table, written: sql.Tokens, names: dict[int, str], warnings: list[str]
 ) -> Ints:
     clause = [quoted(names[at]) if at in names else token for at, token in enumerate(written)]
     # Unlike double quotes, these are never taken for text.
@@ -98,7 +105,7 @@ def _run(
         quoted(unquoted(token), "`") if token[0] == '"' and at not in names else token
         for at, token in enumerate(clause)
     ]
-    counted = {names.get(at) for at in _counted(clause)}
+    as_number = {names.get(at) for at in _used_as_numbers(clause)}
     columns: dict[str, Typed] = {}
     for name in dict.fromkeys(names.values()):
         source = table
@@ -106,14 +113,14 @@ def _run(
             cells = MEASURES[name](layer.geometries()) if name in MEASURES else table.fids
             source = Table(table.fids, {name: cells})
         decimal = layer.request.decimal
-        columns[name] = sql_column(source, name, decimal, doubts, counted=name in counted)
+        columns[name] = sql_column(source, name, decimal, warnings, as_number=name in as_number)
     texts = [quoted(name) for name, (kind, _) in columns.items() if kind == "TEXT"]
     # An empty name gives a database that moves to a temporary file if it grows large.
     with closing(sqlite3.connect("")) as database:
         try:
             _load(database, layer, columns, len(table.fids))
             query = _Query(database, quoted(layer.table), translated(clause, texts))
-            query.match_constants(doubts)
+            query.match_constants(warnings)
             query.delegate(lambda term: layer.evaluate(" ".join(written[term]), table.fids))
             return query.rows()
         except _SQL_ERRORS as error:
@@ -133,8 +140,8 @@ class _Query:
         self._database, self._table, self._clause = database, table, clause
         self._terms = list(sql.terms(clause, 0, len(clause)))
 
-    def match_constants(self, doubts: list[str]) -> None:
-        """Text is compared exactly where it occurs exactly, and else in any case."""
+    def match_constants(self, warnings: list[str]) -> None:
+        """Make each text constant match exactly if some cell has it, and else in any case."""
         clause, spellings = self._clause, cache(self._spellings)
         for operand, operator, at in list(sql.comparisons(clause)):
             token, text = clause[at], unquoted(clause[at])
@@ -144,10 +151,10 @@ class _Query:
                 continue
             found = spellings(" ".join(clause[operand]))
             alike = found.get(loose(text), [])
-            if text in alike and not moment(text):
+            if text in alike and not standard_time(text):
                 others = [other for other in alike if quoted(other, "'") not in clause]
                 if others and operator in (*sql.EQUALITIES, "in"):
-                    doubts.append(
+                    warnings.append(
                         f"In --where, {text!r} does not match {listed(others, 5)}. To take every "
                         "spelling, use LIKE or list them all with IN."
                     )
@@ -159,17 +166,17 @@ class _Query:
                 clause[at] += " COLLATE loose"
 
     def delegate(self, evaluate: Callable[[slice], Sequence[object] | None]) -> None:
-        """Put in the format's own verdict on each term that only its own SQL can work out."""
+        """Have the format's own SQL evaluate each term that SQLite cannot run here."""
         for number, term in enumerate(self._terms):
             try:
                 self._database.execute(
                     f"EXPLAIN SELECT 1 FROM {self._table} WHERE ({' '.join(self._clause[term])})"
                 )
             except _SQL_ERRORS:
-                verdicts = evaluate(term) if term.stop > term.start else None
-                if verdicts is None:
+                outcomes = evaluate(term) if term.stop > term.start else None
+                if outcomes is None:
                     raise
-                self._database.create_function(f"term_{number}", 1, cast(Any, verdicts.__getitem__))
+                self._database.create_function(f"term_{number}", 1, cast(Any, outcomes.__getitem__))
                 self._clause[term] = [f"term_{number}({_ROW})"] + [""] * (
                     term.stop - term.start - 1
                 )
@@ -212,15 +219,16 @@ def _load(
         )
 
 
-def _specials(layer: FileLayer) -> list[str]:
+def _special_fields(layer: FileLayer) -> list[str]:
+    """Return the names that a filter may use besides the fields, such as FID."""
     ids = [layer.id_column, "rowid", "_rowid_", "oid"] if layer.id_column else []
     names = ["FID", *ids, *(MEASURES if layer.has_geometry else ())]
     return list({name.lower(): name for name in names}.values())
 
 
 def _names(layer: FileLayer, clause: sql.Tokens) -> dict[int, str]:
-    """The field that each token stands for, if any."""
-    specials = _specials(layer)
+    """Map the index of each token that names a field to that field."""
+    specials = _special_fields(layer)
     return {
         at: field
         for at, name in _identifiers(clause)
@@ -229,7 +237,7 @@ def _names(layer: FileLayer, clause: sql.Tokens) -> dict[int, str]:
 
 
 def _tag_keys(layer: FileLayer, clause: sql.Tokens) -> set[str]:
-    """The names in the filter that are no fields, where they may be OpenStreetMap tags."""
+    """Return the names in the filter that are not fields, and may be OpenStreetMap tags."""
     if PACKED_TAGS not in layer.fields:
         return set()
     fields = _names(layer, clause)
@@ -237,7 +245,7 @@ def _tag_keys(layer: FileLayer, clause: sql.Tokens) -> set[str]:
 
 
 def _identifiers(clause: sql.Tokens) -> Iterator[tuple[int, str]]:
-    """The position and the unquoted text of each token that could name a field."""
+    """Yield the index and the unquoted text of each token that could name a field."""
     for at, token in enumerate(clause):
         bare = token[0].isalpha() or token[0] == "_" or not token.isascii()
         if sql.is_text(token) or not (bare or token[0] in '"`['):
@@ -250,8 +258,8 @@ def _identifiers(clause: sql.Tokens) -> Iterator[tuple[int, str]]:
         yield at, unquoted(token)
 
 
-def _counted(clause: sql.Tokens) -> Iterator[int]:
-    """The tokens that are used as numbers, or as conditions in themselves."""
+def _used_as_numbers(clause: sql.Tokens) -> Iterator[int]:
+    """Yield the indices of the tokens that are used as numbers, or as whole conditions."""
     for operand, operator, value in sql.comparisons(clause):
         constant = clause[value] if operator in (*sql.EQUALITIES, "in") else unquoted(clause[value])
         if operand.stop - operand.start == 1 and sql.is_number(constant):

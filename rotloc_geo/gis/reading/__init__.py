@@ -1,1 +1,1 @@
-"""Opening files, a module for each family of formats. The way in is `sources`."""
+"""Open files as layers, with a module for each family of formats. Start at `sources`."""

@@ -1,4 +1,4 @@
-"""Unpacking zip and gzip files into a scratch folder, so that they are read like any other."""
+"""Unpack zip and gzip files into a scratch folder, so that they are read like any other."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class TooLarge(InputError):
 
 
 def unpack(path: Path, scratch: Path, check_file: Callable[[str, int], None]) -> Path:
-    """The folder that now holds the archive's contents.
+    """Unpack an archive, and return the folder that holds its contents.
 
     Where that is one file, `check_file` may refuse it early, by its name and size.
     """
@@ -49,7 +49,7 @@ def _unzip(path: Path, folder: Path, check_file: Callable[[str, int], None]) -> 
 
 
 def _gunzip(path: Path, folder: Path, check_file: Callable[[str, int], None]) -> None:
-    """A gzip file ends with its size, but only modulo 4 GiB, so it is counted as well."""
+    """Count the bytes while unpacking, as a gzip file states its size only modulo 4 GiB."""
     with path.open("rb") as raw:
         raw.seek(max(path.stat().st_size - 4, 0))
         _check_size(path, int.from_bytes(raw.read(), "little"))
@@ -69,10 +69,9 @@ def check_unpacked_size(path: Path) -> None:
 
 
 def check_total_size(path: Path, scratch: Path) -> None:
-    """Archives within an archive share its limits."""
+    """Apply the limits to all that was unpacked, since nested archives share them."""
     sizes = [member.stat().st_size for member in scratch.rglob("*") if member.is_file()]
-    if sum(sizes) > MAX_UNPACKED_BYTES or len(sizes) > MAX_MEMBERS:
-        raise TooLarge(path)
+    _check_size(path, sum(sizes), len(sizes))
 
 
 def _check_size(path: Path, size: int, members: int = 1) -> None:

@@ -1,4 +1,4 @@
-"""Every layer in a path: a file, an archive or a folder."""
+"""List the layers in a file, an archive or a folder."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ _PART = re.compile(r"(part|data|chunk)[-_.]?\d.*|[\da-f-]{20,}.*|\d+(_\d+)+.*|0\
 
 
 def layers_in(path: Path, request: Request, scratch: Path, depth: int = 0) -> list[FileLayer]:
+    """Return every layer in a path. `depth` counts the archives that it lies within."""
     suffix = path.suffix.lower()
     if suffix in _ARCHIVES and path.is_file():
         folder = unpack(path, scratch, _check_file_size)
@@ -61,7 +62,7 @@ def _check_file_size(name: str, size: int) -> None:
 
 
 def _folder_layers(folder: Path, request: Request, scratch: Path, depth: int) -> list[FileLayer]:
-    """Every layer below a folder. A file that cannot be read matters only if it may be the one."""
+    """Return every layer below a folder, with an `Unreadable` for each file that fails."""
     every = [
         member
         for member in sorted(folder.rglob("*"))
@@ -80,7 +81,7 @@ def _folder_layers(folder: Path, request: Request, scratch: Path, depth: int) ->
         members += [member for member in every if member.suffix.lower() in _ARCHIVES]
     tables: dict[Path, list[Path]] = {}
     for member in members:
-        tables.setdefault(_whole(member, folder, request), []).append(member)
+        tables.setdefault(_table_path(member, folder, request), []).append(member)
 
     layers: list[FileLayer] = []
     for path, parts in tables.items():
@@ -116,8 +117,8 @@ def _folder_layers(folder: Path, request: Request, scratch: Path, depth: int) ->
     return layers
 
 
-def _whole(member: Path, top: Path, request: Request) -> Path:
-    """The folder of the Parquet table that a file is a part of, or else the file."""
+def _table_path(member: Path, top: Path, request: Request) -> Path:
+    """Return the folder of the Parquet table that a file is a part of, or else the file."""
     if member.suffix.lower() not in _PARQUET or match_field(request.layer or "", [member.stem]):
         return member
     folder = member.parent

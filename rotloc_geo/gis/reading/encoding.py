@@ -1,4 +1,4 @@
-"""Which encoding a text is in."""
+"""Detect or guess the character encoding of a text."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def check_encoding(name: str) -> None:
 
 
 def detect_encoding(path: Path) -> str | None:
-    """What a text file's bytes show; None for a legacy code page."""
+    """Return the Unicode encoding that a file's bytes show, or None for a legacy code page."""
     with path.open("rb") as file:
         head = file.read(4096)
         for mark, name in _MARKS:
@@ -54,32 +54,39 @@ def detect_encoding(path: Path) -> str | None:
 
 
 def guess_encoding(data: bytes, request: Request) -> tuple[str, list[str]]:
-    """For text that is not UTF-8: the code page in which it has the words that the options have."""
+    """Guess the code page of text that is not UTF-8, and return it with a warning.
+
+    The guess is the first code page in which the text holds the words that the user typed as field
+    names or in the filter.
+    """
     typed = " ".join([*request.columns, request.where or ""])
     words = [word for word in re.findall(r"\w+", typed) if not word.isascii()]
     for name in _CODE_PAGES if words else ():
         with suppress(UnicodeError):
             # One letter could be there by chance.
             if all(len(code := word.encode(name)) > 1 and code in data for word in words):
-                return name, [guessed(name)]
-    return _FALLBACK, [guessed(_FALLBACK)]
+                return name, [guess_warning(name)]
+    return _FALLBACK, [guess_warning(_FALLBACK)]
 
 
-def either(data: bytes, encoding: str) -> str:
-    """As UTF-8 if it is that but for a few bytes, as where a field's width cut a letter in two."""
+def decode_preferring_utf8(data: bytes, encoding: str) -> str:
+    """Decode as UTF-8 if nearly all the bytes are valid in it, and else in this encoding.
+
+    A few may be invalid because the width of a field cut a letter in two.
+    """
     text = data.decode("utf-8", "replace")
     broken = text.count("\ufffd")
     foreign = len(text) - len(text.encode("ascii", "ignore"))
     return text if 4 * broken <= foreign else data.decode(encoding, "replace")
 
 
-def guessed(name: str) -> str:
+def guess_warning(name: str) -> str:
     title = "Windows-1252" if name == _FALLBACK else name
     return f"The text is not UTF-8 and was read as {title}. If names look wrong, give --encoding."
 
 
 def code_page(label: str) -> str | None:
-    """Python's name for what a .cpg file says; None if it says nothing definite, as "System"."""
+    """Return Python's name for the encoding in a .cpg file, or None if it is vague ("System")."""
     text = re.sub(r"(?i)^(ansi|oem|windows|cp)[ _-]*(?=\d)", "", label.strip("\ufeff \t\r\n\0"))
     if iso := re.fullmatch(r"(?i)(?:iso)?[ _-]*8859[ _-]*(\d+)", text):
         text = f"iso8859-{iso[1]}"

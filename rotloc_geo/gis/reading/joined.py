@@ -1,4 +1,4 @@
-"""Several layers read as one."""
+"""Read several layers as one, with the rows of each after those of the last."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ..features.file_layer import FileLayer
 
 
 class JoinedLayer(FileLayer):
-    def __init__(self, parts: Sequence[FileLayer], doubts: Sequence[str] = ()) -> None:
+    def __init__(self, parts: Sequence[FileLayer], warnings: Sequence[str] = ()) -> None:
         first, fields = parts[0], dict[str, bool]()
         for part in parts:
             for name, numeric in part.fields.items():
@@ -25,7 +25,7 @@ class JoinedLayer(FileLayer):
         super().__init__(first.path, first.layer, fields, first.request)
         self._parts, self.crs, self.hidden_fields = parts, first.crs, first.hidden_fields
         self.has_geometry, self.geometry_is_text = first.has_geometry, first.geometry_is_text
-        self.id_column, self._doubts = first.id_column, doubts
+        self.id_column, self._warnings = first.id_column, warnings
         for part in parts:
             if part.has_geometry != first.has_geometry or not _same_crs(part, first):
                 raise InputError(
@@ -47,7 +47,7 @@ class JoinedLayer(FileLayer):
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
         if len(self._parts) == 1:
             table = self._parts[0].read(columns, points=points, degrees=degrees)
-            return replace(table, warnings=[*self._doubts, *table.warnings])
+            return replace(table, warnings=[*self._warnings, *table.warnings])
         tables, count = self._read_parts(columns, points=points, degrees=degrees), 0
         cells: dict[str, list[Column]] = {name: [] for name in columns}
         owners, fids, rows = [], list[str](), list[str]()
@@ -64,18 +64,18 @@ class JoinedLayer(FileLayer):
         has_multipoints = any(table.owners is not None for table in tables)
         return Table(
             fids=as_objects(fids),
-            columns={name: _end_to_end(some) for name, some in cells.items()},
+            columns={name: _concatenated(some) for name, some in cells.items()},
             points=np.concatenate([np.asarray(t.points) for t in tables]) if points else None,
             owners=np.concatenate(owners) if has_multipoints else None,
             dimensions={dimension for table in tables for dimension in table.dimensions},
             sheet_rows=as_objects(rows) if len(rows) == count else None,
             other_text=[text for table in tables for text in table.other_text],
             point_is_decimal=all(table.point_is_decimal for table in tables),
-            warnings=[*self._doubts, *(text for table in tables for text in table.warnings)],
+            warnings=[*self._warnings, *(text for table in tables for text in table.warnings)],
         )
 
     def _read_parts(self, columns: Sequence[str], *, points: bool, degrees: bool) -> list[Table]:
-        """They share one limit. Under a filter, only the rows that meet it count together."""
+        """Read the parts within one limit on features. Only rows that meet a filter count."""
         tables, count, is_filtered = [], 0, bool(self.request.where)
         if not is_filtered:
             check_feature_count(sum(max(part.stated_count, 0) for part in self._parts))
@@ -89,7 +89,7 @@ class JoinedLayer(FileLayer):
     def shapes(self) -> Sequence[bytes]:
         shapes = [shape for part in self._parts for shape in part.shapes()]
         told = [text for part in self._parts for text in part.shape_warnings]
-        self.shape_warnings = [*self._doubts, *told]
+        self.shape_warnings = [*self._warnings, *told]
         return shapes
 
     def geometries(self) -> Column:
@@ -103,7 +103,7 @@ def _same_crs(one: FileLayer, other: FileLayer) -> bool:
     return first == second or pyproj.CRS(first).equals(second, ignore_axis_order=True)
 
 
-def _end_to_end(columns: list[Column]) -> Column:
-    """NumPy would make floats of integers beside floats, and so round the long ones."""
+def _concatenated(columns: list[Column]) -> Column:
+    """Concatenate columns without turning integers into floats, which would round long ones."""
     is_mixed = len({column.dtype for column in columns}) > 1
     return np.concatenate([column.astype(object) if is_mixed else column for column in columns])

@@ -1,13 +1,13 @@
-"""Layers that GDAL reads."""
+"""Read a layer with GDAL's vector drivers, through pyogrio."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings, simplefilter
 
 import numpy as np
 import pyarrow as pa
@@ -26,8 +26,8 @@ from ..features.geometry import as_shapes, check_parsed, plain_points, with_posi
 from ..features.parsing import from_wkb
 from ..filtering.clause import quoted
 from ..filtering.where import filtered_on, matching_rows
-from .drivers.geojson import cut_short, unrounded, written_features
-from .encoding import either, guess_encoding
+from .drivers.geojson import count_features, truncation_warning, unrounded
+from .encoding import decode_preferring_utf8, guess_encoding
 
 _GDAL_ERRORS = (RuntimeError, ValueError, OSError, pa.ArrowException)
 _SURFACES = (15, 16, 17)  # polyhedral surfaces, TINs and triangles
@@ -50,12 +50,12 @@ class OgrLayer(FileLayer):
         readable: Path,
         layer: str,
         request: Request,
-        doubts: Sequence[str] = (),
+        warnings: Sequence[str] = (),
         options: Mapping[str, str] | None = None,
         encoding: str | None = None,
     ) -> None:
         """With an `encoding`, GDAL gives the text's bytes as Latin-1, and they are decoded here."""
-        self._readable, self._doubts, self._encoding = readable, list(doubts), encoding
+        self._readable, self._warnings, self._encoding = readable, list(warnings), encoding
         self._opening: dict[str, Any] = {"layer": layer, **(options or {})}
         info = pyogrio.read_info(readable, **self._opening)
         self._stored = {self._decoded(name, "ignore"): name for name in info["fields"]}
@@ -71,10 +71,10 @@ class OgrLayer(FileLayer):
         self.stated_count = info["features"]
         self._is_geojson = info["driver"] == "GeoJSON"
         if self._is_geojson:
-            self.stated_count = max(self.stated_count, written_features(readable))
+            self.stated_count = max(self.stated_count, count_features(readable))
         if info["driver"] in ("GeoJSON", "ESRIJSON"):
-            self.shape_warnings = cut_short(readable)
-            self._doubts += self.shape_warnings
+            self.shape_warnings = truncation_warning(readable)
+            self._warnings += self.shape_warnings
         if info["driver"] == "GPX":  # which has all its five layers, and counts none
             self.is_empty = not len(self._read([], geometry=False, first=1)[0].fids)
 
@@ -82,8 +82,8 @@ class OgrLayer(FileLayer):
         table = self._read(list(self.fields), geometry=False, first=SAMPLE_ROWS)[0]
         return {name: cells.tolist() for name, cells in table.columns.items()}
 
-    def everything(self, columns: Sequence[str]) -> tuple[Table, Column]:
-        """The fields and the geometries of all features, whatever the filter."""
+    def read_all(self, columns: Sequence[str]) -> tuple[Table, Column]:
+        """Return these fields and the geometries of all features, ignoring the filter."""
         table, pieces = self._read(columns, geometry=True)
         return table, _parsed(pieces)
 
@@ -93,7 +93,7 @@ class OgrLayer(FileLayer):
             # As text, a time is the one that was written, and is not moved to another zone.
             every, _ = self._read(filtered_on(self), geometry=False, datetime_as_string=True)
             kept = np.zeros(len(every.fids), bool)
-            kept[matching_rows(self, every, self._doubts)] = True
+            kept[matching_rows(self, every, self._warnings)] = True
         check_feature_count(self.stated_count if kept is None else int(kept.sum()))
         table, pieces = self._read(columns, geometry=points, kept=kept)
         if not points:
@@ -111,12 +111,12 @@ class OgrLayer(FileLayer):
         return as_shapes(geometries) + [b""] * (self.stated_count - len(geometries))
 
     def geometries(self) -> Column:
-        return self.everything([])[1]
+        return self.read_all([])[1]
 
     def evaluate(self, condition: str, fids: Column) -> Sequence[bool | None] | None:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
+            with catch_warnings():
+                simplefilter("ignore")
                 if self.is_database:
                     return self._select(condition, fids)
                 met, unmet = (
@@ -142,17 +142,17 @@ class OgrLayer(FileLayer):
         key = f"{quoted(self.id_column)} + 0" if self.id_column else "0"
         query = f"SELECT {key} AS a, coalesce(NOT ({condition}), 2) AS b FROM {quoted(self.table)}"
         keys, codes = pyogrio.raw.read(self._readable, sql=query)[3]
-        verdicts = [(True, False, None)[code] for code in codes.tolist()]
+        outcomes = [(True, False, None)[code] for code in codes.tolist()]
         if not self.id_column:  # a view, whose rows are known by their order alone
-            return verdicts
-        return list(map(dict(zip(keys.tolist(), verdicts)).get, fids.tolist()))
+            return outcomes
+        return list(map(dict(zip(keys.tolist(), outcomes)).get, fids.tolist()))
 
     def _decoded(self, text: str, errors: str = "replace") -> str:
         if self._encoding is None or text.isascii():
             return text
         return text.encode("latin-1", "replace").decode(self._encoding, errors)
 
-    def _cells(self, batch: Any, name: str, doubts: list[str]) -> Column:
+    def _cells(self, batch: Any, name: str, warnings: list[str]) -> Column:
         cells = batch.column(batch.schema.get_all_field_indices(self._stored[name])[-1])
         if self._encoding and pa.types.is_string(cells.type):
             coded = cells.dictionary_encode(null_encoding="encode")
@@ -168,8 +168,10 @@ class OgrLayer(FileLayer):
         encoding = self.request.encoding
         if encoding is None:
             encoding, guesses = guess_encoding(b" ".join(filter(None, stored)), self.request)
-            doubts += [guess for guess in guesses if guess not in doubts]
-        return as_objects([None if one is None else either(one, encoding) for one in stored])
+            warnings += [guess for guess in guesses if guess not in warnings]
+        return as_objects(
+            [None if one is None else decode_preferring_utf8(one, encoding) for one in stored]
+        )
 
     def _read(
         self,
@@ -180,10 +182,10 @@ class OgrLayer(FileLayer):
         first: int | None = None,
         **options: Any,
     ) -> tuple[Table, list[Column]]:
-        """The table and, batch by batch, its geometry as plain points or else as WKB."""
+        """Return the table, and each batch's geometry as complex points or else as WKB."""
         fids: list[Column] = []
         values: dict[str, list[Column]] = {name: [] for name in columns}
-        pieces, count, doubts = [], 0, list[str]()
+        pieces, count, warnings = [], 0, list[str]()
         stream = pyogrio.open_arrow(
             self._readable,
             columns=[self._stored[name] for name in columns],
@@ -194,7 +196,7 @@ class OgrLayer(FileLayer):
             **self._opening,
             **options,
         )
-        with explained(self.path, doubts), stream as (_, batches):
+        with gdal_errors(self.path, warnings), stream as (_, batches):
             for batch in batches:
                 pulse()
                 count += len(batch)
@@ -206,7 +208,7 @@ class OgrLayer(FileLayer):
                     check_feature_count(count)
                 fids.append(from_arrow(batch.column(0)))
                 for name, column in values.items():
-                    column.append(self._cells(batch, name, doubts))
+                    column.append(self._cells(batch, name, warnings))
                 if geometry and len(batch):
                     wkb = getattr(batch.columns[-1], "storage", batch.columns[-1])
                     plain = plain_points(wkb)
@@ -214,7 +216,7 @@ class OgrLayer(FileLayer):
                 if first:
                     break
         if count < self.stated_count:
-            doubts.append(
+            warnings.append(
                 f"The layer seems to hold {self.stated_count:,} features, but {count:,} could be "
                 "read. Unless the rest were deleted, the file is damaged: export it again."
             )
@@ -222,7 +224,7 @@ class OgrLayer(FileLayer):
         if self._is_geojson and not first:
             joined = {n: unrounded(self._readable, n, cells, kept) for n, cells in joined.items()}
         ids = np.concatenate(fids or [np.empty(0)])
-        return Table(ids, joined, warnings=[*self._doubts, *doubts]), pieces
+        return Table(ids, joined, warnings=[*self._warnings, *warnings]), pieces
 
 
 def _parsed(pieces: list[Column]) -> Column:
@@ -231,10 +233,10 @@ def _parsed(pieces: list[Column]) -> Column:
 
 
 @contextmanager
-def explained(path: Path, doubts: list[str]) -> Iterator[None]:
+def gdal_errors(path: Path, warnings: list[str]) -> Iterator[None]:
     """Turn GDAL's errors into ours, and its warnings into the study's."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with catch_warnings(record=True) as caught:
+        simplefilter("always")
         try:
             yield
         except RotlocError:
@@ -252,4 +254,6 @@ def explained(path: Path, doubts: list[str]) -> Iterator[None]:
                 remedy = "Check that it is a whole vector file, or export it again."
             raise InputError(f"{path.name} cannot be read: {cause}. {remedy}") from None
     reports = dict.fromkeys(str(w.message) for w in caught if w.category is RuntimeWarning)
-    doubts += [f"GDAL reports: {text.replace(str(path.parent), '')}" for text in list(reports)[:3]]
+    warnings += [
+        f"GDAL reports: {text.replace(str(path.parent), '')}" for text in list(reports)[:3]
+    ]

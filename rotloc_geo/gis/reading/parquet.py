@@ -1,4 +1,4 @@
-"""GeoParquet, and plain Parquet with coordinate columns. pyogrio's wheels have no driver for it."""
+"""Read GeoParquet, and Parquet with coordinate columns. pyogrio's wheels have no such driver."""
 
 from __future__ import annotations
 
@@ -107,7 +107,7 @@ class ParquetLayer(FileLayer):
 
 
 def _geo(footer: Any) -> dict[str, Any]:
-    """GeoParquet's metadata, or the same for columns of Parquet's own geometry types."""
+    """Return GeoParquet's metadata, or the same for columns of Parquet's own geometry types."""
     metadata = footer.metadata or {}
     if b"geo" in metadata:
         return dict(json.loads(metadata[b"geo"]))
@@ -127,6 +127,7 @@ def _crss(geo: Mapping[str, Any]) -> dict[str, object]:
 
 
 def _partition(part: Path) -> dict[str, str | None]:
+    """Return the column values that a part's folders state, as in `year=2024`."""
     pairs = (folder.partition("=") for folder in part.parent.parts if "=" in folder)
     return {key: None if value == _NULL else unquote(value) for key, _, value in pairs}
 

@@ -1,4 +1,4 @@
-"""A path at which GDAL can read a dataset, and write nothing beside the user's."""
+"""Give GDAL a path at which it can read a dataset without writing beside the user's files."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ _URL_MARKS = re.compile("[!;\t\r\n\ud800-\udfff]")
 
 
 def readable_path(path: Path, scratch: Path) -> Path:
+    """Return the path itself, or that of a copy or link in the scratch folder."""
     try:
         head = b""
         if path.is_file():
@@ -29,8 +30,8 @@ def readable_path(path: Path, scratch: Path) -> Path:
                 return _rolled_back(path, scratch)
         # GDAL saves what it learns of these two as a .gfs and a .db.
         elif _is_gml(path, head) or path.suffix.lower() == ".vfk":
-            return aliased(path, scratch)
-        return aliased(path, scratch) if _URL_MARKS.search(str(path)) else path
+            return linked_copy(path, scratch)
+        return linked_copy(path, scratch) if _URL_MARKS.search(str(path)) else path
     except OSError as error:
         raise InputError(
             f"{path.name} cannot be read: {error.strerror}. Check its permissions, and the free "
@@ -44,7 +45,7 @@ def _is_gml(path: Path, head: bytes) -> bool:
 
 
 def _has_journal(path: Path) -> bool:
-    """A journal starts with this mark once the database itself may have been changed."""
+    """Tell whether a journal shows that a change to the database was left unfinished."""
     journal = Path(f"{path.resolve()}-journal")
     if not journal.is_file():
         return False
@@ -53,7 +54,7 @@ def _has_journal(path: Path) -> bool:
 
 
 def _rolled_back(path: Path, scratch: Path) -> Path:
-    """SQLite must write to undo an unfinished change, so it does that to a copy."""
+    """Undo an unfinished change. SQLite must write to do that, so it works on a copy."""
     copy = _snapshot(path, scratch, "-journal")
     with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(copy)) as database:
         if database.execute("PRAGMA quick_check(1)").fetchone() == ("ok",):
@@ -65,7 +66,10 @@ def _rolled_back(path: Path, scratch: Path) -> Path:
 
 
 def _snapshot(path: Path, scratch: Path, log: str) -> Path:
-    """Even to read a database in WAL mode, SQLite makes files beside it, and follows links."""
+    """Copy a database with its log.
+
+    Even to read a database in WAL mode, SQLite makes files beside it, and it follows links.
+    """
     copy = Path(tempfile.mkdtemp(dir=scratch), _URL_MARKS.sub("_", path.name))
     parts = {Path(f"{path.resolve()}{end}"): Path(f"{copy}{end}") for end in ("", log)}
 
@@ -83,7 +87,8 @@ def _snapshot(path: Path, scratch: Path, log: str) -> Path:
     return copy
 
 
-def aliased(path: Path, scratch: Path) -> Path:
+def linked_copy(path: Path, scratch: Path) -> Path:
+    """Link a dataset and its side files into a scratch folder, under names that are safe."""
     folder = Path(tempfile.mkdtemp(dir=scratch))
     for member in path.parent.iterdir():
         if member.name.startswith(path.stem) or member.suffix.lower() == ".xsd":

@@ -1,4 +1,4 @@
-"""A table as people keep it in a spreadsheet, whichever format it was saved in."""
+"""Read a table as people keep it in a spreadsheet, whether saved as a workbook or as text."""
 
 from __future__ import annotations
 
@@ -22,23 +22,25 @@ from ..features.geometry import as_shapes, check_parsed, with_positions
 from ..features.parsing import from_wkt
 from ..filtering.where import filtered, filtered_on
 from .tables.blocks import Block, IrregularText
-from .tables.layout import Row, filled, find_layout, is_note
+from .tables.layout import Row, find_layout, has_content, is_note
 from .tables.sampling import RowSampler
 
 UNCALCULATED = "=…"  # in place of a formula with no saved value
 _RECALCULATE = "Recalculate the workbook in a spreadsheet program and save it again."
 _DIGITS = frozenset("0123456789")
 _Numbered = Iterator[tuple[int, Row]]
-_Cells = tuple[Ints, list[Column], list[str]]  # the rows' numbers, the columns, and any doubts
+_Cells = tuple[Ints, list[Column], list[str]]  # the rows' numbers, the columns, and any warnings
 
 
 class Sheet(FileLayer):
+    """One worksheet or text file. Its table may have titles above it and notes below."""
+
     geometry_is_text = True
     point_is_decimal = False
     delimiter = ""  # none in a workbook
     blocks: Callable[[], Iterator[Block]] | None = None  # the same rows, to be read in bulk
     seems_too_long = False
-    doubts: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     has_uncalculated = False
     stale: Sequence[tuple[int, int]] = ()  # row and column of formulas that were saved as 0
 
@@ -53,7 +55,7 @@ class Sheet(FileLayer):
             name: [row[i] if i < len(row) else None for row in first]
             for i, name in enumerate(self._names)
         }
-        cells = {name: [c for c in some if filled([c])] for name, some in self._sample.items()}
+        cells = {name: [c for c in some if has_content([c])] for name, some in self._sample.items()}
         fields = {name: bool(some) and all(map(is_numeral, some)) for name, some in cells.items()}
         super().__init__(path, title, fields, request)
         self._texts = [cell for some in cells.values() for cell in some if isinstance(cell, str)]
@@ -73,7 +75,7 @@ class Sheet(FileLayer):
 
     def shapes(self) -> Sequence[bytes]:
         table = self._read([self._wkt])
-        self.shape_warnings = [text for text in table.warnings if text not in self.doubts]
+        self.shape_warnings = [text for text in table.warnings if text not in self.warnings]
         geometries, cells = self._parsed(table), table.columns[self._wkt]
         check_parsed(table, geometries, np.array([not is_blank(cell) for cell in cells]))
         return as_shapes(geometries)
@@ -88,15 +90,19 @@ class Sheet(FileLayer):
     def _numbered(self, rows: Iterator[Row]) -> _Numbered:
         return islice(enumerate(rows, 1), self._layout.start, None)
 
-    def _data(self, rows: _Numbered, doubts: list[str]) -> _Numbered:
-        """The first table's rows, less any notes under it. `RowSampler` says which it need not see."""
+    def _data(self, rows: _Numbered, warnings: list[str]) -> _Numbered:
+        """Yield the rows of the first table, without any notes under it.
+
+        `RowSampler` relies on these rules to tell which rows need no check, so change both
+        together.
+        """
         layout, probe, has_begun, gap = self._layout, self._layout.probe, False, False
         notes: list[tuple[int, Row]] = []  # held back until it is known what follows them
         for number, row in rows:
             cell = row[probe] if probe < len(row) else None
             is_plain = cell[-1:] in _DIGITS if type(cell) is str else cell is not None
             if gap or notes or not is_plain:
-                if not filled(row):
+                if not has_content(row):
                     gap = has_begun
                     continue
                 if has_begun and len(self._names) > 1 and is_note(row):
@@ -105,9 +111,11 @@ class Sheet(FileLayer):
                 if has_begun and layout.is_header(row, after_gap=gap):
                     goes_on = self.request.layer == EVERY_LAYER or not (gap or notes)
                     if not (goes_on and layout.repeats(row)):
-                        doubts.append(self._second_table(number, row))
+                        warnings.append(self._second_table(number, row))
                         return
-                    doubts.append(f"Row {number} is a second header. The rows under it count too.")
+                    warnings.append(
+                        f"Row {number} is a second header. The rows under it count too."
+                    )
                     notes, gap = [], False
                     continue
                 yield from ((abs(at), note) for at, note in notes)
@@ -117,7 +125,7 @@ class Sheet(FileLayer):
         # With no empty row above it, a lone name may be a place that lacks its values.
         yield from ((-at, note) for at, note in notes if at < 0)
         if under := [str(at) for at, _ in notes if at > 0]:
-            doubts.append(f"Left out the notes under the table, from row {under[0]}.")
+            warnings.append(f"Left out the notes under the table, from row {under[0]}.")
 
     def _second_table(self, number: int, header: Row) -> str:
         both = f" For both, give --layer '{EVERY_LAYER}'." if self._layout.repeats(header) else ""
@@ -131,7 +139,7 @@ class Sheet(FileLayer):
         indices = [self._names.index(name) for name in names]
         if self.seems_too_long:
             self._in_bulk([])  # counting takes less time, and far less memory
-        numbers, cells, doubts = self._in_bulk(indices) or self._row_by_row(indices)
+        numbers, cells, warnings = self._in_bulk(indices) or self._row_by_row(indices)
         check_feature_count(len(numbers))
         table = Table(
             fids=np.arange(len(numbers)) + 1,
@@ -139,34 +147,39 @@ class Sheet(FileLayer):
             sheet_rows=numbers,
             other_text=self._texts,
             point_is_decimal=self.point_is_decimal,
-            warnings=doubts,
+            warnings=warnings,
         )
         for name, index in zip(names, indices if self.stale else ()):
             stale = [row + 1 for row, column in self.stale if column == index]
             if len(rows := np.flatnonzero(np.isin(numbers, stale))):
-                doubts.append(
+                warnings.append(
                     f"{name!r} has formulas that were saved as 0 and never calculated "
                     f"({name_rows(table, rows)}). {_RECALCULATE}"
                 )
         return table
 
     def _in_bulk(self, indices: list[int]) -> _Cells | None:
+        """Read these columns with Arrow, or return None if the file must be read row by row."""
         if self.blocks is None:
             return None
-        sampler, kept, doubts = RowSampler(self._layout, indices), list[int](), list(self.doubts)
+        sampler, kept, warnings = (
+            RowSampler(self._layout, indices),
+            list[int](),
+            list(self.warnings),
+        )
         with suppress(IrregularText):
-            for number, row in self._data(sampler.rows_to_check(self.blocks(), kept), doubts):
+            for number, row in self._data(sampler.rows_to_check(self.blocks(), kept), warnings):
                 self._check_width(number, row)
                 kept.append(number)
-            return (*sampler.data(kept), doubts)
+            return (*sampler.data(kept), warnings)
         self.blocks = None
         return None
 
     def _row_by_row(self, indices: list[int]) -> _Cells:
         kept: list[tuple[int, list[object]]] = [(index, []) for index in indices]
-        width, doubts = len(self._names), list(self.doubts)
+        width, warnings = len(self._names), list(self.warnings)
         numbers, unknown = list[int](), list[int]()
-        for number, row in self._data(self._numbered(self._rows()), doubts):
+        for number, row in self._data(self._numbered(self._rows()), warnings):
             if not len(numbers) % 10_000:
                 pulse()
                 check_feature_count(len(numbers))
@@ -180,13 +193,13 @@ class Sheet(FileLayer):
             for index, cells in kept:
                 cells.append(row[index])
         if unknown:
-            doubts.append(
+            warnings.append(
                 f"Left out {len(unknown):,} rows, from row {unknown[0]}, that hold only formulas "
                 f"with no saved value. {_RECALCULATE}"
             )
             if not numbers:
-                raise InputError(doubts[-1])
-        return np.array(numbers, np.intp), [as_objects(cells) for _, cells in kept], doubts
+                raise InputError(warnings[-1])
+        return np.array(numbers, np.intp), [as_objects(cells) for _, cells in kept], warnings
 
     def _check_width(self, number: int, row: Row) -> None:
         if self.delimiter.startswith(" "):
@@ -195,7 +208,7 @@ class Sheet(FileLayer):
                 "names, and spaces cannot show which is which. Put quotation marks round values "
                 "that are empty or hold a space, or save it as CSV."
             )
-        if self.delimiter and filled(row[len(self._names) :]):
+        if self.delimiter and has_content(row[len(self._names) :]):
             raise InputError(
                 f"Row {number} of {self.path.name} has more values than the header has "
                 "names. Put quotation marks round values that hold the delimiter, such "

@@ -1,4 +1,4 @@
-"""The one way in for files: list the layers in a path, then choose the one that is meant."""
+"""Open the layer that the user means: list the layers in a path, then choose among them."""
 
 from __future__ import annotations
 
@@ -41,13 +41,14 @@ class Opener:
         self.opened: list[tuple[Path, str]] = []
 
     def input(self, path: str, layer: str | None, where: str | None) -> FileLayer:
+        """Open the layer of places."""
         named = {field: flag(name) for field, name in self._reading.named_fields().items()}
         request = replace(self._request, layer=layer, where=where, columns=named)
         request = replace(request, crs_is_given=bool(self._reading.src_crs))
         return self._open(Path(path), request, "", "with --layer")
 
     def further(self, role: str, location: str) -> FileLayer:
-        """`location` is FILE or FILE:LAYER."""
+        """Open a further layer. `role` is its option's name, and `location` FILE or FILE:LAYER."""
         path, layer = Path(location), None
         # The file's name and the layer's may each hold a colon too.
         for at in reversed([at for at, letter in enumerate(location) if letter == ":" and at]):
@@ -69,8 +70,8 @@ class Opener:
         layers = layers_in(path, request, self._scratch)
         drawings = _named_cad_layers(layers, request, role)
         parts = drawings or _choose(layers, request, role, path.name, how)
-        doubts = _passed_over(layers, parts, request, role)
-        chosen = parts[0] if len(parts) == 1 and not doubts else JoinedLayer(parts, doubts)
+        warnings = _skipped_layer_warnings(layers, parts, request, role)
+        chosen = parts[0] if len(parts) == 1 and not warnings else JoinedLayer(parts, warnings)
         check_field_names(chosen)
         names = ", ".join(part.layer for part in parts[:5]) + (", …" if parts[5:] else "")
         noun = "layers" if parts[1:] else "layer"
@@ -78,7 +79,7 @@ class Opener:
         chosen.name += f", CAD layer {request.layer}" if drawings else ""
         chosen.name += f", where {request.where}" if request.where else ""
         chosen.name += f", read as {request.encoding}" if request.encoding else ""
-        # Also as typed: an archive is read from a copy, and side files lie beside a link.
+        # Keep the typed path too: an archive is read from a copy, and a link has side files.
         self.opened += [(file.resolve(), part.layer) for part in parts for file in part.files]
         self.opened.append((path, ""))
         return chosen
@@ -86,6 +87,7 @@ class Opener:
 
 @contextmanager
 def opening(reading: Reading, encoding: str | None = None) -> Iterator[Opener]:
+    """Yield an `Opener`, whose temporary files last until the `with` block ends."""
     if encoding:
         check_encoding(encoding)
     with scratch_folder() as scratch:
@@ -93,7 +95,7 @@ def opening(reading: Reading, encoding: str | None = None) -> Iterator[Opener]:
 
 
 def _named_cad_layers(layers: Sequence[FileLayer], request: Request, role: str) -> list[FileLayer]:
-    """The drawings that have the CAD layers which the user named, each narrowed to those."""
+    """Return the drawing that has the CAD layers which the user named, narrowed to those."""
     drawings = [layer for layer in layers if isinstance(layer, DxfLayer)]
     for drawing in drawings:
         drawing.role = role
@@ -114,7 +116,7 @@ def _named_cad_layers(layers: Sequence[FileLayer], request: Request, role: str) 
 def _choose(
     layers: Sequence[FileLayer], request: Request, role: str, file: str, how: str
 ) -> list[FileLayer]:
-    """The one layer that is meant, or all that are to be read as one."""
+    """Return the one layer that is meant, or all those that are to be read as one."""
     # A raster gives way to a layer of the same name.
     by_name = {layer.layer: layer for layer in sorted(layers, key=lambda one: one.may_be_meant)}
     if not layers:
@@ -146,7 +148,7 @@ def _choose(
     for test in (_is_input, *tests) if len(layers) > 1 else ():
         layers = [layer for layer in layers if test(layer)] or layers
     if not request.layer:
-        layers = [layer for layer in layers if layer.layer.lower() == role] or layers
+        layers = [layer for layer in layers if _is_named_for(role, layer)] or layers
     if len(layers) > 1:
         fields = {name: numeric for layer in layers for name, numeric in layer.fields.items()}
         for name, option in request.columns.items():
@@ -169,13 +171,13 @@ def _with_subfolders(named: FileLayer, layers: Sequence[FileLayer]) -> list[File
     return [layer for layer in (named, *within) if not layer.is_empty] or [named]
 
 
-def _passed_over(
+def _skipped_layer_warnings(
     layers: Sequence[FileLayer], parts: Sequence[FileLayer], request: Request, role: str
 ) -> list[str]:
-    """Warnings about layers that the user may think were read, or were looked at."""
+    """Warn of layers that were left out, and that the user may think were read."""
     if request.layer not in (None, EVERY_LAYER):
         return []
-    doubts = [
+    warnings = [
         f"The layer {layer.layer!r} was passed over: {layer.error}"
         for layer in layers
         if isinstance(layer, Unreadable) and layer.may_be_meant
@@ -186,8 +188,14 @@ def _passed_over(
             one.layer for one in rest if _is_input(one) and _is_data(one) and _is_located(role, one)
         ]
         if left:
-            doubts.append(f"Left out {listed(left)}, for want of {listed(request.columns)}.")
-    return doubts
+            warnings.append(f"Left out {listed(left)}, for want of {listed(request.columns)}.")
+    return warnings
+
+
+def _is_named_for(role: str, layer: FileLayer) -> bool:
+    """Match the option's own name, or `lines`, which holds an OpenStreetMap file's streets."""
+    is_osm_lines = layer.layer == "lines" and "osm_id" in layer.fields
+    return layer.layer.lower() == role or (is_osm_lines and _KINDS.get(role) == "LineString")
 
 
 def _is_input(layer: FileLayer) -> bool:

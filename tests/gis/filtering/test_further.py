@@ -127,6 +127,15 @@ def test_any_tag_of_an_openstreetmap_file(cli, tmp_path):
     assert school["sites"][0]["lon"] == approx(3.001)
 
 
+def test_the_streets_of_an_openstreetmap_file_need_no_layer_name(cli, tmp_path):
+    (path := tmp_path / "town.osm").write_text(OSM)
+    (tmp_path / "in.csv").write_text("lon,lat\n2.99,51.44\n3.03,51.48\n3.03,51.44\n2.99,51.48\n")
+    for flags in (["--streets"], ["--block", 1000, "--bearing", 0, "--keep-streets"]):
+        named = cli.result(tmp_path / "in.csv", *flags, f"{path}:lines")
+        assert cli.result(tmp_path / "in.csv", *flags, path) == named
+    assert "several layers" in cli.error(tmp_path / "in.csv", "--candidates", path)
+
+
 def test_a_filter_on_a_real_pbf(cli, real):
     places = [real / "porto_alegre/centre.gpkg", "--layer", "people", "--locus", "none"]
     streets = ["--streets", f"{real}/porto_alegre/poa_osm.pbf:lines", "--streets-where"]

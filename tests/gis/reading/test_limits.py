@@ -12,7 +12,7 @@ from rotloc_geo.gis.reading.drivers import geojson
 from rotloc_geo.gis.reading.ogr import OgrLayer
 from rotloc_geo.gis.reading.parquet import ParquetLayer
 from rotloc_geo.gis.reading.sheets import Sheet
-from rotloc_geo.gis.reading.tables import blocks, delimited, marks, sampling
+from rotloc_geo.gis.reading.tables import blocks, delimited, faulty_cells, sampling
 from rotloc_geo.study.inputs import flow_table, screening
 
 REFUSAL = "The layer has more than 300 features, which is the limit."
@@ -131,7 +131,7 @@ def test_a_sheet_is_not_searched_past_its_limit_on_cells(cli, tmp_path, monkeypa
         pytest.fail("it read on")
 
     pytest.importorskip("openpyxl").Workbook().save(tmp_path / "in.xlsx")
-    monkeypatch.setattr(marks, "_blocks", endless)
+    monkeypatch.setattr(faulty_cells, "_blocks", endless)
     assert "spans more than 100,000,000 cells" in cli.error(tmp_path / "in.xlsx")
 
 

@@ -1,1 +1,1 @@
-"""What each of GDAL's drivers needs before it reads a file well."""
+"""Prepare files for GDAL's drivers, and make up for what each driver gets wrong."""

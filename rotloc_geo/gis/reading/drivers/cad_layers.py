@@ -1,4 +1,4 @@
-"""Which of a drawing's CAD layers are meant. GDAL gives them all as one layer."""
+"""Choose among a drawing's CAD layers, which GDAL gives all together as one layer."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ....study.inputs.fields import listed, match_field
 
 
 def match_cad_layers(names: str, cad_layers: Collection[str]) -> list[str]:
-    """The CAD layers in a list such as "SITE,PONDS". It is empty unless all of them exist."""
+    """Return the CAD layers in a list such as "SITE,PONDS", or none unless all of them exist."""
     if whole := match_field(names, cad_layers):
         return [whole]
     found = [match_field(name, cad_layers) for name in names.split(",")]
@@ -21,7 +21,7 @@ def match_cad_layers(names: str, cad_layers: Collection[str]) -> list[str]:
 
 
 def places_warning(role: str, cad_layers: Sequence[str]) -> list[str]:
-    """A warning if places come from several CAD layers, none of which the user named."""
+    """Warn if places come from several CAD layers, none of which the user named."""
     if len(names := sorted(set(cad_layers))) < 2:
         return []
     how = f"as {flag(role)} FILE:A,B" if role else "as --layer A,B"
@@ -34,7 +34,7 @@ def places_warning(role: str, cad_layers: Sequence[str]) -> list[str]:
 def shape_layers(
     role: str, shapes: Sequence[bytes], cad_layers: Sequence[str]
 ) -> tuple[list[str], list[str]]:
-    """The CAD layers to read for a further layer when the user named none, and any warning."""
+    """Choose the CAD layers of a further layer if the user named none, with any warning."""
     drawn = {name: list[bytes]() for name in sorted(set(cad_layers))}
     for shape, name in zip(shapes, cad_layers):
         drawn[name].append(shape)
@@ -58,7 +58,7 @@ def shape_layers(
 
 
 def _check_apart(drawn: dict[str, list[bytes]], how: str) -> None:
-    """An outline inside one on another CAD layer may be a hole in it, or the land in its frame."""
+    """Refuse an outline inside one on another CAD layer: it may be a hole, or framed land."""
     polygons, owners = list[wkb.Polygon](), list[str]()
     for name, shapes in drawn.items():
         try:

@@ -1,4 +1,4 @@
-"""JSON that GDAL would refuse, and what it loses of the rest in silence."""
+"""Repair JSON that GDAL would refuse, and detect what GDAL loses without a warning."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 import mmap
 import re
 import tempfile
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import compress
 from pathlib import Path
@@ -18,7 +19,7 @@ from ....study.frontend import Column, as_objects
 from ....study.inputs import screening
 from ....study.inputs.numerals import readings
 from ...features.file_layer import Request
-from ..encoding import detect_encoding, either, guess_encoding, guessed
+from ..encoding import decode_preferring_utf8, detect_encoding, guess_encoding, guess_warning
 
 SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson")
 BLOCK_BYTES = 1 << 20
@@ -30,42 +31,50 @@ _DOUBLE_BYTE = ("cp932", "gbk", "cp950")
 
 
 def check_written_count(path: Path) -> None:
-    """GDAL parses a whole file before it tells how many features there are."""
+    """Refuse too many features early, as GDAL parses a whole file before it counts them."""
     if path.stat().st_size <= screening.MAX_FEATURES * sum(map(len, _IN_A_FEATURE)):
         return
-    counts = dict.fromkeys(_IN_A_FEATURE, 0)
+    for count in _running_counts(path, _IN_A_FEATURE):
+        screening.check_feature_count(count)
+
+
+def _running_counts(path: Path, words: Sequence[bytes]) -> Iterator[int]:
+    """Yield, after each block of a file, how often the rarest of these words has occurred."""
+    counts = dict.fromkeys(words, 0)
     with path.open("rb") as file:
         while block := file.read(BLOCK_BYTES):
             pulse()
             counts = {word: count + block.count(word) for word, count in counts.items()}
-            screening.check_feature_count(min(counts.values()))
+            yield min(counts.values())
 
 
-def plain_json(path: Path, request: Request, scratch: Path) -> tuple[Path, list[str]]:
-    """The file, or a copy in UTF-8 with numbers for its coordinates, and any doubts."""
+def _contains(path: Path, pattern: re.Pattern[bytes]) -> bool:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return bool(pattern.search(data))
+
+
+def repaired_json(path: Path, request: Request, scratch: Path) -> tuple[Path, list[str]]:
+    """Return the file, or a copy in UTF-8 with numbers for coordinates, and any warnings."""
     if not path.stat().st_size:
         return path, []
-    encoding, doubts = detect_encoding(path), list[str]()
+    encoding, warnings = detect_encoding(path), list[str]()
     copy = Path(tempfile.mkdtemp(dir=scratch), path.name)
     if encoding not in ("utf-8", "utf-8-sig"):
-        text, doubts = _decoded(path, encoding or request.encoding, request)
+        text, warnings = _decoded(path, encoding or request.encoding, request)
         copy.write_text(text.lstrip("\ufeff") or " ", encoding="utf-8")
         path = copy
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        is_quoted = bool(_QUOTED.search(data))
-    if is_quoted:
-        with suppress(ValueError, RecursionError):  # GDAL has its own word on what is no JSON
+    if _contains(path, _QUOTED):
+        with suppress(ValueError, RecursionError):  # GDAL will report invalid JSON itself
             content = json.loads(path.read_bytes(), object_hook=_with_numbers)
             copy.write_text(json.dumps(content), encoding="utf-8")
             path = copy
-    return path, doubts
+    return path, warnings
 
 
-def cut_short(path: Path) -> list[str]:
-    """A warning if ArcGIS says that it sent only the first features. The file is in UTF-8."""
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        if not _CUT_SHORT.search(data):
-            return []
+def truncation_warning(path: Path) -> list[str]:
+    """Warn if ArcGIS says that it sent only the first features. The file must be in UTF-8."""
+    if not _contains(path, _CUT_SHORT):
+        return []
     return [
         f"{path.name} holds only part of its layer: the server stopped at its limit "
         "(exceededTransferLimit). Get the rest with resultOffset, or export the whole layer."
@@ -81,12 +90,16 @@ def _decoded(path: Path, encoding: str | None, request: Request) -> tuple[str, l
             raise InputError(
                 f"{path.name} is not {encoding} text. Give another --encoding."
             ) from None
-    guess, doubts = guess_encoding(data, request)
+    guess, warnings = guess_encoding(data, request)
     for other in (guess, *_DOUBLE_BYTE):
         with suppress(ValueError, RecursionError):
-            json.loads(text := either(data, guess) if other == guess else data.decode(other))
-            return text, doubts if other == guess else [guessed(other)]
-    return data.decode(guess, "replace"), doubts
+            json.loads(
+                text := decode_preferring_utf8(data, guess)
+                if other == guess
+                else data.decode(other)
+            )
+            return text, warnings if other == guess else [guess_warning(other)]
+    return data.decode(guess, "replace"), warnings
 
 
 def _with_numbers(members: dict[str, Any]) -> dict[str, Any]:
@@ -101,18 +114,13 @@ def _with_numbers(members: dict[str, Any]) -> dict[str, Any]:
     return members
 
 
-def written_features(path: Path) -> int:
-    """GDAL passes over a feature whose "type" is misspelt, so count them here."""
-    geometries = properties = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 24):
-            geometries += block.count(b'"geometry"')
-            properties += block.count(b'"properties"')
-    return min(geometries, properties)
+def count_features(path: Path) -> int:
+    """Count the features in the text, as GDAL skips any whose "type" is misspelt."""
+    return max(_running_counts(path, _IN_A_FEATURE[1:]), default=0)
 
 
 def unrounded(path: Path, name: str, column: Column, kept: Mask | None) -> Column:
-    """GDAL makes reals of a field that has an integer of 20 characters, such as a negative hash."""
+    """Restore integers of 20 characters, such as negative hashes, that GDAL read as reals."""
     if column.dtype.kind != "f" or not (abs(column) >= 2**53).any():
         return column
 

@@ -1,4 +1,4 @@
-"""Which of a KML file's folders lie within which. GDAL gives each as a layer, side by side."""
+"""Find how a KML file's folders are nested. GDAL gives each as a separate layer."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _CONTAINERS = ("Folder", "Document")
 
 
 def subfolders(path: Path, layers: Sequence[str], chosen: str) -> list[str]:
-    """The layers within the chosen one, at any depth. `layers` is in GDAL's order."""
+    """Return the layers within the chosen one, at any depth. `layers` is in GDAL's order."""
     try:
         folders = [one for one in _root(path).iter() if one.tag.rpartition("}")[2] in _CONTAINERS]
     except (ElementTree.ParseError, ValueError, OSError, zipfile.BadZipFile, zlib.error):

@@ -1,4 +1,4 @@
-"""MapInfo tables whose text is not in the character set that they name, or that name none."""
+"""Handle MapInfo tables that name no character set, or the wrong one."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...features.file_layer import Request
 from ..encoding import guess_encoding, is_utf8
-from ..readable import aliased
+from ..readable import linked_copy
 from .shapefile import companion
 
 _CHARSET = re.compile(rb'(?i)(charset\s+"?)(\w+)')
@@ -18,14 +18,14 @@ _CHARSET = re.compile(rb'(?i)(charset\s+"?)(\w+)')
 def check_mapinfo(
     path: Path, request: Request, scratch: Path
 ) -> tuple[Path, str | None, list[str]]:
-    """The path to read, the encoding if its text must be decoded again, and any doubt."""
+    """Return the path to read, the encoding if text must be decoded again, and any warning."""
     with path.open("rb") as file:
         head = file.read(1 << 16)
-    encoding, doubts, stated = request.encoding, list[str](), _CHARSET.search(head)
+    encoding, warnings, stated = request.encoding, list[str](), _CHARSET.search(head)
     if not encoding and (stated is None or stated[2].lower() == b"neutral"):
         text = head + _cells(path)
         if not is_utf8(io.BytesIO(text)):
-            encoding, doubts = guess_encoding(text, request)
+            encoding, warnings = guess_encoding(text, request)
     if not encoding:
         return path, None, []
     # GDAL takes no encoding for MapInfo. Told that it is Latin-1, it keeps every byte.
@@ -34,14 +34,14 @@ def check_mapinfo(
         content = _CHARSET.sub(rb"\1ISO8859_1", content[:4096], 2) + content[4096:]
     else:
         content = content.replace(b"\n", b'\nCharset "ISO8859_1"\n', 1)
-    alias = aliased(path, scratch)
+    alias = linked_copy(path, scratch)
     alias.unlink()
     alias.write_bytes(content)
-    return alias, encoding, doubts
+    return alias, encoding, warnings
 
 
 def _cells(path: Path) -> bytes:
-    """The text of the table. A .dat keeps numbers as bytes, so only its text fields are taken."""
+    """Return the table's text. A .dat stores numbers in binary, so only text fields are taken."""
     is_native = path.suffix.lower() == ".tab"
     table = companion(path, ".dat" if is_native else ".mid")
     data = table.read_bytes() if table else b""

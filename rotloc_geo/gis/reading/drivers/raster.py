@@ -1,4 +1,4 @@
-"""Knowing a raster, so as to say what it is."""
+"""Recognise a raster, so that the error can say why it cannot be read."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What must be known of a shapefile's parts before GDAL opens it."""
+"""Check a shapefile's parts and find its encoding before GDAL opens it."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def companion(path: Path, suffix: str) -> Path | None:
 
 
 def check_shapefile(path: Path, request: Request) -> tuple[str | None, list[str]]:
-    """The encoding to read it in, and any doubt about that."""
+    """Refuse missing or truncated parts. Return the encoding to use, and any warning."""
     table = companion(path, ".dbf")
     for suffix, role, needed in (
         (".shx", "index", True),
@@ -53,7 +53,7 @@ def check_shapefile(path: Path, request: Request) -> tuple[str | None, list[str]
 
 
 def has_long_integers(path: Path) -> bool:
-    """GDAL takes a .dbf's integers of 19 digits for reals, unless it is told to look at them."""
+    """Tell whether a .dbf has integers of 19 digits, which GDAL reads as reals by default."""
     if (table := companion(path, ".dbf")) is None:
         return False
     with table.open("rb") as file:

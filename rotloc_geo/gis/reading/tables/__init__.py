@@ -1,1 +1,1 @@
-"""The rows of delimited text and of workbooks, and where the table lies among them."""
+"""Read the rows of delimited text and of workbooks, and find the table among them."""

@@ -1,4 +1,4 @@
-"""Text cells in an Arrow array, and what can be learnt of them in bulk."""
+"""Hold a column of text in Arrow arrays, and convert or test all its cells at once."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ....study.frontend import Column
 from ....study.inputs.packed import PackedText
 
 POOL = pa.system_memory_pool()  # Arrow's own would keep the text's memory from the solver
-_BATCH = 2048  # cells made into objects at once; often only the first are wanted
+_BATCH = 2048  # cells converted to Python strings at once; often only the first are wanted
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 # Forms that Arrow, Python and GEOS all read alike, and that are too short to overflow.
 _WHOLE, _FRACTION, _EXPONENT = "-?[01]{1,40}", "0{1,40}", "(?:[eE][+-]?00?)?"
@@ -143,9 +143,10 @@ def _floats(numerals: Any, mark: str = ".") -> Floats:
 
 
 def _forms(cells: Any) -> tuple[list[str], Ints]:
-    """The different forms in the order of their first rows, and which of them each row has.
+    """Return the distinct forms in the order of their first rows, and each row's form.
 
-    A million numerals have a dozen forms, so a rule need be asked only about those.
+    A cell's form has its digits masked, as `PackedText.passing` describes. A million numerals have
+    only a dozen forms, so a rule need be tested on only those.
     """
     data, offsets = _bytes(cells)
     zeroed = data.translate(_ZEROS)
@@ -159,7 +160,7 @@ def _forms(cells: Any) -> tuple[list[str], Ints]:
 
 
 def _bytes(cells: Any) -> tuple[bytearray, Ints]:
-    """A copy of the cells' bytes, and the offsets in it."""
+    """Return a copy of the cells' bytes, and each cell's offset in it."""
     _, offsets, data = cells.buffers()
     offsets = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
     return bytearray(memoryview(data or b"")[offsets[0] : offsets[-1]]), offsets - offsets[0]

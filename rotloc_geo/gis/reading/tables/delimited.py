@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Open CSV and other delimited text, and detect its encoding and delimiter."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ..encoding import detect_encoding, guess_encoding
 from ..sheets import Sheet
 from .blocks import csv_rows, estimate_rows, read_blocks
 from .delimiters import stated_delimiter, unusual_delimiters
-from .layout import Row, filled, find_header
+from .layout import Row, find_header, has_content
 
 MAX_TEXT_BYTES = 2 << 30
 _SPACES, _ALIGNED = " ", "  "  # aligned columns may hold single spaces
@@ -37,11 +37,11 @@ def check_text_size(name: str, size: int) -> None:
 
 def text_layers(path: Path, request: Request) -> list[FileLayer]:
     check_text_size(path.name, path.stat().st_size)
-    encoding, doubts = request.encoding or detect_encoding(path), list[str]()
+    encoding, warnings = request.encoding or detect_encoding(path), list[str]()
     if encoding is None:
         with path.open("rb") as file:
-            encoding, doubts = guess_encoding(file.read(1 << 20), request)
-    errors = "replace" if doubts else "strict"
+            encoding, warnings = guess_encoding(file.read(1 << 20), request)
+    errors = "replace" if warnings else "strict"
     rows = partial(_rows, path, encoding, errors)
 
     def head(delimiter: str) -> list[Row]:
@@ -49,25 +49,25 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
 
     fits = {mark: find_header(head(mark), request.columns) for mark in _USUAL}
     delimiter = max(fits, key=lambda mark: (fits[mark][1], -fits[mark][0]))
-    merit = fits[delimiter][1]
-    has_names = bool(merit) and merit[-1] > 1 and merit[2]
+    score = fits[delimiter][1]
+    has_names = bool(score) and score[-1] > 1 and score[2]
     spaced = {mark: _even_fit(head(mark), request) for mark in (_SPACES, _ALIGNED)}
     evenness, known = max(spaced.values())
-    if (evenness > 0.5 and known > merit[0]) if has_names else evenness and known:
+    if (evenness > 0.5 and known > score[0]) if has_names else evenness and known:
         delimiter = max(spaced, key=spaced.__getitem__)
     with path.open(encoding=encoding, errors="replace", newline="") as text:
         lines = [line.lstrip("\ufeff") for line in islice(text, _LINES)]
     # An unusual delimiter must show more of the names that are looked for than any usual one.
-    best = (max(merit[0] if has_names else 0, known if evenness > 0.5 else 0), has_names)
+    best = (max(score[0] if has_names else 0, known if evenness > 0.5 else 0), has_names)
     for mark in unusual_delimiters(lines):
         evenness, known = (0.0, 0) if mark in _USUAL else _even_fit(head(mark), request)
         is_wider = known == best[0] and delimiter in mark and len(set(mark)) > 1  # "~|~" for "|"
-        if evenness > 0.5 and ((known, True) > best or is_wider) and (known or not any(merit[:1])):
+        if evenness > 0.5 and ((known, True) > best or is_wider) and (known or not any(score[:1])):
             delimiter, best = mark, (known, True)
     delimiter = stated_delimiter("".join(lines[:1])) or delimiter
     sheet = Sheet(path, path.stem, partial(rows, delimiter), request)
     sheet.point_is_decimal = delimiter in (",", _SPACES, _ALIGNED)
-    sheet.doubts, sheet.delimiter = doubts, delimiter
+    sheet.warnings, sheet.delimiter = warnings, delimiter
     if len(delimiter) == 1 and delimiter.isascii() and delimiter != _SPACES:
         width = mode([len(row) for row in head(delimiter) if row] or [1])
         sheet.blocks = partial(read_blocks, path, encoding, errors, delimiter, width)
@@ -76,12 +76,12 @@ def text_layers(path: Path, request: Request) -> list[FileLayer]:
 
 
 def _even_fit(rows: list[Row], request: Request) -> tuple[float, int]:
-    """The share of rows that have a cell for each name, and how many names were looked for."""
-    at, merit = find_header(rows, request.columns)
-    if not merit or merit[-1] < 2 or not merit[2]:
+    """Return the share of rows with a cell for each name, and the count of wanted names found."""
+    at, score = find_header(rows, request.columns)
+    if not score or score[-1] < 2 or not score[2]:
         return 0.0, 0
-    even = [len(row) == len(rows[at]) for row in rows[at + 1 :] if filled(row)]
-    return sum(even) / max(len(even), 1), merit[0]
+    even = [len(row) == len(rows[at]) for row in rows[at + 1 :] if has_content(row)]
+    return sum(even) / max(len(even), 1), score[0]
 
 
 def _rows(
@@ -111,6 +111,6 @@ def _rows(
 
 
 def _tabbed(gap: re.Pattern[str], line: str) -> str:
-    """A header may be written as a comment, and be underlined."""
+    """Put tabs between a line's columns. Drop a header's comment sign and its underlining."""
     text = line.strip().removeprefix("# ").strip()
     return gap.sub(lambda found: found[1] or "\t", text) if text.strip("-= ") else ""

@@ -16,7 +16,7 @@ _MOST = 6
 
 
 def unusual_delimiters(lines: Sequence[str]) -> list[str]:
-    """The marks that most of these lines have equally often, the likeliest first."""
+    """Return the symbols that most of these lines have equally often, the likeliest first."""
     bare = [_QUOTED.sub("", line[:100_000]) for line in lines if line.strip()]
     tallies: Counter[tuple[str, int]] = Counter()
     for pattern in _MARKS:
@@ -28,6 +28,6 @@ def unusual_delimiters(lines: Sequence[str]) -> list[str]:
 
 
 def stated_delimiter(first_line: str) -> str | None:
-    """The delimiter in a first line such as `sep=;`, which Excel obeys."""
+    """Return the delimiter in a first line such as `sep=;`, which Excel obeys."""
     found = _STATED.fullmatch(first_line)
     return found[1] if found else None

@@ -1,4 +1,4 @@
-"""Where a sheet's table starts and ends, and what its columns are called."""
+"""Find where a sheet's table starts and ends, and what its columns are called."""
 
 from __future__ import annotations
 
@@ -27,14 +27,14 @@ class TableLayout:
 
     @property
     def probe(self) -> int:
-        """The column in which a number shows, at a glance, that the data goes on."""
+        """The index of a column in which a number is a quick sign that a row is data."""
         return self.numeric[-1] if self.numeric else 0
 
     def repeats(self, row: Row) -> bool:
         return _trimmed(row) == _trimmed(self.header)
 
     def is_header(self, row: Row, *, after_gap: bool) -> bool:
-        """Whether a row under the data names columns again."""
+        """Tell whether a row under the data is another header."""
         if any(map(is_value, row)):
             return False
         cells = [text for text in _texts(row) if not is_blank(text)]
@@ -48,19 +48,23 @@ class TableLayout:
         return shared > 1 or (after_gap and shared + len(over_numbers) > 1)
 
 
-def filled(cells: Iterable[object]) -> bool:
+def has_content(cells: Iterable[object]) -> bool:
     return any(cell is not None and str(cell).strip() for cell in cells)
 
 
 def is_note(row: Row) -> bool:
-    """A title or a remark: one cell of text and nothing else."""
-    cells = [cell for cell in row if filled([cell])]
+    """Tell whether a row is a title or a remark, with one cell of text and nothing else."""
+    cells = [cell for cell in row if has_content([cell])]
     return len(cells) == 1 and not is_value(cells[0])
 
 
 def find_header(rows: Sequence[Row], asked: Mapping[str, str]) -> tuple[int, tuple[Any, ...]]:
-    """The row that most looks like the header, below any title, and how much it does."""
-    merits = {}
+    """Return the index of the row that looks most like the header, and that row's score.
+
+    A score is a tuple: how many names that were looked for the row has, whether most rows below fit
+    under it, whether it is all text, and its width. It is empty if all rows are blank.
+    """
+    scores = {}
     widths = [len(_trimmed(row)) for row in rows]
     for index, row in enumerate(rows[:_TITLES]):
         cells = [text for text in _texts(row) if not is_blank(text)]
@@ -68,23 +72,24 @@ def find_header(rows: Sequence[Row], asked: Mapping[str, str]) -> tuple[int, tup
             continue
         known = bool(coordinate_pairs(cells) or any(map(is_wkt_name, cells)))
         named = [name for name in asked if any(match_field(name, [cell]) for cell in cells)]
-        # "From" or "To" alone is the margin of a from-to chart.
+        # "From" or "To" alone labels the edge of a from-to matrix, and is no header.
         count = 0 if [asked[name] for name in named] == ["--flows"] else len(named)
         below = [width <= len(row) for width in widths[index + 1 :] if width]
         is_text = not any(map(is_value, row))
-        # A chart's numbered columns have an empty corner, and its rows have none.
+        # A matrix's numbered columns have an empty corner, and its rows have none.
         size = len(cells) if is_text else widths[index]
-        merits[index] = (known + count, 2 * sum(below) > len(below), is_text, size)
-    best = max(merits, key=merits.__getitem__, default=0)
-    for index, merit in merits.items():
+        scores[index] = (known + count, 2 * sum(below) > len(below), is_text, size)
+    best = max(scores, key=scores.__getitem__, default=0)
+    for index, score in scores.items():
         # Of two tables, the first is meant, though the second be wider.
         has_data = any(any(map(is_value, row)) for row in rows[index + 1 : best - 1])
-        if index < best and merit[0] >= max(merits[best][0], 1) and merit[2] and has_data:
-            return index, merit
-    return best, merits.get(best, ())
+        if index < best and score[0] >= max(scores[best][0], 1) and score[2] and has_data:
+            return index, score
+    return best, scores.get(best, ())
 
 
 def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> TableLayout:
+    """Work out the layout from the first rows. `asked` maps wanted fields to their flags."""
     at = find_header(rows, asked)[0]
     header = rows[at] if rows else []
     data = [row for row in rows[at + 1 :] if any(map(is_value, row))][:20]
@@ -108,12 +113,12 @@ def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> TableLayout:
         names, start = _joined(names, below, asked, upper_first=True), start + 1
     elif sum(map(bool, above)) > 1 and is_words(at - 1):
         names = _joined(above, names, asked, upper_first=False)
-    elif _spans(names, below, asked):
+    elif _has_subheadings(names, below, asked):
         names, start = _joined(names, below, asked, upper_first=True), start + 1
     units = line(start)
     if is_words(start) and _describes(units, numeric):
         start += 1
-        names = [_with_side(name, unit) for name, unit in zip(names, units)]
+        names = [_with_hemisphere(name, unit) for name, unit in zip(names, units)]
     # Blank and repeated names get their column's number, so that neither is taken by chance.
     unique = [
         name if name and names.count(name) == 1 else f"{name} (column {number})".strip()
@@ -123,7 +128,7 @@ def find_layout(rows: Sequence[Row], asked: Mapping[str, str]) -> TableLayout:
 
 
 def _describes(cells: list[str], numeric: list[int]) -> bool:
-    """Whether a row of words under the header is about the columns, and is no place."""
+    """Tell whether a row of words under the header describes the columns, as units do."""
     over_numbers = [cells[i] for i in numeric if i < len(cells) and not is_blank(cells[i])]
     has_name = any(re.search(r"\w", cell) for i, cell in enumerate(cells) if i not in numeric)
     if not numeric or any(cell.startswith("=") and cell.strip("=") for cell in cells):
@@ -132,7 +137,7 @@ def _describes(cells: list[str], numeric: list[int]) -> bool:
 
 
 def _completes(upper: list[str], lower: list[str], numeric: list[int]) -> bool:
-    """Whether the lower row names a column of numbers that the upper leaves without a name."""
+    """Tell whether the lower row names a numeric column that the upper leaves unnamed."""
     return any(
         not is_blank(lower[i]) and (not upper[i] or upper.count(upper[i]) > 1)
         for i in numeric
@@ -140,8 +145,8 @@ def _completes(upper: list[str], lower: list[str], numeric: list[int]) -> bool:
     )
 
 
-def _spans(upper: list[str], lower: list[str], asked: Mapping[str, str]) -> bool:
-    """Whether the lower row has years, say, under one merged cell, and nothing under the rest."""
+def _has_subheadings(upper: list[str], lower: list[str], asked: Mapping[str, str]) -> bool:
+    """Tell whether the lower row has only subheadings, such as years, of one merged cell."""
     under = [i for i, name in enumerate(lower) if name]
     if (
         len(under) < 2
@@ -155,7 +160,7 @@ def _spans(upper: list[str], lower: list[str], asked: Mapping[str, str]) -> bool
 def _joined(
     upper: list[str], lower: list[str], asked: Mapping[str, str], *, upper_first: bool
 ) -> list[str]:
-    """One name a column. A merged cell has its text in its first column only."""
+    """Merge two header rows into one. A merged cell has its text in its first column only."""
     names, group = [], ""
     for top, name in zip(upper, lower):
         group = top or group
@@ -172,12 +177,14 @@ def _joined(
     return names
 
 
-def _with_side(name: str, unit: str) -> str:
+def _with_hemisphere(name: str, unit: str) -> str:
+    """Append a unit such as "°W" to a name, as it changes the sign of the coordinate."""
     is_turned = any(says_negative(unit, latitude=latitude) for latitude in (False, True))
     return f"{name} {unit}" if is_turned and re.search("[°º]|deg|grad", unit.lower()) else name
 
 
 def is_value(cell: object) -> bool:
+    """Tell whether a cell holds data, such as a number, coordinates or WKT, and not words."""
     if not isinstance(cell, str):
         return cell is not None
     return is_numeral(cell) or bool(_FIGURES.search(cell[:500]) or WKT.match(cell))

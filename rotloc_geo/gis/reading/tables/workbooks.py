@@ -1,4 +1,4 @@
-"""Excel and LibreOffice workbooks."""
+"""Open the sheets of Excel and LibreOffice workbooks, with calamine."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ from ....errors import InputError
 from ...features.file_layer import FileLayer, Request
 from ..archives import check_unpacked_size
 from ..sheets import UNCALCULATED, Sheet
+from .faulty_cells import FaultyCells, find_faulty_cells
 from .layout import Row
-from .marks import Marks, find_marks
 
 
 def is_workbook(path: Path) -> bool:
-    """Many a download that is called .xls is text."""
+    """Tell a workbook by its first bytes, since many downloads that are named .xls are text."""
     with path.open("rb") as file:
         return file.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
@@ -55,30 +55,30 @@ def workbook_layers(path: Path, request: Request) -> list[FileLayer]:
         titles = [one.name for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
 
     @cache
-    def load(title: str) -> tuple[Any, Marks]:
+    def load(title: str) -> tuple[Any, FaultyCells]:
         with _explained(path):
-            marks = find_marks(path, title) if is_zip else Marks()
-            return book.get_sheet_by_name(title), marks
+            faults = find_faulty_cells(path, title) if is_zip else FaultyCells()
+            return book.get_sheet_by_name(title), faults
 
     def rows(title: str) -> Iterator[Row]:
-        sheet, marks = load(title)
+        sheet, faults = load(title)
         # The rows above the first value are given, but not the columns before it.
         margin = [None] * (sheet.start[1] if sheet.start else 0)
         with _explained(path):
             given = sheet.iter_rows() if sheet.start else ()
-            marked = range(max(marks.cells, default=-1) + 1)
+            marked = range(max(faults.cells, default=-1) + 1)
             for number, (cells, _) in enumerate(zip_longest(given, marked, fillvalue=())):
                 row = [*margin, *map(_plain, cells)]
-                for column, text in marks.cells.get(number, {}).items():
+                for column, text in faults.cells.get(number, {}).items():
                     row += [None] * (column + 1 - len(row))
                     row[column] = text
                 yield row
 
     sheets = [Sheet(path, title, partial(rows, title), request) for title in titles]
     for sheet in sheets:
-        marks = load(sheet.layer)[1]
-        sheet.stale = marks.stale
-        sheet.has_uncalculated = any(UNCALCULATED in row.values() for row in marks.cells.values())
+        faults = load(sheet.layer)[1]
+        sheet.stale = faults.stale
+        sheet.has_uncalculated = any(UNCALCULATED in row.values() for row in faults.cells.values())
     return [*sheets]
 
 

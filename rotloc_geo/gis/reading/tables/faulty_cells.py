@@ -1,4 +1,4 @@
-"""What calamine does not tell of a sheet: its error values, and formulas never calculated."""
+"""Find the error values and uncalculated formulas in a sheet, which calamine does not report."""
 
 from __future__ import annotations
 
@@ -24,15 +24,15 @@ _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 
 
 @dataclass
-class Marks:
-    """By row and column from 0."""
+class FaultyCells:
+    """The faulty cells of a sheet, by row and column counted from 0."""
 
     cells: dict[int, dict[int, str]] = field(default_factory=dict)  # which calamine reads as empty
     stale: list[tuple[int, int]] = field(default_factory=list)  # formulas saved as 0
 
 
-def find_marks(path: Path, title: str) -> Marks:
-    marks, last_row, last_column = Marks(), 0, 0
+def find_faulty_cells(path: Path, title: str) -> FaultyCells:
+    faults, last_row, last_column = FaultyCells(), 0, 0
     with zipfile.ZipFile(path) as archive:
         if "content.xml" in archive.namelist():
             return _in_ods(archive.read("content.xml"), title)
@@ -43,11 +43,11 @@ def find_marks(path: Path, title: str) -> Marks:
                     at, value = (int(row) - 1, _column(letters)), _VALUE.search(rest)
                     # Where the result is empty text, a calculated workbook has no value either.
                     if value is None and (is_uncalculated or b"v" not in rest.rpartition(b"f")[2]):
-                        marks.cells.setdefault(at[0], {})[at[1]] = UNCALCULATED
+                        faults.cells.setdefault(at[0], {})[at[1]] = UNCALCULATED
                     elif is_uncalculated and value and value[1] == b"0":
-                        marks.stale.append(at)
+                        faults.stale.append(at)
             for letters, row, text in _ERROR.findall(block) if b't="e"' in block else ():
-                marks.cells.setdefault(int(row) - 1, {})[_column(letters)] = text.decode()
+                faults.cells.setdefault(int(row) - 1, {})[_column(letters)] = text.decode()
             if wide := _WIDE.findall(block):
                 last_column = max(last_column, *map(_column, {letters for letters, _ in wide}))
             end = max(block.rfind(b"</c>"), 0)
@@ -60,13 +60,13 @@ def find_marks(path: Path, title: str) -> Marks:
                     "which is the limit. Delete any stray cell far from the table, or save the "
                     "sheet as CSV."
                 )
-    return marks
+    return faults
 
 
-def _in_ods(content: bytes, title: str) -> Marks:
-    marks = Marks()
+def _in_ods(content: bytes, title: str) -> FaultyCells:
+    faults = FaultyCells()
     if all(b"value" in cell for cell in _ODS_FORMULA.findall(content)):
-        return marks
+        return faults
 
     def get(element: ElementTree.Element, name: str) -> str | None:
         return next((value for key, value in element.items() if key.endswith("}" + name)), None)
@@ -77,14 +77,14 @@ def _in_ods(content: bytes, title: str) -> Marks:
             column = 0
             for cell in row:
                 if get(cell, "formula") and not (get(cell, "value-type") or len(cell)):
-                    marks.cells.setdefault(at, {})[min(column, 1 << 14)] = UNCALCULATED
+                    faults.cells.setdefault(at, {})[min(column, 1 << 14)] = UNCALCULATED
                 column += int(get(cell, "number-columns-repeated") or 1)
             at += int(get(row, "number-rows-repeated") or 1)
-    return marks
+    return faults
 
 
 def _sheet_part(archive: zipfile.ZipFile, title: str) -> tuple[str | None, bool]:
-    """A sheet's file in an xlsx, and whether its writer left the formulas to be calculated."""
+    """Return a sheet's file in an xlsx, and whether its formulas were saved uncalculated."""
     parts = set(archive.namelist())
     if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= parts:
         return None, False
@@ -101,7 +101,7 @@ def _sheet_part(archive: zipfile.ZipFile, title: str) -> tuple[str | None, bool]
 
 
 def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
-    """Pieces that end with a row, so that no cell is cut in two."""
+    """Yield the sheet's XML in pieces that end with a row, so that no cell is cut in two."""
     rest = b""
     with archive.open(part) as file:
         while more := file.read(1 << 22):
