@@ -1,6 +1,7 @@
 """The further layers. Each front end opens them, and hands them to the study by these names."""
 
 from .option import Group, Kind, Need, Option, Promise, Refusal
+from .question import SEVERAL_CENTRES
 from .routing import FOR_A_PLAN
 
 _ON_LAND = Promise("proven close", "at most 0.0001")
@@ -44,11 +45,11 @@ _DECLARED = (
         "Sites that are already open. They serve their nearest places, beside the new ones.",
         name="existing",
         refuses=(
+            SEVERAL_CENTRES,
             Refusal(
-                ("shared_grid", "objective", "flows", "zones"),
-                "each place uses its nearest site, for the least total distance",
+                ("shared_grid", "flows", "zones"),
+                "each place uses its nearest site, so moving one changes which places it serves",
             ),
-            Refusal(("block", "on_streets"), "along streets, all sites are new"),
         ),
         promise=Promise("the best found", "null"),
     ),

@@ -10,6 +10,12 @@ from .values import MAX_DEGREES, degrees, numbers
 
 MAX_SITES = 200
 TIME_LIMIT = 300
+SEVERAL_CENTRES = Refusal(
+    ("objective",),
+    "there is no method here for several minimax sites that may stand anywhere",
+    remedy="Give plots with --candidates, or lay out junctions with --block.",
+    unless=("candidates", "block"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,8 @@ class Question(Settings):
         refuses=(
             Refusal(
                 ("candidates", "objective"),
-                "a shared bearing is found for the groups' total distance, with no list of plots",
+                "the method that finds one bearing for all groups works only for their total "
+                "distance, from sites that are free to move",
             ),
         ),
         needs=(Need(("group_by",), "to tell the groups apart"),),
@@ -64,7 +71,7 @@ class Question(Settings):
         limits=(1, MAX_SITES),
         metavar="K",
         refuses=(
-            Refusal(("objective",), "several sites are placed by total distance only"),
+            SEVERAL_CENTRES,
             Refusal(
                 ("shared_grid", "flows", "zones"),
                 "each place uses its nearest site, so moving one changes which places it serves",
@@ -77,7 +84,7 @@ class Question(Settings):
         Group.PROBLEM,
         "Prove the answer",
         "Search on until several sites are proven within 0.1 % of the best.",
-        refuses=(Refusal(("block",), "a street plan is the best found, and has no proof"),),
+        refuses=(Refusal(("block",), "no lower bound is known for the cost of a street plan"),),
         promise=Promise("proven close", "at most 0.001, if there is time"),
     )
     time_limit: float | None = option(

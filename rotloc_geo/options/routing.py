@@ -26,12 +26,13 @@ class Routing(Settings):
         example="such as 100 or 80x270",
         refuses=(
             Refusal(
-                ("candidates", "zones"),
-                "a plan's site stands on one of its junctions, and nowhere between them",
+                ("zones",), "a plan's site stands on a junction or a plot, and nowhere between"
             ),
+            Refusal(("group_by",), "each group would lay its own streets over the same land"),
             Refusal(
-                ("group_by", "shared_grid", "objective", "flows"),
-                "one plan is laid out, for the total trip of all the places",
+                ("shared_grid", "flows"),
+                "there is no method here that lays out streets for sites which serve fixed groups "
+                "or each other",
             ),
             Refusal(
                 ("on_streets",),
@@ -53,12 +54,9 @@ class Routing(Settings):
         Kind.SWITCH,
         Group.STREETS,
         "Site on the existing streets",
-        "Also find the best sites along the existing streets.",
+        "Find the best sites for trips along the existing streets.",
         refuses=(
-            Refusal(
-                ("candidates", "objective", "flows"),
-                "sites along the streets may stand anywhere on them, for the least total trip",
-            ),
+            Refusal(("flows",), "there is no method here for linked sites on a street network"),
         ),
         needs=(Need(("streets",), "to know where they run"),),
         scipy=_SCIPY,

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from .arrays import Floats, Points
 from .geometry.grid import Span
 
@@ -48,6 +50,12 @@ class Optimum:
     ties: Points
     gap: float | None
     unserved: Unserved = ALL_SERVED
+
+    @classmethod
+    def without_ties(
+        cls, bearing: float, cost: float, sites: Points, gap: float | None = None
+    ) -> Optimum:
+        return cls(bearing, np.array([cost]), sites, sites[:, None].repeat(4, axis=1), gap)
 
     @property
     def cost(self) -> float:

@@ -24,8 +24,7 @@ from .outputs.study import Study
 from .solving.compare import StreetsGrid, compare
 from .solving.result import Caution, Result
 from .solving.task import Scene
-from .tasks.on_streets import RealStreets
-from .tasks.plots import Plots
+from .tasks.given_sites import Plots
 from .tasks.pose import pose
 from .tasks.tracing import with_traces
 
@@ -42,8 +41,6 @@ def run_study(
         layers = FurtherLayers(sources, survey, reading, engine)
         warnings = survey.warnings + input_warnings(survey, options, sources) + layers.warnings
 
-    streets: RealStreets | None = None
-
     def scene_of(groups: Sequence[Places]) -> Scene:
         plane, points = _joined(groups).in_plane(reading.work_crs, engine)
         ends = accumulate(len(group.points) for group in groups)
@@ -51,14 +48,10 @@ def run_study(
         return Scene(groups, parts, plane, layers, question, options.routing, reading.work_crs)
 
     def solve(scene: Scene) -> list[Result]:
-        nonlocal streets
         with stage(0.1):
             task = pose(scene)
-            streets = streets or (RealStreets(scene) if options.routing.on_streets else None)
-        with stage(0.3 if streets else 0.9):
-            results = compare(task)
-        with stage(0.6 if streets else 0):
-            return streets.added_to(results, scene) if streets else results
+        with stage(0.9):
+            return compare(task)
 
     @contextmanager
     def naming(group: Places) -> Iterator[None]:

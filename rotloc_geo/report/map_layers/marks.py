@@ -12,8 +12,7 @@ from ...study.outputs import styles
 from ...study.outputs.sites import Figures
 from ...study.outputs.words import Rows, number, position
 from ...study.solving.curve import per_cent_more
-from ...study.tasks.one_site import Ranking
-from ...study.tasks.plots import Plots
+from ...study.tasks.given_sites import Plots, Ranking, n_new
 from .theme import Shape, Theme, Turning, caption
 from .view import View
 
@@ -78,11 +77,11 @@ def plots(view: View) -> Iterator[Theme]:
     def facts(row: int) -> Rows:
         found = [("Plot", caption(names[row]))]
         if ranking:
-            found += [
-                ("Rank", f"{row + 1} of {len(names):,}"),
-                ("Its best bearing", f"{ranking.bearings[row]:.1f}°"),
-                ("Above the best", f"{per_cent_more(ranking.costs[row], ranking.costs[0]):.2f} %"),
-            ]
+            found.append(("Rank", f"{row + 1} of {len(names):,}"))
+            if ranking.bearings is not None:
+                found.append(("Its best bearing", f"{ranking.bearings[row]:.1f}°"))
+            extra = per_cent_more(ranking.costs[row], ranking.costs[0])
+            found.append(("Above the best", f"{extra:.2f} %"))
         return found
 
     yield Theme(
@@ -157,7 +156,8 @@ def _service(view: View, site: Figures) -> Rows:
 
 def ideal_sites(view: View) -> Iterator[Theme]:
     """Beside sites on the existing streets: where they would go if the streets were a new grid."""
-    points = np.concatenate([view.here(one.result, one.result.best.sites) for one in view.drawings])
+    ideal = [one.result for one in view.drawings]
+    points = np.concatenate([view.here(one, one.best.sites[: n_new(one)]) for one in ideal])
     yield Theme(
         f"Best site{'s' * (len(points) > 1)} on an ideal grid, for comparison",
         Shape.DIAMOND,

@@ -28,6 +28,7 @@ _ON_STREETS = (
     ground.lines,
     proposal.routes,
     marks.places,
+    marks.plots,
     marks.ideal_sites,
     marks.sites,
 )

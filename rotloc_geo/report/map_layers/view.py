@@ -13,7 +13,7 @@ from ...study.geography.geodesy import separation
 from ...study.outputs.study import Study
 from ...study.outputs.words import rounded_length
 from ...study.solving.result import Result
-from ...study.tasks.one_site import Ranking
+from ...study.tasks.given_sites import Ranking
 from .theme import caption
 
 _MOST_DETAILED = 12  # groups, for which grid, path and zones are drawn

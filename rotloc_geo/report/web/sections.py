@@ -16,7 +16,7 @@ from ...study.outputs.study import Study
 from ...study.outputs.trip_lengths import longest_trip, shares_within
 from ...study.outputs.words import Rows, number, rounded_length
 from ...study.solving.curve import per_cent_more
-from ...study.tasks.one_site import Ranking
+from ...study.tasks.given_sites import Ranking
 from ...text import one_line
 from ...version import VERSION
 from ..map_layers.view import View
@@ -146,25 +146,24 @@ def settings(study: Study, names: Mapping[str, str], more: Rows) -> Rows:
 
 
 def _plots(study: Study) -> list[list[str]]:
-    ranking = study.results[0].found(Ranking)
+    answer = study.drawings[0].answer
+    ranking = answer.found(Ranking)
     if ranking is None or len(study.results) > 1:
         return []
-    weight = float(study.results[0].places.weights.sum())
-    is_total, unit = study.summary["objective"] == "minisum", study.summary["unit"]
-    rows = zip(id_texts(ranking.plots.ids), ranking.bearings, ranking.costs)
-    return [
-        ["Rank", "Plot", "Its best bearing", "Mean trip" if is_total else "Cost", "Above the best"],
-        *(
-            [
-                str(rank),
-                str(name),
-                f"{bearing:.2f}°",
-                rounded_length(cost / weight, unit) if is_total else number(cost),
-                f"{per_cent_more(cost, ranking.costs[0]):.2f} %",
-            ]
-            for rank, (name, bearing, cost) in enumerate(rows, 1)
-        ),
-    ]
+    weight = float(answer.places.weights[answer.served_by >= 0].sum())
+    costs, unit = ranking.costs, study.summary["unit"]
+    columns = {
+        "Rank": [str(rank + 1) for rank in range(len(costs))],
+        "Plot": list(map(str, id_texts(ranking.plots.ids))),
+    }
+    if ranking.bearings is not None:
+        columns["Its best bearing"] = [f"{bearing:.2f}°" for bearing in ranking.bearings]
+    if study.summary["objective"] == "minisum":
+        columns["Mean trip"] = [rounded_length(cost / weight, unit) for cost in costs]
+    else:
+        columns["Cost"] = list(map(number, costs))
+    columns["Above the best"] = [f"{per_cent_more(cost, costs[0]):.2f} %" for cost in costs]
+    return [list(columns), *map(list, zip(*columns.values()))]
 
 
 def _table(rows: Sequence[Sequence[str]], most: int = _MOST_ROWS) -> str:

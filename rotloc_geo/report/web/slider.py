@@ -16,7 +16,7 @@ from ...study.solving.compare import StreetsGrid
 from ...study.solving.curve import per_cent_more
 from ...study.solving.result import Result
 from ...study.solving.task import CURVE_BEARINGS
-from ...study.tasks.several_sites import Existing
+from ...study.tasks.given_sites import Existing
 from ..map_layers.view import View
 from .coordinates import PageCoordinates
 
@@ -37,7 +37,7 @@ def slider_data(view: View, coordinates: PageCoordinates) -> dict[str, Any]:
         travel = np.sum(
             [load * _mean_trips(r)[own] for r, own, load in zip(results, rows, loads)], 0
         )
-    means = travel / sum(loads)
+    means = np.where(np.isnan(costs), np.nan, travel / sum(loads))
     mean = float(np.average([figures["mean_dist"] for figures in view.figures], weights=loads))
     chosen = int(abs(bearings - first.best.bearing).argmin()) if one_grid else None
     extra = per_cent_more(costs, sum(result.best.cost for result in results))

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Mask, Points
 from .land import Land
 from .segments import NO_SEGMENTS, Segments
+from .sight import Corners
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,12 @@ class Barriers:
     def walls(self) -> Segments:
         return self.shores + self.lines
 
+    @cached_property
+    def corners(self) -> Corners:
+        return Corners(self.walls)
+
     def holds(self, points: Points) -> Mask:
+        """Whether each point is inside a polygon, and not on its edge."""
         if not self.rings:
             return np.zeros(len(points), bool)
         inside, on_edge = Land(self.rings).locate(points, 1e-9 * self.shores.lengths.max())

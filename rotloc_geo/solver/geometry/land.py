@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Mask, Points, run_indices
+from .segments import NO_SEGMENTS, Segments
 
+_ROUNDING = 1e-12  # of a coordinate
 _PAIRS = 1 << 20  # of an edge and a site, held at once
 
 
 class Land:
-    """A region given by closed rings that do not cross: its shores and those of its holes."""
+    """A region given by closed rings that do not cross: its outlines and those of its holes."""
 
     def __init__(self, rings: Sequence[Points]) -> None:
-        self.starts = np.concatenate([ring[:-1] for ring in rings])
-        self.ends = np.concatenate([ring[1:] for ring in rings])
+        self.starts = np.concatenate([np.empty(0, complex), *(ring[:-1] for ring in rings)])
+        self.ends = np.concatenate([np.empty(0, complex), *(ring[1:] for ring in rings)])
         self._lows = np.minimum(self.starts.imag, self.ends.imag)
         self._highs = np.maximum(self.starts.imag, self.ends.imag)
 
     def holds(self, sites: Points) -> Mask:
-        """The edge itself is allowed too."""
+        """Whether each site is inside the region or on its edge."""
         inside, on_edge = self.locate(sites, 0.0)
         return inside | on_edge
 
@@ -49,3 +52,34 @@ class Land:
             beside = (product.real <= 0) & (abs(product.imag) <= slack * abs(b - a))
             on_edge[site[beside | (abs(a) <= slack)]] = True
         return crossings % 2 == 1, on_edge
+
+
+@dataclass(frozen=True)
+class AllowedLand:
+    """The one filter for plots, junctions and points on streets. With no regions, it allows all.
+
+    Each region is asked alone, so that an edge which two of them have in common is allowed too.
+    """
+
+    inside: Sequence[Land] = ()  # a site must lie in each of these
+    outside: Sequence[Land] = ()  # and in none of these, though it may be on their edges
+    slack: float = 0.0  # how far a point may be from an edge and still lie on it
+
+    def __bool__(self) -> bool:
+        return bool(self.inside or self.outside)
+
+    def allows(self, sites: Points) -> Mask:
+        allowed = np.ones(len(sites), bool)
+        for region in (*self.inside, *self.outside):
+            slack = max(self.slack, _ROUNDING * abs(region.starts).max(initial=0))
+            within, on_edge = region.locate(sites, slack)
+            allowed &= on_edge | (within if region in self.inside else ~within)
+        return allowed
+
+    @property
+    def borders(self) -> Segments:
+        """The edges of all the regions."""
+        edges = sum(
+            (Segments(r.starts, r.ends) for r in (*self.inside, *self.outside)), NO_SEGMENTS
+        )
+        return edges[edges.starts != edges.ends]

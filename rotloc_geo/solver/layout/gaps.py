@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Ints, Mask, Points
 from ..geometry.barriers import Barriers
 from ..geometry.segments import NO_SEGMENTS, Segments
-from ..travel.access import AccessPoints
+from ..travel.access import distances_to
 
 _ROUNDING = 1e-6  # as a share of a length, or as a cosine
 _FACING = -np.cos(np.radians(20))  # two edges face each other if they run this nearly opposite
@@ -30,7 +30,7 @@ def narrow_passages(barriers: Barriers, boundary: Sequence[Points], width: float
     across = Segments(ends[:, 0], ends[:, 1])
     # Where two sides come closest, nothing else reaches into the circle that spans the gap.
     middles = across.at(np.array(0.5))
-    room = AccessPoints.among(middles, Barriers(lines=walls + edge)).clear
+    room = distances_to(walls + edge, middles)
     return across[(room >= across.lengths / 2 * (1 - _ROUNDING)) & ~barriers.holds(middles)]
 
 

@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints, Mask, Points, run_indices
 from ..geometry.barriers import Barriers
 from ..geometry.grid import turn
 from ..geometry.segments import NO_SEGMENTS, Segments
-from ..travel.access import AccessPoints
+from ..travel.access import distances_to
 from ..travel.graph import Graph, noded
 from ..travel.junctions import edge_levels, street_graph, with_new_streets
 
@@ -101,7 +101,7 @@ class Lattice:
         """A dead end right on a barrier line is drawn back a hair, or it would be a gate."""
         graph = street_graph(self.streets, self.snap, self.barriers.walls)
         _, ends, roots = _dead_ends(graph)
-        on_line = AccessPoints.among(graph.nodes[ends], Barriers(lines=self.barriers.lines)).clear
+        on_line = distances_to(self.barriers.lines, graph.nodes[ends])
         nodes = graph.nodes.copy()
         nodes[ends] = np.where(on_line < 0.005 * self.snap, roots, nodes[ends])
         return replace(graph, nodes=nodes)
@@ -151,7 +151,7 @@ class Lattice:
     def ends_in_barriers(self) -> Points:
         """The dead ends of kept streets that are too far inside a barrier to be tied in."""
         tips = self._loose_ends.tips[self._loose_ends.are_wet]
-        far: Points = tips[AccessPoints.among(tips, self.barriers).clear > self.snap]
+        far: Points = tips[distances_to(self.barriers.walls, tips) > self.snap]
         return far
 
     @cached_property

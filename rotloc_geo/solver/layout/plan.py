@@ -1,4 +1,4 @@
-"""The places on one layout: who is served, from which junctions, and which streets to build."""
+"""Pricing one layout: which places are served, from which sites, and which streets to build."""
 
 from __future__ import annotations
 
@@ -9,139 +9,147 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, Points
 from ..geometry.grid import turn
-from ..geometry.land import Land
 from ..problem import ALL_SERVED, Unserved
-from ..travel.access import AccessLinks, AccessPoints
-from ..travel.routing import Router, Routes
-from ..travel.sites import Sites, best_sites, descend, nodes_near, priced
+from ..siting import Siting
+from ..travel.access import AccessPoints
+from ..travel.graph import Graph
+from ..travel.network import Network
+from ..travel.routing import NetworkSites, Routes
 from .lattice import Lattice, Layout
 
 _FARTHER = 8  # street widths that a place may walk past a street that leads to no site
+_SMALL = 200_000  # pairs of a site and a place, up to which a final choice tries them all
 
 
 @dataclass(frozen=True)
 class PricedLayout:
-    """All that is needed to lay it out again, and what it costs."""
+    """All that is needed to lay a plan out again, and what it costs."""
 
     bearing: float  # of the blocks' long side
     anchor: complex
-    sites: Points
+    sites: Points  # the new ones
     cost: float  # of the places that are served
+    mean: float  # their mean trip
     unserved: Unserved
 
     @property
-    def merit(self) -> tuple[float, float]:
+    def merit(self) -> tuple[float, ...]:
         """Lower is better. It is rounded, so that the last digits of a sum decide nothing."""
-        return float(f"{self.unserved.per_cent:.9e}"), float(f"{self.cost:.10e}")
+        figures = f"{self.unserved.per_cent:.9e}", f"{self.cost:.10e}", f"{self.mean:.7e}"
+        return tuple(map(float, figures))
 
 
 @dataclass(frozen=True)
 class Planner:
+    """Lays out the lattice at any bearing and offset, and chooses the sites on its streets."""
+
     lattice: Lattice
-    walkers: AccessPoints
+    places: AccessPoints
     weights: Floats
-    sitable: Land
-    count: int
-    seed: int
+    siting: Siting
 
     def plan(
-        self, bearing: float, anchor: complex, hints: Sequence[Points] = ()
+        self, bearing: float, anchor: complex, hints: Sequence[Points] = (), *, final: bool = False
     ) -> PricedLayout | None:
-        """With the best sites near one of the hinted sets, or with no hints the best anywhere.
+        """Price a layout with the best sites near one of the hinted sets, or else anywhere.
 
-        None where too few junctions are allowed.
+        A `final` choice of sites gets more work. Returns None if too few sites are on offer.
         """
-        layout = self.lattice.lay_out(bearing, anchor)
-        joins, junctions = self._join(layout)
-        if len(junctions) < self.count or not self.weights[joins.edges >= 0].any():
+        siting = self.siting
+        graph, offered, existing = _with_sites(self.lattice.lay_out(bearing, anchor).graph, siting)
+        network, offered = self._connect(graph, offered, existing)
+        if len(offered) < siting.count or not self.weights[network.joined].any():
             return None
-        router, found = Router(layout.graph, joins, self.weights), None
+        model, found = siting.pose(network, self.weights, offered, existing), None
         if hints:
-            starts = [nodes_near(router, junctions, hint) for hint in hints]
+            starts = [model.nearest_candidates(hint) for hint in hints]
             if len(starts) > 1:
-                starts.sort(key=lambda start: priced(router, start).cost)
-            found = descend(router, junctions, starts[0])
-        # The hints may have left a part of the plan with no site.
-        if found is None or _misses_a_piece(router, found):
-            found = best_sites(router, junctions, self.count, self.seed)
-        if _misses_a_piece(router, found):
-            found = descend(router, junctions, _one_on_each_piece(router, junctions, found.nodes))
-        cost = found.cost if found.cost > 1e-9 * self.lattice.snap * router.weights.sum() else 0.0
-        return PricedLayout(
-            bearing, anchor, layout.graph.nodes[found.nodes], cost, self._unserved(joins)
+                starts.sort(key=lambda start: model.price(start).cost)
+            found = model.improve(starts[0])
+        # The hints may have left a part of the plan with no site, and so may a search on a sample.
+        if found is None or found.cost == np.inf:
+            is_small = len(offered) * len(model.weights) <= _SMALL
+            found = model.solve() if final and is_small else model.search()
+        if found.cost == np.inf:
+            found = model.improve(_one_on_each_piece(graph, offered, existing, found.sites))
+        served = float(model.weights.sum())
+        cost, total = (
+            (found.cost, found.total) if found.total > 1e-9 * graph.snap * served else (0, 0)
         )
+        sites = offered.points[found.sites]
+        return PricedLayout(bearing, anchor, sites, cost, total / served, self._unserved(network))
 
-    def build(self, plan: PricedLayout, everyone: AccessPoints) -> tuple[Layout, Routes]:
+    def build(self, plan: PricedLayout, everyone: AccessPoints) -> tuple[Layout, Network, Routes]:
         """Lay the plan out with only the streets that reach a site, and route these places on it.
 
         They may include places with no weight, which the search leaves out.
         """
-        layout = self.lattice.lay_out(plan.bearing, plan.anchor)
-        graph, grain = layout.graph, complex(turn(plan.bearing))
-        sites = np.array([abs(graph.nodes - site).argmin() for site in plan.sites])
-        live = np.isin(graph.pieces, graph.pieces[np.isin(graph.links, sites).any(axis=0)])
-        joins = self._onto(layout, live, everyone, everyone.join(graph.edges))
-        routes = Routes(graph, everyone.points, joins, sites, grain)
-        useful = self._useful(layout, routes, live)
-        edges = np.where(joins.edges < 0, -1, useful.cumsum()[joins.edges] - 1)
-        layout = replace(layout, graph=graph.keeping(useful))
-        return layout, replace(routes, graph=layout.graph, joins=joins._replace(edges=edges))
+        layout, siting = self.lattice.lay_out(plan.bearing, plan.anchor), self.siting
+        if siting.plots:
+            siting = replace(siting, plots=siting.plots[_nearest(siting.plots.points, plan.sites)])
+        graph, offered, existing = _with_sites(layout.graph, siting)
+        sites, grain = (
+            offered[_nearest(offered.points, plan.sites)] + existing,
+            complex(turn(plan.bearing)),
+        )
+        live = np.isin(graph.pieces, _pieces_of(graph, sites))
+        network = Network(graph, everyone, everyone.join(graph.edges)).moved_onto(
+            live, self._farther
+        )
+        layout = replace(layout, graph=graph)
+        network = network.keeping(self._useful(layout, network.routes(sites, grain), live))
+        return replace(layout, graph=network.graph), network, network.routes(sites, grain)
 
-    def _unserved(self, joins: AccessLinks) -> Unserved:
-        lost = joins.edges < 0
+    @property
+    def _farther(self) -> float:
+        """How much farther a place may walk if its nearest street leads to no site.
+
+        A straight walk is shorter than the way along streets, so with no such limit a layout could
+        gain by leaving streets unconnected. A place that must walk farther still is unserved.
+        """
+        lattice = self.lattice
+        return float(min(np.hypot(lattice.long, lattice.short), _FARTHER * lattice.width))
+
+    def _unserved(self, network: Network) -> Unserved:
+        lost = ~network.joined
         if not lost.any():
             return ALL_SERVED
         share = float(self.weights[lost].sum() / self.weights.sum())
         return Unserved(100 * share, np.packbits(lost).tobytes())
 
-    def _join(self, layout: Layout) -> tuple[AccessLinks, Ints]:
-        """Give the sites the pieces of street that serve most; and those pieces' junctions."""
-        graph = layout.graph
-        allowed = graph.degrees > 2
-        allowed[allowed] = self.sitable.holds(graph.nodes[allowed])
-        pieces, nearest = graph.pieces, self.walkers.join(graph.edges)
-        offered = np.unique(pieces[allowed[graph.links].any(axis=0)])
-        live, joins = np.zeros(len(pieces), bool), nearest._replace(edges=nearest.edges * 0 - 1)
-        for taken in range(min(self.count, len(offered))):
-            waiting = (joins.edges < 0) & (nearest.edges >= 0)
-            at_stake = np.bincount(
-                pieces[nearest.edges[waiting]], self.weights[waiting], pieces.max() + 1
-            )[offered]
-            if taken and not at_stake.any():
-                break
-            live |= pieces == offered[at_stake.argmax()]
-            joins = self._onto(layout, live, self.walkers, nearest)
-        reached = np.zeros(len(allowed), bool)
-        reached[graph.links[:, live]] = True
-        return joins, np.flatnonzero(allowed & reached)
+    def _connect(
+        self, graph: Graph, offered: NetworkSites, existing: NetworkSites
+    ) -> tuple[Network, NetworkSites]:
+        """Join the places to the pieces of street that get a site, and offer only those pieces.
 
-    def _onto(
-        self, layout: Layout, live: Mask, walkers: AccessPoints, nearest: AccessLinks
-    ) -> AccessLinks:
-        """Join the places to the `live` streets, which are those that lead to a site.
-
-        A straight walk is shorter than the way along streets, so a layout could gain by leaving
-        streets unconnected. A place whose nearest street is one of those may therefore walk only
-        a little farther, and is otherwise unserved.
+        They are the pieces of the existing sites, and for each new site the one that serves most.
         """
-        stray = np.flatnonzero(nearest.edges >= 0)
-        stray = stray[~live[nearest.edges[stray]]]
-        if not len(stray):
-            return nearest
-        edges, shares, legs = (array.copy() for array in nearest)
-        lattice = self.lattice
-        most = legs[stray] + min(np.hypot(lattice.long, lattice.short), _FARTHER * lattice.width)
-        again = walkers[stray].join(layout.graph.edges[live], most)
-        edges[stray] = np.where(again.edges < 0, -1, np.flatnonzero(live)[again.edges])
-        shares[stray], legs[stray] = again.shares, again.legs
-        return AccessLinks(edges, shares, legs)
+        nearest = Network(graph, self.places, self.places.join(graph.edges))
+        piece_of, live = _pieces_of(graph, offered), _pieces_of(graph, existing)
+        network = (
+            nearest.moved_onto(np.isin(graph.pieces, live), self._farther) if len(live) else None
+        )
+        for _ in range(self.siting.count):
+            waiting = nearest.joined & ~network.joined if network else nearest.joined
+            homes, others = (
+                graph.pieces[nearest.links.edges[waiting]],
+                np.setdiff1d(piece_of, [-1, *live]),
+            )
+            at_stake = np.bincount(homes, self.weights[waiting], len(graph.nodes))[others]
+            if not len(others) or (
+                not at_stake.any() and np.isin(piece_of, live).sum() >= self.siting.count
+            ):
+                break
+            live = np.append(live, others[at_stake.argmax()])
+            network = nearest.moved_onto(np.isin(graph.pieces, live), self._farther)
+        return network or nearest, offered[np.isin(piece_of, live) & (piece_of >= 0)]
 
     def _useful(self, layout: Layout, routes: Routes, live: Mask) -> Mask:
         """The `live` streets, without the links and short dead ends that no trip uses."""
         graph, edges = layout.graph, layout.graph.edges
         needed = layout.kept | (np.add(*routes.traffic(np.ones(len(routes.points)))) > 0)
-        needed[routes.joins.edges[routes.served]] = True
-        needed |= np.isin(graph.links, routes.sites).any(axis=0)
+        needed[routes.links.edges[routes.served]] = True
+        needed |= np.isin(graph.links, routes.sites.nodes).any(axis=0)
         useful: Mask = live & (needed | ~layout.spare)
         heading = (edges.ends - edges.starts) * turn(layout.bearing)
         sides = np.where(
@@ -155,16 +163,35 @@ class Planner:
             useful &= ~stubs
 
 
-def _misses_a_piece(router: Router, sites: Sites) -> bool:
-    """Whether the cost includes the router's stand-in for a trip that cannot be made."""
-    return bool(sites.cost >= router.far * router.weights.min())
+def _with_sites(graph: Graph, siting: Siting) -> tuple[Graph, NetworkSites, NetworkSites]:
+    """Return the graph with the plots or junctions that are on offer, and the existing sites."""
+    given = siting.plots + siting.existing if siting.plots else siting.existing
+    links, nodes = given.join(graph.edges), np.zeros(0, np.intp)
+    if given:
+        graph, nodes = graph.split(*links.positions)
+    sites = NetworkSites.linked(given.points, links, nodes)
+    if siting.plots:
+        return (graph, *sites.divided(len(siting.plots)))
+    junctions = NetworkSites.at_nodes(graph, np.flatnonzero(graph.degrees > 2))
+    return graph, junctions[siting.allowed.allows(junctions.points)], sites
 
 
-def _one_on_each_piece(router: Router, junctions: Ints, sites: Ints) -> Ints:
-    """As many sites as these, with at least one on each connected piece that has junctions."""
-    graph = router.graph
-    piece_of = np.zeros(len(graph.nodes), np.intp)
-    piece_of[graph.links] = graph.pieces
-    offered = np.append(sites, junctions)
-    firsts = offered[np.unique(piece_of[offered], return_index=True)[1]]
-    return np.append(firsts, sites[~np.isin(sites, firsts)])[: len(sites)]
+def _pieces_of(graph: Graph, sites: NetworkSites) -> Ints:
+    """Return the connected piece that each site is on, or −1 if it can reach no street."""
+    pieces = np.full(len(graph.nodes) + 1, -1)
+    pieces[graph.links] = graph.pieces
+    return pieces[sites.nodes]
+
+
+def _one_on_each_piece(
+    graph: Graph, offered: NetworkSites, existing: NetworkSites, sites: Ints
+) -> Ints:
+    """Return as many sites as these, with at least one on each piece that has no existing site."""
+    candidates = np.append(sites, np.arange(len(offered)))
+    pieces, firsts = np.unique(_pieces_of(graph, offered)[candidates], return_index=True)
+    needed = candidates[firsts[~np.isin(pieces, _pieces_of(graph, existing))]]
+    return np.append(needed, sites[~np.isin(sites, needed)])[: len(sites)]
+
+
+def _nearest(points: Points, wanted: Points) -> Ints:
+    return np.array([abs(points - point).argmin() for point in wanted])

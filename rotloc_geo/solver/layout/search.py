@@ -16,8 +16,8 @@ from ...errors import InputError
 from ...progress import stage, track
 from ..arrays import Points
 from ..geometry.grid import Span, fold, turn
+from ..models.median import sample
 from ..rotated.problems.minisum import Minisum
-from ..travel.sites import sample
 from .plan import Planner, PricedLayout
 
 STEP = 2.0  # degrees between the bearings of the scan
@@ -35,10 +35,12 @@ class Search:
 
     def __init__(self, planner: Planner, anchors: Points, period: float) -> None:
         self._full, self._anchors, self._period = planner, anchors, period
-        places, weights = sample(planner.walkers.points, planner.weights, _SAMPLE)
+        places, weights = sample(planner.places.points, planner.weights, _SAMPLE)
+        if planner.siting.model.is_minimax:
+            weights = planner.weights[places]  # the worst trip is one place's own
         self._rough = planner
         if len(places) < len(planner.weights):
-            self._rough = replace(planner, walkers=planner.walkers[places], weights=weights)
+            self._rough = replace(planner, places=planner.places[places], weights=weights)
         self._scanned: dict[float, PricedLayout] = {}  # on the sample
         self._fixed: set[float] = set()
         self._searched: set[Span] = set()
@@ -103,13 +105,15 @@ class Search:
 
     def _first(self, bearing: float) -> PricedLayout:
         with stage(0):
-            free = Minisum(self._rough.walkers.points, self._rough.weights)
+            free = Minisum(self._rough.places.points, self._rough.weights)
             anchors = np.append(free.place(np.array([bearing])).sites, self._anchors)
         plans = [self._rough.plan(bearing, anchor) for anchor in anchors.tolist()]
         if not any(plans):
+            siting = self._full.siting
+            what = "plots" if siting.plots else "junctions"
             raise InputError(
-                f"A grid at bearing {bearing:g}° has too few junctions for "
-                f"{self._full.count} site{'s' * (self._full.count > 1)} that the places can reach. "
+                f"A grid at bearing {bearing:g}° has too few {what} for "
+                f"{siting.count} site{'s' * (siting.count > 1)} that the places can reach. "
                 "Choose a smaller --block, or check --boundary, --barriers, --within and --avoid."
             )
         return _best(plans)
@@ -181,7 +185,7 @@ class Search:
     def _finish(self, plan: PricedLayout) -> None:
         """With the best sites on the whole plan, for all places."""
         self._note(self._on_all(plan))
-        self._note(self._full.plan(plan.bearing, plan.anchor))
+        self._note(self._full.plan(plan.bearing, plan.anchor, final=True))
 
     def _note(self, plan: PricedLayout | None) -> None:
         if plan:

@@ -38,7 +38,7 @@ class Graph:
 
     def matrix(self, lengths: Floats) -> Any:
         both_ways = np.hstack([self.links, self.links[::-1]])
-        return _matrix(both_ways, np.tile(lengths, 2), len(self.nodes))
+        return link_matrix(both_ways, np.tile(lengths, 2), len(self.nodes))
 
     def keeping(self, edges: Mask) -> Graph:
         """The nodes keep their numbers."""
@@ -224,7 +224,8 @@ def _simple(nodes: Points, links: Ints, sources: Ints, snap: float) -> Graph:
     return Graph(nodes, links[:, first], sources[first], snap)
 
 
-def _matrix(links: Ints, values: Floats, size: int) -> Any:
+def link_matrix(links: Ints, values: Floats, size: int) -> Any:
+    """Return the sparse matrix of these one-way links, as SciPy's graph routines take it."""
     from scipy.sparse import csr_matrix
 
     order = links[0].argsort(kind="stable")
@@ -238,6 +239,6 @@ def _labels(links: Ints, size: int) -> Ints:
 
     if not links.size:
         return np.arange(size)
-    linked = _matrix(links, np.ones(links.shape[1]), size)
+    linked = link_matrix(links, np.ones(links.shape[1]), size)
     labels: Ints = connected_components(linked, directed=False)[1].astype(np.intp)
     return labels

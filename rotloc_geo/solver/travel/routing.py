@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,55 +9,67 @@ from typing import Any
 import numpy as np
 
 from ...progress import pulse
-from ..arrays import Floats, Ints, Mask, Points
+from ..arrays import Array, Floats, Ints, Mask, Points
 from .access import AccessLinks
-from .graph import Graph
-
-_CELLS = 1 << 22  # of a table of distances, held at once
+from .graph import Graph, link_matrix
 
 
-def _dijkstra(matrix: Any, **settings: Any) -> Any:
-    from scipy.sparse.csgraph import dijkstra
+def dijkstra(matrix: Any, **settings: Any) -> Any:
+    from scipy.sparse import csgraph
 
     pulse()
-    return dijkstra(matrix, **settings)
+    return csgraph.dijkstra(matrix, **settings)
 
 
-class Router:
-    """Prices sites for the places that have joined the graph and have a weight."""
+@dataclass(frozen=True)
+class NetworkSites:
+    """Sites or candidates on a graph. Each stands on a node, or walks to one by its access link."""
 
-    def __init__(self, graph: Graph, joins: AccessLinks, weights: Floats) -> None:
-        self.graph, self.matrix = graph, graph.matrix(graph.edges.lengths)
-        counted = (joins.edges >= 0) & (weights > 0)
-        edges, shares = joins.edges[counted], joins.shares[counted]
-        self.weights, self.positions = weights[counted], graph.edges[edges].at(shares)
-        self.walked = float(np.dot(self.weights, joins.legs[counted]))
-        # Stands for no way through. It is finite, so that sums of trips can still be compared.
-        self.far = 1e6 * float(graph.edges.lengths.sum())
-        self._ends = graph.links[:, edges]
-        self._offsets = np.array([shares, 1 - shares]) * graph.edges.lengths[edges]
+    points: Points
+    nodes: Ints  # −1 for one that can reach no street
+    walks: Floats  # infinite for one that can reach no street
 
-    def only(self, places: Ints, weights: Floats) -> Router:
-        """For some of the places, with other weights."""
-        some = copy(self)
-        some.weights, some.positions = weights, self.positions[places]
-        some._ends, some._offsets = self._ends[:, places], self._offsets[:, places]
-        return some
+    @classmethod
+    def at_nodes(cls, graph: Graph, nodes: Ints) -> NetworkSites:
+        return cls(graph.nodes[nodes], nodes, np.zeros(len(nodes)))
 
-    def reach(self, sources: Ints) -> Floats:
-        """From each of these nodes to every node."""
-        lengths: Floats = np.minimum(_dijkstra(self.matrix, indices=sources), self.far)
-        return lengths
+    @classmethod
+    def linked(cls, points: Points, links: AccessLinks, nodes: Ints) -> NetworkSites:
+        """`nodes` are those at the ends of the links that reach a street."""
+        every = np.full(len(points), -1)
+        every[links.edges >= 0] = nodes
+        return cls(points, every, links.lengths)
 
-    def to_places(self, reach: Floats) -> Floats:
-        """From each source to where each place joins."""
-        (first, second), (to_first, to_second) = self._ends, self._offsets
-        lengths: Floats = np.minimum(reach[:, first] + to_first, reach[:, second] + to_second)
-        return lengths
+    def __len__(self) -> int:
+        return len(self.points)
 
-    def table(self, sources: Ints) -> Floats:
-        batches = np.array_split(sources, 1 + len(sources) * len(self.graph.nodes) // _CELLS)
-        return np.vstack([self.to_places(self.reach(some)) for some in batches if len(some)])
+    def __getitem__(self, which: Array | slice) -> NetworkSites:
+        return NetworkSites(self.points[which], self.nodes[which], self.walks[which])
+
+    def __add__(self, other: NetworkSites) -> NetworkSites:
+        points, nodes = np.append(self.points, other.points), np.append(self.nodes, other.nodes)
+        return NetworkSites(points, nodes, np.append(self.walks, other.walks))
+
+    def divided(self, count: int) -> tuple[NetworkSites, NetworkSites]:
+        """Return the first so many, and the rest."""
+        return self[:count], self[count:]
+
+
+def from_sites(graph: Graph, lengths: Floats, sites: NetworkSites) -> tuple[Floats, Ints, Ints]:
+    """For each node: how far its nearest site is, the next node on the way, and that site's number.
+
+    The last two are negative where there is none.
+    """
+    size, linked = len(graph.nodes), np.flatnonzero(sites.nodes >= 0)
+    # Each site is a further node, with one link that leads into the graph.
+    links = np.hstack([graph.links, graph.links[::-1], [size + linked, sites.nodes[linked]]])
+    matrix = link_matrix(
+        links, np.concatenate([lengths, lengths, sites.walks[linked]]), size + len(sites)
+    )
+    starts = size + np.arange(len(sites))
+    found = dijkstra(matrix, indices=starts, min_only=True, return_predecessors=True)
+    away, onward, site = (array[:size] for array in found)
+    return away, np.where(onward < size, onward, -1), site - size
 
 
 @dataclass(frozen=True)
@@ -67,18 +78,26 @@ class Routes:
 
     graph: Graph
     points: Points
-    joins: AccessLinks
-    sites: Ints  # nodes
+    links: AccessLinks
+    sites: NetworkSites
     grain: complex | None = None  # the turn of a grid, along which equally short trips are chosen
 
     @cached_property
     def lengths(self) -> Floats:
-        """With the walk. Not finite for a place that is cut off."""
-        reach = _dijkstra(
-            self.graph.matrix(self.graph.edges.lengths), indices=self.sites, min_only=True
+        """The whole trips, with their walks. That of a place which is cut off is infinite."""
+        tree = (
+            self._tree
+            if self.grain is None
+            else from_sites(self.graph, self.graph.edges.lengths, self.sites)
         )
-        lengths: Floats = self._by_either_end(reach).min(axis=0) + self.joins.legs
+        lengths: Floats = self._by_either_end(tree[0]).min(axis=0) + self.links.lengths
         return lengths
+
+    @property
+    def walks(self) -> Floats:
+        """The part of each trip that is off the streets, at both its ends."""
+        walks: Floats = self.links.lengths + self.sites.walks[self.served_by]
+        return walks
 
     @property
     def served(self) -> Mask:
@@ -88,16 +107,17 @@ class Routes:
     @cached_property
     def served_by(self) -> Ints:
         """The number of each place's site; −1 where it is cut off."""
-        numbers = np.full(len(self.graph.nodes), -1)
-        numbers[self.sites] = np.arange(len(self.sites))
-        return np.where(self.served, numbers[self._tree[2][self._entries].clip(0)], -1)
+        return np.where(self.served, self._tree[2][self._entries], -1).astype(np.intp)
 
     def loads(self, weights: Floats) -> Floats:
         return np.bincount(self.served_by[self.served], weights[self.served], len(self.sites))
 
-    def busiest_first(self, weights: Floats) -> Routes:
-        order = (-self.loads(weights)).argsort(kind="stable")
-        return self if len(order) == 1 else replace(self, sites=self.sites[order])
+    def busiest_first(self, weights: Floats, count: int) -> Routes:
+        """Return the same routes, with the first `count` sites in the order of their loads."""
+        if count == 1:
+            return self
+        order = (-self.loads(weights)[:count]).argsort(kind="stable")
+        return replace(self, sites=self.sites[order] + self.sites[count:])
 
     def mean(self, values: Floats, weights: Floats) -> float:
         """Over the places that are served."""
@@ -108,12 +128,12 @@ class Routes:
 
     def traffic(self, weights: Floats) -> tuple[Floats, Floats]:
         """For each edge: the weight that sets out along it, and that which passes through."""
-        (reach, onward, _), served = self._tree, self.served
-        feet = self.graph.edges[self.joins.edges].at(self.joins.shares)
+        (away, onward, _), served = self._tree, self.served
+        feet = self.graph.edges[self.links.edges].at(self.links.shares)
         rides = served & (abs(feet - self.graph.nodes[self._entries]) > 1e-6 * self.graph.snap)
-        joining = np.bincount(self.joins.edges[rides], weights[rides], len(self.graph.sources))
-        passing = np.bincount(self._entries[served], weights[served], len(reach)).tolist()
-        order = (-reach).argsort()
+        joining = np.bincount(self.links.edges[rides], weights[rides], len(self.graph.sources))
+        passing = np.bincount(self._entries[served], weights[served], len(away)).tolist()
+        order = (-away).argsort()
         order = order[onward[order] >= 0]
         for node, after in zip(order.tolist(), onward[order].tolist()):
             passing[after] += passing[node]
@@ -124,7 +144,7 @@ class Routes:
     def paths(self) -> tuple[Points, Ints]:
         """The vertices of the trips of those that are served, and the count in each."""
         nodes, bends, rows = self.graph.nodes, self._bends(), np.flatnonzero(self.served)
-        feet = self.graph.edges[self.joins.edges[rows]].at(self.joins.shares[rows])
+        feet = self.graph.edges[self.links.edges[rows]].at(self.links.shares[rows])
         owners, vertices = [np.arange(len(rows))] * 2, [self.points[rows], feet]
         moving, at = owners[0], self._entries[rows]
         while len(moving):
@@ -132,6 +152,9 @@ class Routes:
             owners.append(moving)
             vertices.append(nodes[at])
             moving, at = moving[bends[at] != at], bends[at][bends[at] != at]
+        site = self.sites[self.served_by[rows]]
+        owners.append(np.flatnonzero(site.walks > 0))
+        vertices.append(site.points[owners[-1]])
         owner = np.concatenate(owners)
         return np.concatenate(vertices)[owner.argsort(kind="stable")], np.bincount(owner)
 
@@ -143,26 +166,23 @@ class Routes:
             # On a grid most ways are equally short. Favour the streets that lead to a site.
             along = (edges.ends - edges.starts) / lengths
             aside = np.full(len(edges), np.inf)
-            for site in self.graph.nodes[self.sites]:
+            for site in self.graph.nodes[self.sites.nodes]:
                 aside = np.minimum(aside, abs(((edges.starts - site) / along).imag))
             leaning = 1 + 0.01 * abs((along * self.grain).real)
             lengths = lengths * (1 + 1e-7 * leaning * np.sqrt(aside / (aside.max() or 1)))
-        reach, onward, sites = _dijkstra(
-            self.graph.matrix(lengths), indices=self.sites, min_only=True, return_predecessors=True
-        )
-        return reach, onward, sites
+        return from_sites(self.graph, lengths, self.sites)
 
     @cached_property
     def _entries(self) -> Ints:
         """The first node of each trip."""
         side = self._by_either_end(self._tree[0]).argmin(axis=0)
-        entries: Ints = self.graph.links[side, self.joins.edges]
+        entries: Ints = self.graph.links[side, self.links.edges]
         return entries
 
-    def _by_either_end(self, reach: Floats) -> Floats:
-        edges, shares, _ = self.joins
+    def _by_either_end(self, away: Floats) -> Floats:
+        edges, shares, _ = self.links
         offsets = np.array([shares, 1 - shares]) * self.graph.edges.lengths[edges]
-        lengths: Floats = reach[self.graph.links[:, edges]] + offsets
+        lengths: Floats = away[self.graph.links[:, edges]] + offsets
         return lengths
 
     def _bends(self) -> Ints:

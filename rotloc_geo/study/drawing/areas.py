@@ -10,7 +10,8 @@ from ...solver.arrays import Points
 from ..geography import wkb
 from ..inputs.further_layers import Zoning
 from ..solving.result import Result
-from ..tasks.one_site import Ranking, Surface
+from ..tasks.given_sites import Ranking
+from ..tasks.one_site import Surface
 from .drawing import Drawing, hair
 
 

@@ -15,7 +15,7 @@ from ..inputs.places import id_texts
 from ..solving.curve import per_cent_more, split_curve
 from ..solving.result import FreeSites, Result
 from ..solving.task import CURVE_BEARINGS
-from ..tasks.several_sites import n_new
+from ..tasks.given_sites import n_new
 from .drawing import Drawing, hair
 
 EXACT_UP_TO = 5000  # distinct points

@@ -9,7 +9,7 @@ from functools import cached_property
 from ...options.display import Display
 from ..solving.result import Result
 from ..solving.travel import AlongStreets
-from ..tasks.on_streets import OnStreets
+from ..tasks.on_streets import answer_of
 from ..tasks.street_plan import StreetPlan
 from . import areas, streets, trips
 from .drawing import Drawing
@@ -39,7 +39,8 @@ class ResultDrawings:
 
     @cached_property
     def locus(self) -> list[Drawing]:
-        return locus(self.plan.ideal if self.plan else self.result, self.display.locus)
+        ideal = self.plan.ideal if self.plan else self.result
+        return locus(ideal, self.display.locus) if ideal else []
 
     @cached_property
     def zones(self) -> Drawing | None:
@@ -52,8 +53,7 @@ class ResultDrawings:
     @cached_property
     def answer(self) -> Result:
         """What a reader is shown first: the sites on the existing streets, if asked for."""
-        found = self.result.found(OnStreets)
-        return streets.along_streets(self.result, found) if found else self.result
+        return answer_of(self.result)
 
     @cached_property
     def answer_routes(self) -> Drawing:

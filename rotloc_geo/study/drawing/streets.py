@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from ...solver.arrays import Mask
@@ -13,18 +10,15 @@ from ...solver.layout.lattice import Layout
 from ...solver.travel.routing import Routes
 from ..geography import wkb
 from ..solving.result import Result
-from ..solving.travel import AlongStreets
 from ..tasks.blocks import whole_area
-from ..tasks.on_streets import OnStreets
 from ..tasks.street_plan import StreetPlan
 from .drawing import Drawing, hair
-from .tables import SERVICE
 from .trips import allocation
 
 
 def plan_streets(result: Result, plan: StreetPlan) -> Drawing:
     graph, breaks = plan.layout.graph, _breaks(plan.layout)
-    breaks[plan.routes.sites] = True
+    breaks[plan.routes.sites.nodes[plan.routes.sites.nodes >= 0]] = True
     line_of, nodes, counts = graph.lines(breaks)
     joining, through = plan.routes.traffic(result.places.weights)
     # Whoever comes in at one end of a line passes through all its edges.
@@ -76,26 +70,3 @@ def street_routes(result: Result, routes: Routes) -> Drawing:
     vertices[(counts.cumsum() - 1)[routes.lengths[served] <= hair(result)]] += 2 * hair(result)
     fields = {name: column[served] for name, column in allocation(result).fields.items()}
     return Drawing(fields, vertices, counts)
-
-
-def along_streets(result: Result, found: OnStreets) -> Result:
-    """The same places with their sites and trips on the existing streets, to draw as any result."""
-    routes, weights = found.routes, result.places.weights
-    sites, served = routes.graph.nodes[routes.sites], routes.served
-    costs = np.array([weights[served] @ routes.lengths[served]])
-    best = replace(result.best, costs=costs, sites=sites, ties=sites[:, None].repeat(4, axis=1))
-    return replace(result, travel=AlongStreets(routes, weights), best=best, findings=(found,))
-
-
-def network_sites(result: Result, network: dict[str, Any] | None) -> Drawing | None:
-    found = result.found(OnStreets)
-    if not (found and network):
-        return None
-    fields = {
-        **network,
-        **{key: [site[key] for site in network["sites"]] for key in ("load", "lon", "lat")},
-        **{name: [site[key] for site in network["sites"]] for name, key in SERVICE.items()},
-        "site": np.arange(len(network["sites"])) + 1,
-        "ideal_dist": network["ideal_site_mean_dist"],
-    }
-    return Drawing(fields, found.routes.graph.nodes[found.routes.sites])

@@ -9,17 +9,16 @@ import numpy as np
 from ..inputs.places import id_texts
 from ..solving.curve import per_cent_more
 from ..solving.result import Result
-from ..tasks.one_site import Ranking
+from ..tasks.given_sites import Ranking
 from .drawing import Drawing
 
 # The fields that differ from site to site, and their keys in the JSON.
-SERVICE = {
-    "n_served": "n_served",
+_OF_A_SITE = {
+    **{key: key for key in ("name", "load", "lon", "lat", "existing", "n_served")},
     "site_mean": "mean_dist",
     "site_max": "max_dist",
     "site_reach": "reach_pct",
 }
-_OF_A_SITE = {**{key: key for key in ("name", "load", "lon", "lat", "existing")}, **SERVICE}
 
 
 def ranked_candidates(result: Result) -> Drawing | None:
@@ -30,7 +29,7 @@ def ranked_candidates(result: Result) -> Drawing | None:
         "id": id_texts(ranking.plots.ids),
         "rank": np.arange(len(ranking.costs)) + 1,
         "bearing": ranking.bearings,
-        "angle": result.plane.angle(ranking.bearings),
+        "angle": None if ranking.bearings is None else result.plane.angle(ranking.bearings),
         "cost": ranking.costs,
         "extra_pct": per_cent_more(ranking.costs, result.best.cost),
     }
@@ -58,5 +57,6 @@ def sites(result: Result, figures: dict[str, Any], summary: dict[str, Any]) -> D
         "objective": summary["objective"],
         "st_bearing": figures["street_bearing"],
         "st_cost": figures["street_cost"],
+        "ideal_dist": figures.get("ideal_site_mean_dist"),
     }
     return Drawing(fields, result.best.sites)

@@ -8,7 +8,7 @@ from ...solver.geometry.grid import turn
 from ..inputs.flow_table import FlowTable
 from ..inputs.places import id_texts
 from ..solving.result import Result
-from ..tasks.several_sites import n_new
+from ..tasks.given_sites import n_new
 from .drawing import Drawing, hair
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from ...errors import InputError, flag
 from ...options.layers import FURTHER_LAYERS
 from ...options.option import Kind
 from ...options.reading import Reading
-from ...solver.arrays import Ints, Mask, Points
-from ...solver.geometry.land import Land
+from ...solver.arrays import Ints, Points
+from ...solver.geometry.land import AllowedLand, Land
 from ...solver.geometry.segments import NO_SEGMENTS, Segments
-from ...solver.travel.junctions import StreetLines
+from ...solver.travel.graph import Graph
+from ...solver.travel.junctions import StreetLines, street_graph
 from ..frontend import Crs, Engine, Source
 from ..geography import wkb
 from ..geography.crs import in_degrees, stated_crs, unit_size
@@ -32,8 +34,8 @@ from .non_data_rows import cad_fields
 from .places import Places, Survey, read_places
 
 SITE_LAYERS = ("candidates", "existing")
+MAX_SEGMENTS = 1_000_000  # of the existing streets, for routing
 _TRUE_TO = 1e-4  # metres by which a polygon's edge may stray in the plane
-_ROUNDING = 1e-13  # of a coordinate
 _FAR = 120  # degrees from the centre, past which a plane turns shapes inside out
 
 
@@ -71,21 +73,14 @@ class Zoning:
             )
         return Land(wkb.rings(land))
 
-    def allows(self, points: Points) -> Mask:
-        """Each layer is asked alone, so that an edge which they have in common is allowed too."""
-        allowed = np.ones(len(points), bool)
-        if self.within is not None:
-            allowed &= self._covered(self.within, points, edges=True)
-        return allowed & ~self._covered(self.avoid, points, edges=False)
+    @cached_property
+    def allowed(self) -> AllowedLand:
+        inside = [] if self.within is None else [self._region(self.within)]
+        return AllowedLand(inside, [self._region(self.avoid)] if self.avoid else [], self.slack)
 
-    def _covered(self, polygons: list[bytes], points: Points, *, edges: bool) -> Mask:
+    def _region(self, polygons: list[bytes]) -> Land:
         merged = wkb.decode([self.engine.overlay([polygons], [])]).polygons if polygons else []
-        if not merged:
-            return np.zeros(len(points), bool)
-        region = Land(wkb.rings(merged))
-        slack = max(self.slack, _ROUNDING * abs(region.starts).max())
-        inside, on_edge = region.locate(points, slack)
-        return inside | on_edge if edges else inside & ~on_edge
+        return Land(wkb.rings(merged))
 
 
 def _square_about(points: Points) -> wkb.Polygon:
@@ -100,6 +95,7 @@ class FurtherLayers:
         self._crs, self._reading, self.engine = survey.groups[0].crs, reading, engine
         self._shapes: dict[str, tuple[wkb.Parts, Crs | None]] = {}
         self._streets: dict[str, StreetLayer] = {}
+        self._graph: tuple[Plane, Graph] | None = None
         self._groups = survey.groups
         self._placement = Placement(survey.groups, engine, any_distance=bool(reading.work_crs))
         self.warnings: list[str] = []
@@ -147,6 +143,27 @@ class FurtherLayers:
             vertices = plane.inward(vertices, crs)
             return StreetLines.along(vertices, counts, streets.levels, at_vertices=streets.is_osm)
         return Segments.between(*carry(vertices, counts, lambda p: plane.inward(p, crs), 0.01))
+
+    def street_graph(self, plane: Plane) -> Graph:
+        """The graph of the existing streets. It is built once, and carried into later planes."""
+        if self._graph is None:
+            streets = self.segments("streets", plane)
+            if not 0 < len(streets) <= MAX_SEGMENTS:
+                raise InputError(
+                    f"The --streets have {len(streets):,} segments, and --on-streets takes from 1 "
+                    f"to {MAX_SEGMENTS:,}. Give the streets of the places' area only."
+                )
+            # A drawing's unit may be far more than a metre.
+            snap = 1.0 if plane.work else min(1.0, float(np.median(streets.lengths)) / 4)
+            self._graph = plane, street_graph(streets, snap)
+        first, graph = self._graph
+        if first is plane:
+            return graph
+        return replace(graph, nodes=plane.inward(first.outward(graph.nodes), first.source))
+
+    def is_osm(self, name: str) -> bool:
+        """Whether this layer of streets is OpenStreetMap data."""
+        return self._streets[name].is_osm
 
     def _warn(self, name: str, texts: Sequence[str]) -> None:
         self.warnings += [about_layer(name, text) for text in texts]

@@ -11,18 +11,14 @@ from ..inputs.flow_table import FlowTable
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.curve import per_cent_more, per_cent_saved, worst_row
 from ..solving.result import Result
-from ..tasks.several_sites import Existing
+from ..tasks.given_sites import Existing
+from ..tasks.on_streets import StreetSites, answer_of
 from .routed import network_figures, plan_figures
 from .sites import UNKNOWN, Figures, service, services, site_figures
 
 
 def figures(result: Result, reach: float | None) -> Figures:
-    best, curve, travel, trips = result.best, result.curve, result.travel, result.trips
-    overall = service(trips.weights, trips.lengths, reach)
-    own, flows = [overall], result.found(FlowTable)
-    if len(best.sites) > 1 or flows or not np.isfinite(trips.lengths).all():
-        rows, sites = travel.visits(trips)
-        own = services(sites, len(best.sites), trips.weights[rows], trips.lengths[rows], reach)
+    best, curve, on_streets = result.best, result.curve, result.found(StreetSites)
     worst, base_cost = worst_row(curve.totals, curve.unserved), result.base.cost_beside(best)
     return {
         "group": result.places.group,
@@ -31,11 +27,7 @@ def figures(result: Result, reach: float | None) -> Figures:
         "cost": best.cost,
         "base_cost": base_cost,
         "saving_pct": per_cent_saved(best.cost, base_cost),
-        "mean_dist": travel.mean(best),
-        "max_dist": overall["max_dist"],
-        "reach_pct": overall["reach_pct"],
-        "gap": best.gap,
-        "sites": _sites(result, best, own),
+        **_trips(result, reach),
         "n_features": result.places.n_features,
         "work_crs": result.plane.work and result.plane.work.name,
         "near_best": curve.near_best(result.span),
@@ -45,8 +37,29 @@ def figures(result: Result, reach: float | None) -> Figures:
         **_streets_grid(result),
         **_gain(result),
         "plan": plan_figures(result),
-        "network": network_figures(result, reach),
+        "network": on_streets and _on_streets(answer_of(result), on_streets, reach),
     }
+
+
+def _trips(result: Result, reach: float | None) -> Figures:
+    best, travel, trips = result.best, result.travel, result.trips
+    overall = service(trips.weights, trips.lengths, reach)
+    own, flows = [overall], result.found(FlowTable)
+    if len(best.sites) > 1 or flows or not np.isfinite(trips.lengths).all():
+        rows, sites = travel.visits(trips)
+        own = services(sites, len(best.sites), trips.weights[rows], trips.lengths[rows], reach)
+    return {
+        "mean_dist": travel.mean(best),
+        "max_dist": overall["max_dist"],
+        "reach_pct": overall["reach_pct"],
+        "gap": best.gap,
+        "sites": _sites(result, best, own),
+    }
+
+
+def _on_streets(answer: Result, found: StreetSites, reach: float | None) -> Figures:
+    cost = {"cost": answer.best.cost}
+    return {**cost, **_trips(answer, reach), **_gain(answer), **network_figures(found)}
 
 
 def _limits(result: Result) -> Figures:
@@ -77,11 +90,11 @@ def _gain(result: Result) -> Figures:
     alone = result.found(Existing)
     return {
         "existing_cost": alone and alone.cost,
-        "existing_mean_dist": alone and alone.cost / float(result.places.weights.sum()),
-        "gain_pct": alone and 0 - per_cent_more(result.best.cost, alone.cost),
+        "existing_mean_dist": alone and alone.mean,
+        "gain_pct": alone and per_cent_saved(result.best.cost, alone.cost),
     }
 
 
 def _sites(result: Result, optimum: Optimum, own: Sequence[Figures]) -> list[Figures]:
-    names, existing = result.travel.names(optimum), result.found(Existing)
+    names, existing = result.travel.names(optimum.sites), result.found(Existing)
     return site_figures(result.plane, optimum.sites, own, names, existing.count if existing else 0)

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..solving.curve import per_cent_more, per_cent_saved
-from . import on_streets
 from .sites import Figures
 from .study import Study
-from .words import length, number, position, would_cut_off
+from .words import length, number, position, rounded_length, would_cut_off
 
 SMALL = 2.0  # per cent of the cost, below which a difference hardly matters
 _SAME = 0.005  # per cent that prints as none
@@ -73,14 +72,9 @@ def headline(study: Study) -> str:
 
 
 def answer(study: Study) -> str:
-    if study.on_streets:
-        return on_streets.answer(study)
-    results, saving = study.summary["results"], savings(study)[0]
+    """Return the answer in one sentence."""
+    results, saving = study.answers, savings(study)[0]
     first = results[0]
-    if study.overall()["bearing"] is None:
-        sites = "site" if study.options.question.facilities == 1 else "sites"
-        each = f"Each of {len(results):,} groups has its own {sites} and grid"
-        return f"{each}, which {saving.clause()}."
     count = sum(not site["existing"] for one in results for site in one["sites"])
     new, site = "new " * bool(study.layers.existing), first["sites"][0]
     where = f"Put {count:,} {new}sites"
@@ -89,6 +83,13 @@ def answer(study: Study) -> str:
         where = f"Put the {new}site " + (
             f"on “{site['name']}”," if plot else f"at {position(site)}"
         )
+    if study.on_streets:
+        mean = rounded_length(study.overall_answer()["mean_dist"], study.summary["unit"])
+        return f"{where.rstrip(',')}, for a mean trip of {mean} along the existing streets."
+    if study.overall()["bearing"] is None:
+        sites = "site" if study.options.question.facilities == 1 else "sites"
+        each = f"Each of {len(results):,} groups has its own {sites} and grid"
+        return f"{each}, which {saving.clause()}."
     grid = "a street plan" if first["plan"] else "a grid"
     where = f"{where} on {grid} at bearing {first['bearing']:.1f}°"
     if saving.per_cent is None:
@@ -97,36 +98,34 @@ def answer(study: Study) -> str:
 
 
 def caveats(study: Study) -> list[str]:
-    found = [] if study.on_streets else _grid_caveats(study)
-    plan = study.summary["results"][0]["plan"]
-    if lost := (plan or study.overall_answer())["unserved_pct"]:
-        found.append(f"{lost:.3g} % of the weight is cut off, and the figures leave it out.")
-    return found
-
-
-def _grid_caveats(study: Study) -> list[str]:
-    overall, results = study.overall(), study.summary["results"]
-    found = []
-    if "streets" in study.sources and all(one["street_bearing"] is None for one in results):
+    """Return the sentences that qualify the answer."""
+    overall, results, found = study.overall_answer(), study.summary["results"], []
+    no_grid = "streets" in study.sources and all(one["street_bearing"] is None for one in results)
+    if no_grid and not study.on_streets:
         found.append("The existing streets follow no grid to compare with.")
     if study.layers.existing:
         found.append(f"There is {gain(study)}.")
-    if indifferent := indifference(study):
+    if not study.on_streets and (indifferent := indifference(study)):
         found.append(f"{indifferent[0].upper()}{indifferent[1:]}.")
     if study.summary["objective"] == "minimax":
         longest = length(overall["max_dist"], study.summary["unit"])
         advice = minimax_advice(study)
         found.append(f"The longest trip is {longest}" + (f": {advice}." if advice else "."))
+    if lost := (results[0]["plan"] or overall)["unserved_pct"]:
+        found.append(f"{lost:.3g} % of the weight is cut off, and the figures leave it out.")
     return found
 
 
 def gain(study: Study) -> str:
-    overall = study.overall()
-    less = 0 - per_cent_more(overall["cost"], overall["existing_cost"])
-    weight = sum(float(result.places.weights.sum()) for result in study.results)
-    before = length(overall["existing_cost"] / weight, study.summary["unit"])
+    """Say what the new sites save beside the existing ones alone."""
+    costs, means = ([one[f"existing_{k}"] for one in study.answers] for k in ("cost", "mean_dist"))
+    if None in costs:
+        return "a way to a site for places that the existing sites alone would leave cut off"
+    less = per_cent_saved(study.overall_answer()["cost"], sum(costs))
+    what = "on the worst weighted trip" if study.summary["objective"] == "minimax" else "travel"
+    before = length(study.served_mean(means), study.summary["unit"])
     return (
-        f"{less:.2f} % less travel than with the existing sites alone, where the mean is {before}"
+        f"{less:.2f} % less {what} than with the existing sites alone, where the mean is {before}"
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...progress import pulse, stage, track
 from ...solver.arrays import Ints, Points
-from ..drawing import areas, streets, tables, trips
+from ..drawing import areas, tables, trips
 from ..drawing.drawing import Drawing
 from ..frontend import Column
 from ..geography import wkb
@@ -37,7 +37,9 @@ def draw_layers(study: Study) -> dict[str, Layer]:
     as_areas = any(r.found(Zoning) or areas.tie_rectangles(r)[1].all(axis=1).any() for r in results)
     pieces: dict[str, list[tuple[Result, Drawing]]] = {name: [] for name in FIELDS}
     with stage(1, "Drawing"):
-        for drawing, figures in zip(track(study.drawings), study.summary["results"]):
+        for drawing, figures, answer in zip(
+            track(study.drawings), study.summary["results"], study.answers
+        ):
             result = drawing.result
             drawn: dict[str, Sequence[Drawing | None]] = {
                 "grid_lines": [drawing.grid_lines],
@@ -48,10 +50,12 @@ def draw_layers(study: Study) -> dict[str, Layer]:
                 "routes": [drawing.routes] if routed else [],
                 "cost_zones": [drawing.zones],
                 "allocation": [trips.allocation(result)] if allocated else [],
-                "ranked_candidates": [tables.ranked_candidates(result)],
+                "ranked_candidates": [tables.ranked_candidates(drawing.answer)],
                 "plan_streets": [drawing.plan_streets],
                 "plan_blocks": [drawing.plan_blocks],
-                "network_sites": [streets.network_sites(result, figures["network"])],
+                "network_sites": [tables.sites(drawing.answer, answer, study.summary)]
+                if on_streets
+                else [],
                 "network_allocation": [trips.allocation(drawing.answer)] if on_streets else [],
                 "network_routes": [drawing.answer_routes] if on_streets and routed else [],
             }

@@ -5,15 +5,7 @@ from __future__ import annotations
 from ..solving.curve import per_cent_more
 from .routed import unserved, walk
 from .study import Study
-from .words import Rows, length, position, rounded_length, street_length
-
-
-def answer(study: Study) -> str:
-    """The answer in a sentence."""
-    sites = [site for one in study.answers for site in one["sites"]]
-    mean = rounded_length(study.overall_answer()["mean_dist"], study.summary["unit"])
-    where = f"the site at {position(sites[0])}," if len(sites) == 1 else f"{len(sites):,} sites"
-    return f"Put {where} on the existing streets, for a mean trip of {mean} along them."
+from .words import Rows, length, position, street_length
 
 
 def street_facts(study: Study) -> Rows:

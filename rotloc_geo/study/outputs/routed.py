@@ -8,10 +8,9 @@ from ...solver.geometry.clipping import length_inside
 from ..geography import wkb
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.result import Result
-from ..tasks.on_streets import OnStreets
+from ..tasks.on_streets import StreetSites
 from ..tasks.street_plan import StreetPlan
-from ..tasks.walks import mean_walk
-from .sites import Figures, service, services, site_figures
+from .sites import Figures
 from .words import Rows, length, number, street_length
 
 _NOTABLE = 1.0  # per cent of the land
@@ -49,32 +48,24 @@ def plan_figures(result: Result) -> Figures | None:
         "km_per_km2": 1e3 * inside / dry,
         "street_share_pct": 100 * (1 - unpaved / dry),
         "streetless_pct": 100 * plan.streetless_area / dry,
-        "mean_walk": mean_walk(plan.routes, weights),
+        "mean_walk": plan.routes.mean(plan.routes.walks, weights),
         "unserved_pct": plan.routes.unserved_pct(weights),
         **{f"{key}_unserved_pct": one and one.unserved.per_cent for key, one in others.items()},
-        "ideal_bearing": ideal.best.bearing,
-        "ideal_mean_dist": ideal.travel.mean(ideal.best),
+        "ideal_bearing": ideal and ideal.best.bearing,
+        "ideal_mean_dist": ideal and ideal.travel.mean(ideal.best),
     }
 
 
-def network_figures(result: Result, reach: float | None) -> Figures | None:
-    found = result.found(OnStreets)
-    if found is None:
-        return None
-    routes, weights = found.routes, result.places.weights
-    overall, sites = service(weights, routes.lengths, reach), routes.graph.nodes[routes.sites]
-    own = services(routes.served_by, len(sites), weights, routes.lengths, reach)
+def network_figures(found: StreetSites) -> Figures:
+    """Return the figures that only sites on the existing streets have."""
+    routes, weights = found.travel.routes, found.travel.weights
     ideal = routes.mean(np.where(weights > 0, found.ideal_trips, 0), weights)
     return {
-        "sites": site_figures(result.plane, sites, own),
-        "cost": overall["mean_dist"] * overall["load"],
-        **{key: overall[key] for key in ("mean_dist", "max_dist", "reach_pct")},
-        "gap": found.gap,
         "unserved_pct": routes.unserved_pct(weights),
         "ideal_site_mean_dist": ideal if np.isfinite(ideal) else None,
-        "mean_walk": mean_walk(routes, weights),
-        "unused_pieces": len(found.dropped),
-        "unused_km": float(found.dropped.sum()) / 1e3,
+        "mean_walk": routes.mean(routes.walks, weights),
+        "unused_pieces": len(found.unused_lengths),
+        "unused_km": float(found.unused_lengths.sum()) / 1e3,
     }
 
 
@@ -103,11 +94,12 @@ def plan_facts(figures: Figures, unit: str | None) -> Rows:
             f", at {plan['km_per_km2']:.1f} km/km² "
             f"(UN-Habitat's guide: at least {GUIDE_SHARE} % and {GUIDE_DENSITY} km/km²)"
         )
+    rows += [("Density", density), *unserved(plan["unserved_pct"])]
+    if plan["ideal_bearing"] is None:
+        return rows
     ideal = f"{length(plan['ideal_mean_dist'], unit)} at bearing {plan['ideal_bearing']:.2f}°"
     return [
         *rows,
-        ("Density", density),
-        *unserved(plan["unserved_pct"]),
         ("Ideal", f"{ideal}, if trips could turn anywhere and cross anything"),
         ("", "only the site's path assumes that; the figures follow the plan's streets"),
     ]

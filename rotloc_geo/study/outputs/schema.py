@@ -92,7 +92,7 @@ LAYERS = {
     "network_sites": LayerSchema(
         "Sites on the streets", "OUTPUT_NETWORK_SITES", _POINTS,
         "group site load cost mean_dist gap lon lat ideal_dist "
-        "max_dist reach_pct n_served site_mean site_max site_reach",
+        "max_dist reach_pct n_served site_mean site_max site_reach name existing gain_pct",
         depth=10, cad_colour=3,
     ),
     "network_allocation": LayerSchema(

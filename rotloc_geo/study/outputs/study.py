@@ -73,7 +73,7 @@ class Study:
         results = self.summary["results"]
         one_grid = len(results) == 1 or self.options.question.shared_grid
         totals: dict[str, float | None] = {}
-        for key in ("base_cost", "free_cost", "street_cost", "existing_cost"):
+        for key in ("base_cost", "free_cost", "street_cost"):
             known = [one[key] for one in results if one[key] is not None]
             totals[key] = sum(known) if known else None
         travel = self._travel(results)

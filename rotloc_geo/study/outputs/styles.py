@@ -73,7 +73,7 @@ def _labels(layer: Layer) -> str:
     if is_site:
         text = _site_label(layer)
     elif layer.name == "optimal_point":
-        text = "'Ideal site'"
+        text = "if(existing, NULL, 'Ideal site')"
     elif layer.name == "ranked_candidates":
         text = "concat(id, ' (no. ', rank, ')')"
     else:
@@ -92,21 +92,19 @@ def _labels(layer: Layer) -> str:
 
 
 def _site_label(layer: Layer) -> str:
-    """Return the QGIS expression that labels a site. Sites on the streets have no name field."""
-    name, kind = "name", "if(existing, 'Existing ', 'Site ')"
-    if layer.name == "network_sites":
-        name, kind = "NULL", "'Site '"
+    """Return the QGIS expression for a site's label."""
     if layer.columns["site"].max() > 1:
-        return f"""concat("group" || ': ', coalesce({name}, {kind} || site))"""
+        site = "if(existing, 'Existing ', 'Site ') || site"
+        return f"""concat("group" || ': ', coalesce(name, {site}))"""
     first = "'Site'" if layer.columns["group"][0] is None else '"group"'
-    return f"concat({first}, ': ' || {name})"
+    return f"concat({first}, ': ' || name)"
 
 
 def _rules(layer: Layer) -> Sequence[_Rule]:
     name = layer.name
     if name == "optimal_point" and layer.is_guide:
         return [("", "", _marker("diamond", IDEAL_SITE, 3.5))]
-    if name == "optimal_point" and layer.columns["existing"].any():
+    if name in ("optimal_point", "network_sites") and layer.columns["existing"].any():
         return [
             ("New site", "existing = 0", _site()),
             ("Existing site", "existing = 1", _marker("square", EXISTING, 3.6)),

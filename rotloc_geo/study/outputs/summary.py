@@ -15,7 +15,7 @@ from ..inputs.further_layers import Zoning
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.curve import NEAR_BEST, per_cent_more, worst_row
 from ..solving.result import Result
-from ..tasks.one_site import Ranking
+from ..tasks.given_sites import Ranking
 from . import method, on_streets
 from .headline import gain, headline, indifference, minimax_advice, obstacle, savings
 from .routed import plan_facts
@@ -124,10 +124,12 @@ def _on_streets(study: Study) -> Rows:
         rows = [("Groups", f"{len(study.results):,}; costs below are their sum")]
     else:
         rows = [("Group", str(first["group"]))] * (first["group"] is not None)
-    if (count := sum(len(one["sites"]) for one in study.answers)) == 1:
-        rows.append(("Site", f"{_site(study, first['sites'][0])}, on the existing streets"))
+    new = [site for one in study.answers for site in one["sites"] if not site["existing"]]
+    where = "for trips along the existing streets"
+    if len(new) == 1:
+        rows += [("Site", f"{_site(study, new[0])}, {where}"), *_plot(study)]
     else:
-        rows.append(("Sites", f"{count:,}, on the existing streets"))
+        rows.append(("Sites", f"{len(new):,} new ones, {where}"))
     rows += [*_cost(study), *on_streets.street_facts(study), *on_streets.ideal_facts(study)]
     return rows + [("", f"that grid {saving.clause()}") for saving in savings(study)]
 
@@ -164,8 +166,7 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
         rows.append(("New", ", ".join(flows.new)))
     if sum(not site["existing"] for site in sites) == 1:
         rows.append(("Site", _site(study, sites[0])))
-    if ranking := result.found(Ranking):
-        rows.append(("Plot", f"{sites[0]['name']}, best of {len(ranking.costs):,} candidates"))
+    rows += _plot(study)
     if not result.found(Zoning) and (longest := tie_rectangles(result)[1].max()):
         reach = _length(study, longest)
         rows.append(("Ties", f"the site is in a stretch of equally good ones, {reach} long"))
@@ -191,6 +192,13 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
             ("", f"there the site is {position(figures['street_sites'][0])}, mean trip {trip}")
         )
     return rows
+
+
+def _plot(study: Study) -> Rows:
+    ranking, site = study.drawings[0].answer.found(Ranking), study.answers[0]["sites"][0]
+    if ranking is None:
+        return []
+    return [("Plot", f"{site['name']}, best of {len(ranking.costs):,} candidates")]
 
 
 def _site(study: Study, site: Figures) -> str:

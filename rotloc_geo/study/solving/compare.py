@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...progress import stage
+from ...progress import stage, track
 from ...solver.problem import Optimum
 from .curve import Curve, split_curve
 from .result import Caution, Result
@@ -33,7 +33,8 @@ def compare(task: Task) -> list[Result]:
     """One result for each group, all at one bearing."""
     scene = task.scene
     grid = _streets_grid(scene)
-    base, best, free, gridded, curves = _solve(task, grid)
+    with stage(1 - task.findings_work):
+        base, best, free, gridded, curves = _solve(task, grid)
     if task.learns:
         with stage(0):
             base, best, free, gridded, curves = _solve(task, grid)
@@ -62,7 +63,8 @@ def compare(task: Task) -> list[Result]:
             findings=tuple(filter(None, findings)),
         )
 
-    return [result(group) for group in range(len(scene.groups))]
+    with stage(task.findings_work):
+        return [result(group) for group in track(range(len(scene.groups)))]
 
 
 def _streets_grid(scene: Scene) -> StreetGrid | None:

@@ -57,6 +57,7 @@ class Task(ABC):
     problem: Problem
     free: Problem | None = None  # the same with the site free to stand anywhere
     learns = False  # whether one search may better what an earlier one found
+    findings_work = 0.0  # the share of the task's work that is done in `findings`
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene

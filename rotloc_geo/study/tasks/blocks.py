@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solver.arrays import Mask, Points
-from ...solver.geometry.barriers import Barriers
 from ...solver.geometry.grid import turn
 from ...solver.geometry.segments import Segments
 from ...solver.layout.lattice import Lattice, Layout
-from ...solver.travel.access import AccessPoints
+from ...solver.travel.access import distances_to
 from ..geography import wkb
 from .plan_area import PlanArea, overlaid
 
@@ -63,8 +62,8 @@ def _touch(cells: list[wkb.Polygon], streets: Segments, reach: float) -> Mask:
     """Whether each cell has a corner within reach of a street's centre line."""
     corners = [np.concatenate(cell) for cell in cells]
     owners = np.arange(len(cells)).repeat([len(own) for own in corners])
-    apart = AccessPoints.among(np.concatenate([np.empty(0, complex), *corners]), Barriers())
-    touches: Mask = np.bincount(owners, apart.join(streets).legs <= reach, len(cells)) > 0
+    apart = distances_to(streets, np.concatenate([np.empty(0, complex), *corners]))
+    touches: Mask = np.bincount(owners, apart <= reach, len(cells)) > 0
     return touches
 
 

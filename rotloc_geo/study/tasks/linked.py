@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...solver.arrays import Ints, Points
@@ -31,7 +29,7 @@ class Linked(Task):
 
 class _ByFlows(Travel):
     def __init__(self, points: Points, table: FlowTable) -> None:
-        super().__init__(points, table.flows)
+        super().__init__(points, table.flows, lambda _: table.new)
         self._table = table
 
     def trips(self, optimum: Optimum) -> Trips:
@@ -46,5 +44,5 @@ class _ByFlows(Travel):
         ends = np.maximum(self._table.links.ravel() - len(self.points), -1)
         return np.tile(np.arange(len(self.weights)), 2), ends
 
-    def names(self, optimum: Optimum) -> Sequence[str | None]:
-        return self._table.new
+    def served_by(self, optimum: Optimum) -> Ints:
+        return np.zeros(len(self.points), np.uint8)

@@ -1,24 +1,21 @@
-"""The best sites along the streets that exist, beside the ideal model's."""
+"""The best sites along the streets that exist, with those on an ideal grid for comparison."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ...errors import InputError
-from ...progress import track
 from ...solver.arrays import Floats
-from ...solver.travel.graph import Graph
-from ...solver.travel.junctions import StreetLines, street_graph
-from ...solver.travel.network import MAX_SEGMENTS, Network
+from ...solver.geometry.land import AllowedLand
+from ...solver.on_streets import best_sites
+from ...solver.problem import Optimum
+from ...solver.travel.access import AccessPoints
+from ...solver.travel.network import Network
 from ...solver.travel.routing import Routes
-from ..solving.compare import StreetsGrid
 from ..solving.result import Caution, Result
-from ..solving.task import Scene
-from .plan_area import read_barriers
-from .walks import long_walks
+from ..solving.task import Task
+from ..solving.travel import AlongStreets, Travel
+from .given_sites import GivenSites, cost_of
+from .routed import long_walks, read_barriers, read_siting, site_findings
 
 _NOTABLE = 0.01  # of the streets' length
 _SHARE_A_VERTEX = (
@@ -28,66 +25,88 @@ _SHARE_A_VERTEX = (
 
 
 @dataclass(frozen=True)
-class OnStreets:
-    routes: Routes  # to the best sites, the busiest first
-    gap: float | None
-    ideal_trips: Floats  # along the streets to the ideal model's sites; infinite if cut off
-    dropped: Floats  # the lengths of the pieces of street that are not used
+class StreetSites:
+    """The answer along the existing streets."""
+
+    best: Optimum  # the new sites, the busiest first, and then the existing ones
+    travel: AlongStreets
+    findings: tuple[object, ...]
+    ideal_trips: Floats  # along the streets to the ideal grid's sites; infinite if cut off
+    unused_lengths: Floats  # of the pieces of street that are not used
 
 
-class RealStreets:
-    """The streets are joined up once, and carried into the plane of each later group."""
-
-    def __init__(self, scene: Scene) -> None:
-        streets = scene.layers.segments("streets", scene.plane)
-        if not 0 < len(streets) <= MAX_SEGMENTS:
-            raise InputError(
-                f"The --streets have {len(streets):,} segments, and --on-streets takes from 1 to "
-                f"{MAX_SEGMENTS:,}. Give the streets of the places' area only."
-            )
-        # A drawing's unit may be far more than a metre.
-        snap = 1.0 if scene.plane.work else min(1.0, float(np.median(streets.lengths)) / 4)
-        self._plane, self._graph = scene.plane, street_graph(streets, snap)
-        is_osm = isinstance(streets, StreetLines) and streets.join_at_vertices
-        self._remedy = _SHARE_A_VERTEX if is_osm else "If it should be, close the gaps."
-
-    def added_to(self, results: Sequence[Result], scene: Scene) -> list[Result]:
-        plane, graph = self._plane, self._graph
-        if plane is not scene.plane:
-            nodes = scene.plane.inward(plane.outward(graph.nodes), plane.source)
-            graph = replace(graph, nodes=nodes)
-        return [_solved(result, scene, graph, self._remedy) for result in track(results)]
+def answer_of(result: Result) -> Result:
+    """Return the result as a reader is shown it: with its sites on the streets, if it has any."""
+    found = result.found(StreetSites)
+    if found is None:
+        return result
+    return replace(result, best=found.best, travel=found.travel, findings=found.findings)
 
 
-def _solved(result: Result, scene: Scene, graph: Graph, remedy: str) -> Result:
-    """`remedy` says what to do about streets that are not connected."""
-    weights, question, barriers = result.places.weights, scene.question, read_barriers(scene)
-    network, dropped = Network.of(graph, result.points, barriers).main_piece(weights)
-    land = scene.zoning.land(network.graph.nodes) if scene.zoning else None
-    routes, gap = network.best(weights, question.facilities, question.seed, land)
-    ideal_trips = network.trips_to(result.best.sites, barriers)
-    found = OnStreets(routes.busiest_first(weights), gap, ideal_trips, dropped)
-    cautions = map(Caution, _warnings(found, weights, remedy, bool(result.found(StreetsGrid))))
-    return replace(result, findings=(*result.findings, found, *cautions))
+class OnStreets(Task):
+    """Real streets have no bearing to choose, so all that concerns bearings is the ideal task's."""
 
+    findings_work = 0.65
 
-def _warnings(found: OnStreets, weights: Floats, remedy: str, are_near: bool) -> list[str]:
-    routes, graph, warnings = found.routes, found.routes.graph, []
-    share = found.dropped.sum() / (found.dropped.sum() + graph.edges.lengths.sum())
-    if share > _NOTABLE:
-        count = len(found.dropped)
-        warnings.append(
-            f"{100 * share:.3g} % of the length of the --streets, in {count:,} "
-            f"piece{'s' * (count > 1)}, is not connected to the piece that is nearest to the most "
-            f"weight, and is not used. {remedy}"
+    def __init__(self, ideal: Task) -> None:
+        super().__init__(scene := ideal.scene)
+        self._ideal, self.free, self.learns = ideal, ideal.free, ideal.learns
+        self.problem, self._given = ideal.problem, GivenSites.of(scene)
+        self._graph, self._barriers = scene.layers.street_graph(scene.plane), read_barriers(scene)
+        allowed = scene.zoning.allowed if scene.zoning else AllowedLand()
+        self._siting = read_siting(scene, self._given, self._barriers, allowed)
+
+    def answer(self) -> Optimum:
+        return self._ideal.answer()
+
+    def unlimited(self) -> Optimum | None:
+        return self._ideal.unlimited()
+
+    def travel(self, group: int) -> Travel:
+        return self._ideal.travel(group)
+
+    def findings(self, group: int, best: Optimum) -> list[object]:
+        scene, siting, weights = self.scene, self._siting, self.scene.groups[group].weights
+        network = Network.of(self._graph, scene.points[group], self._barriers)
+        network, unused = network.main_piece(weights)
+        routes, gap = best_sites(network, weights, siting)
+        routes = routes.busiest_first(weights, siting.count)
+        cost = cost_of(
+            weights[routes.served] * routes.lengths[routes.served], scene.question.objective
         )
-    if are_near:
+        to_ideal, ideal_sites = network.with_sites(AccessPoints.among(best.sites, self._barriers))
+        own = tuple(filter(None, site_findings(network, routes, weights, siting, self._given)))
+        answer = StreetSites(
+            Optimum.without_ties(best.bearing, cost, routes.sites.points, gap),
+            AlongStreets(routes, weights, self._given.names),
+            own,
+            to_ideal.routes(ideal_sites).lengths,
+            unused,
+        )
+        return [
+            *self._ideal.findings(group, best),
+            answer,
+            *(one for one in own if isinstance(one, Caution)),
+            *map(Caution, self._warnings(routes, weights, unused)),
+        ]
+
+    def _warnings(self, routes: Routes, weights: Floats, unused: Floats) -> list[str]:
+        warnings, graph = [], routes.graph
+        share = unused.sum() / (unused.sum() + graph.edges.lengths.sum())
+        if share > _NOTABLE:
+            is_osm = self.scene.layers.is_osm("streets")
+            warnings.append(
+                f"{100 * share:.3g} % of the length of the --streets, in {len(unused):,} "
+                f"piece{'s' * (len(unused) > 1)}, is not connected to the piece that is nearest to "
+                "the most weight, and is not used. "
+                + (_SHARE_A_VERTEX if is_osm else "If it should be, close the gaps.")
+            )
         cover = "Check that the --streets cover all the places."
         warnings += long_walks(routes, weights, 100 * graph.snap, cover)
-    if lost := int((~routes.served & (weights > 0)).sum()):
-        warnings.append(
-            f"The --barriers cut {lost:,} of the places off from the connected piece of the "
-            "--streets that is used, and the figures along the streets leave them out. Add a "
-            "street that leads to them, or solve their side with its own streets."
-        )
-    return warnings
+        if lost := int((~routes.served & (weights > 0)).sum()):
+            warnings.append(
+                f"The --barriers cut {lost:,} of the places off from the connected piece of the "
+                "--streets that is used, and the figures along the streets leave them out. Add a "
+                "street that leads to them, or solve their side with its own streets."
+            )
+        return warnings

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...solver.arrays import Floats
 from ...solver.problem import Optimum, SingleSite
 from ...solver.rotated.problems.candidates import AtCandidates
 from ...solver.rotated.problems.land import OnLand
@@ -16,7 +14,7 @@ from ...solver.rotated.solve import single_site
 from ..solving.result import FreeSites
 from ..solving.task import Scene, Task
 from ..solving.travel import Travel
-from .plots import Plots, allowed_plots
+from .given_sites import GivenSites, Ranking
 
 
 @dataclass(frozen=True)
@@ -26,21 +24,13 @@ class Surface:
     problem: SingleSite
 
 
-@dataclass(frozen=True)
-class Ranking:
-    """Candidate plots from best to worst."""
-
-    plots: Plots
-    bearings: Floats
-    costs: Floats
-
-
 class OneSite(Task):
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         self._parts = [_alone(scene, group) for group in range(len(scene.groups))]
         self.problem = self._parts[0] if len(self._parts) == 1 else _shared_grid(scene)
-        self._plots = allowed_plots(scene)
+        self._given = GivenSites.of(scene)
+        self._plots = self._given.plots
         if self._plots:
             demand = scene.demands[0] if scene.question.objective == "minisum" else None
             self._at_plots = AtCandidates(self._parts[0], self._plots.points, demand)
@@ -50,7 +40,8 @@ class OneSite(Task):
             self.free, self.problem = self.problem, OnLand(self.problem, self._parts, land)
 
     def travel(self, group: int) -> Travel:
-        return _ToOneSite(self.scene, group, self._plots)
+        scene, weights = self.scene, self.scene.groups[group].weights
+        return Travel(scene.points[group], weights, self._given.names, scene.question.objective)
 
     def findings(self, group: int, best: Optimum) -> list[object]:
         part, has_arcs = self._parts[group], self.scene.question.objective == "minisum"
@@ -58,22 +49,8 @@ class OneSite(Task):
         found: list[object] = [Surface(part), free]
         if self._plots:
             order, bearings, costs = self._at_plots.ranking(self.span)
-            found += [self._plots, Ranking(self._plots.take(order), bearings, costs)]
+            found += [self._plots, Ranking(self._plots.take(order), costs, bearings)]
         return found
-
-
-class _ToOneSite(Travel):
-    def __init__(self, scene: Scene, group: int, plots: Plots | None) -> None:
-        super().__init__(scene.points[group], scene.groups[group].weights)
-        self._plots, self._cost_is_total = plots, scene.question.objective == "minisum"
-
-    def mean(self, optimum: Optimum) -> float:
-        if self._cost_is_total:
-            return super().mean(optimum)
-        return float(np.average(self.trips(optimum).lengths, weights=self.weights))
-
-    def names(self, optimum: Optimum) -> Sequence[str | None]:
-        return self._plots.names(optimum.sites) if self._plots else super().names(optimum)
 
 
 def _alone(scene: Scene, group: int) -> SingleSite:

@@ -10,13 +10,14 @@ from ...errors import InputError, rough_count
 from ...solver.arrays import Points, as_pairs
 from ...solver.geometry.barriers import Barriers
 from ...solver.geometry.grid import turn
-from ...solver.geometry.land import Land
+from ...solver.geometry.land import AllowedLand, Land
 from ...solver.geometry.segments import Segments
 from ...solver.layout.gaps import narrow_passages, sliver_fillings
 from ...solver.layout.lattice import Lattice
 from ..frontend import Engine
 from ..geography import wkb
 from ..solving.task import Scene
+from .routed import read_barriers
 
 MAX_BLOCKS = 50_000
 MAX_KEPT = 50_000  # segments
@@ -37,8 +38,8 @@ class PlanArea:
     warnings: list[str]
 
     @property
-    def sitable(self) -> Land:
-        return Land(wkb.rings(self.parcels))
+    def allowed(self) -> AllowedLand:
+        return AllowedLand([Land(wkb.rings(self.parcels))])
 
     def anchors(self, middle: complex) -> Points:
         """Points on the parcels nearest this one, to run the first grids through."""
@@ -91,7 +92,7 @@ def read_plan_area(scene: Scene) -> PlanArea:
             "Clip them to the area of the plan, or keep only the main roads."
         )
 
-    zoning, parcels = scene.zoning, dry
+    zoning, parcels = None if layers.candidates else scene.zoning, dry
     if zoning:
         within = [] if zoning.within is None else [zoning.within]
         parcels = overlaid(engine, [boundary, *within], [*water, *zoning.avoid])
@@ -115,12 +116,6 @@ def read_plan_area(scene: Scene) -> PlanArea:
             "that --block. Give --street-width in the drawing's units."
         )
     return PlanArea(lattice, barriers, dry, parcels, is_tight, sides, engine, warnings)
-
-
-def read_barriers(scene: Scene) -> Barriers:
-    polygons = scene.layers.polygons("barriers", scene.plane)
-    merged = overlaid(scene.layers.engine, [polygons], []) if polygons else []
-    return Barriers(wkb.rings(merged), scene.layers.segments("barriers", scene.plane))
 
 
 def overlaid(engine: Engine, layers: list[list[bytes]], avoid: list[bytes]) -> list[wkb.Polygon]:

@@ -1,24 +1,34 @@
-"""Which problem the options ask for."""
+"""Choosing the task that the options ask for."""
 
 from __future__ import annotations
 
 from ..solving.task import Scene, Task
 from .linked import Linked
+from .on_streets import OnStreets
 from .one_site import OneSite
-from .several_sites import SeveralSites
+from .several_sites import SeveralCentres, SeveralSites
 from .street_plan import LaidOut
 
 
 def pose(scene: Scene) -> Task:
-    ideal = _ideal(scene)
-    return ideal if scene.routing.block is None else LaidOut(ideal)
+    """Return the task on an ideal grid, or one along streets that is compared with that."""
+    ideal = _on_ideal_grid(scene)
+    if scene.routing.block is not None:
+        return LaidOut(scene, ideal)
+    assert ideal is not None, "the options refuse this without a plan"
+    return OnStreets(ideal) if scene.routing.on_streets else ideal
 
 
 def has_one_site(scene: Scene) -> bool:
     return not (scene.layers.flows or scene.layers.existing or scene.question.facilities > 1)
 
 
-def _ideal(scene: Scene) -> Task:
+def _on_ideal_grid(scene: Scene) -> Task | None:
+    """Several minimax sites that may stand anywhere have no method."""
     if has_one_site(scene):
         return OneSite(scene)
-    return Linked(scene, scene.layers.flows) if scene.layers.flows else SeveralSites(scene)
+    if scene.layers.flows:
+        return Linked(scene, scene.layers.flows)
+    if scene.question.objective == "minisum":
+        return SeveralSites(scene)
+    return SeveralCentres(scene) if scene.layers.candidates else None

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...progress import stage
-from ...solver.arrays import Floats
+from ...solver.arrays import Floats, Points
 from ...solver.geometry.grid import ANY_BEARING, Span, fold
 from ...solver.layout.lattice import Layout
 from ...solver.layout.plan import Planner, PricedLayout
@@ -16,15 +16,17 @@ from ...solver.layout.search import Search
 from ...solver.problem import Optimum, Placement
 from ...solver.rotated.medians.median import centre_of
 from ...solver.travel.access import AccessPoints
+from ...solver.travel.network import Network
 from ...solver.travel.routing import Routes
 from ..geography import wkb
 from ..solving.compare import compare
 from ..solving.result import Caution, Result
-from ..solving.task import Task
+from ..solving.task import Scene, Task
 from ..solving.travel import AlongStreets, Travel
 from .blocks import blocks
+from .given_sites import GivenSites
 from .plan_area import PlanArea, read_plan_area
-from .walks import long_walks
+from .routed import long_walks, read_siting, site_findings
 
 
 @dataclass(frozen=True)
@@ -35,47 +37,43 @@ class StreetPlan:
     blocks: list[wkb.Polygon]
     streetless_area: float  # of the dry land that is in no block, as no street touches it
     unused_length: float  # of the streets to keep that do not reach a site
-    ideal: Result  # the same study where a trip may turn anywhere and cross anything
+    ideal: Result | None  # the same study on an ideal grid, where that can be solved
 
 
 class LaidOut(Task):
-    """`ideal` is the task with no plan. Only the search knows which way the long side runs."""
+    """A street plan. `ideal` is the same task on an ideal grid, to compare with.
+
+    Only the search knows which way an oblong block's long side runs. Results have bearings to 90°.
+    """
 
     learns = True
 
-    def __init__(self, ideal: Task) -> None:
-        super().__init__(scene := ideal.scene)
-        self._plan_area = plan_area = read_plan_area(scene)
-        lattice, question = plan_area.lattice, scene.question
-        self.asked = Span.allowed(question.limits(), 90 if lattice.long == lattice.short else 180)
-        self.span = ideal.span = Span.allowed((self.asked.start, self.asked.end))
-        with stage(0.5):
-            (self._ideal,) = compare(ideal)
-        # Merging sorts the points too, so that row order does not change what is found.
-        points, inverse = np.unique(scene.demands[0][0], return_inverse=True)
+    def __init__(self, scene: Scene, ideal: Task | None) -> None:
+        super().__init__(scene)
+        self._plan_area, self._given = read_plan_area(scene), GivenSites.of(scene)
+        lattice, barriers = self._plan_area.lattice, self._plan_area.barriers
+        period = 90 if lattice.long == lattice.short else 180
+        self.asked = Span.allowed(scene.question.limits(), period)
+        self.span, self._ideal = Span.allowed((self.asked.start, self.asked.end)), None
+        if ideal:
+            ideal.span = self.span
+            with stage(0.5):
+                (self._ideal,) = compare(ideal)
+        self._siting = read_siting(scene, self._given, barriers, self._plan_area.allowed)
+        points, weights = _in_order(*scene.demands[0], merge=not self._siting.model.is_minimax)
         self._planner = Planner(
-            lattice,
-            AccessPoints.among(points, plan_area.barriers),
-            np.bincount(inverse, scene.demands[0][1]),
-            plan_area.sitable,
-            question.facilities,
-            question.seed,
+            lattice, AccessPoints.among(points, barriers), weights, self._siting
         )
-        anchors = plan_area.anchors(centre_of(points, self._planner.weights))
-        self._search = Search(self._planner, anchors, self.asked.period)
-        self._built: tuple[PricedLayout, Layout, Routes] | None = None
+        anchors = self._plan_area.anchors(centre_of(points, weights))
+        self._search = Search(self._planner, anchors, period)
+        self._built: tuple[PricedLayout, Layout, Network, Routes] | None = None
 
     def answer(self) -> Optimum:
-        chosen = self._search.best(self.asked)
-        routes = self._build(chosen)[1]
-        return self._optimum(replace(chosen, sites=routes.graph.nodes[routes.sites]))
+        new = self._build()[2].sites.points[: self._siting.count]
+        return self._optimum(replace(self._search.best(self.asked), sites=new))
 
     def at(self, bearing: float) -> Optimum:
-        """The better way round for the blocks, of any that the limits allow."""
-        ways = np.arange(bearing, self.asked.period, 90).tolist()
-        ways = [way for way in ways if self._search.allows(self.asked, way)] or ways
-        plans = [self._search.best(Span(way, way, self.asked.period)) for way in ways]
-        return self._optimum(min(plans, key=lambda plan: plan.merit))
+        return self._optimum(self._plan_at(bearing))
 
     def unlimited(self) -> Optimum | None:
         """Limits on the site stay, as each would need a search of its own."""
@@ -84,36 +82,50 @@ class LaidOut(Task):
         return self._optimum(self._search.best(Span.allowed(None, self.asked.period)))
 
     def curve(self, marked: Sequence[float]) -> tuple[Floats, Placement]:
-        """At each bearing tried, the better way round for the blocks that the limits allow."""
-        best: dict[float, Optimum] = {}
-        for plan in sorted(self._search.survey(), key=lambda plan: plan.merit):
-            optimum = self._optimum(plan)
-            if self._search.allows(self.asked, plan.bearing) or not (
-                self.span == ANY_BEARING or self._search.allows(self.span, optimum.bearing)
-            ):
-                best.setdefault(optimum.bearing, optimum)
-        best.setdefault(0.0, self.at(0))
-        rows = [best[bearing] for bearing in sorted(best)]
+        rows = [self._optimum(plan) for _, plan in sorted(self._by_bearing().items())]
         costs, sites = np.array([row.costs for row in rows]), np.array([row.sites for row in rows])
-        placed = Placement.without_ties(costs, sites)
-        return np.array(sorted(best)), replace(placed, unserved=[row.unserved for row in rows])
+        placed = replace(Placement.without_ties(costs, sites), unserved=[r.unserved for r in rows])
+        return np.array([row.bearing for row in rows]), placed
 
     def travel(self, group: int) -> Travel:
-        _, routes = self._build(self._search.best(self.asked))
-        return AlongStreets(routes, self.scene.groups[0].weights)
+        means = {
+            _folded(plan): plan.mean for plan in sorted(self._search.survey(), key=_merit)[::-1]
+        }
+        means.update((bearing, plan.mean) for bearing, plan in self._by_bearing().items())
+        weights = self.scene.groups[0].weights
+        return AlongStreets(self._build()[2], weights, self._given.names, means)
 
     def findings(self, group: int, best: Optimum) -> list[object]:
-        layout, routes = self._build(self._search.best(self.asked))
-        plan_area, weights = self._plan_area, self.scene.groups[0].weights
-        whole = plan_area.lattice.lay_out(layout.bearing, layout.anchor)
-        unused = _kept_length(whole) - _kept_length(layout)
-        unused = unused if unused > plan_area.lattice.snap else 0.0
-        plan = StreetPlan(
-            plan_area, layout, routes, *blocks(plan_area, layout), unused, self._ideal
+        layout, network, routes = self._build()
+        area, weights = self._plan_area, self.scene.groups[0].weights
+        unused = _kept_length(area.lattice.lay_out(layout.bearing, layout.anchor)) - _kept_length(
+            layout
         )
+        unused = unused if unused > area.lattice.snap else 0.0
         remedy = "Choose a smaller --block, and check that the --boundary takes in all the places."
-        walks = long_walks(routes, weights, plan_area.lattice.width, remedy)
-        return [plan, *map(Caution, [*plan_area.warnings, *self._cut_off(routes), *walks])]
+        walks = long_walks(routes, weights, area.lattice.width, remedy)
+        return [
+            StreetPlan(area, layout, routes, *blocks(area, layout), unused, self._ideal),
+            *site_findings(network, routes, weights, self._siting, self._given),
+            *map(Caution, [*area.warnings, *self._cut_off(routes), *walks]),
+        ]
+
+    def _plan_at(self, bearing: float) -> PricedLayout:
+        """Return the plan with the better way round for the blocks, of those that are allowed."""
+        ways = np.arange(bearing, self.asked.period, 90).tolist()
+        ways = [way for way in ways if self._search.allows(self.asked, way)] or ways
+        return min((self._search.best(Span(w, w, self.asked.period)) for w in ways), key=_merit)
+
+    def _by_bearing(self) -> dict[float, PricedLayout]:
+        """Return the same for each bearing that has been tried."""
+        best: dict[float, PricedLayout] = {}
+        for plan in sorted(self._search.survey(), key=_merit):
+            if self._search.allows(self.asked, plan.bearing) or not (
+                self.span == ANY_BEARING or self._search.allows(self.span, _folded(plan))
+            ):
+                best.setdefault(_folded(plan), plan)
+        best.setdefault(0.0, self._plan_at(0))
+        return best
 
     def _cut_off(self, routes: Routes) -> list[str]:
         weights, lattice = self.scene.groups[0].weights, self._plan_area.lattice
@@ -132,19 +144,41 @@ class LaidOut(Task):
             f"them out. {remedy}"
         ]
 
-    def _build(self, plan: PricedLayout) -> tuple[Layout, Routes]:
-        """With the busiest site first."""
+    def _build(self) -> tuple[Layout, Network, Routes]:
+        """Lay out the best plan and route every place, with the busiest new site first."""
+        plan = self._search.best(self.asked)
         if self._built is None or self._built[0] is not plan:
-            weights, barriers = self.scene.groups[0].weights, self._plan_area.barriers
-            layout, routes = self._planner.build(
-                plan, AccessPoints.among(self.scene.points[0], barriers)
-            )
-            self._built = plan, layout, routes.busiest_first(weights)
+            everyone = AccessPoints.among(self.scene.points[0], self._plan_area.barriers)
+            layout, network, routes = self._planner.build(plan, everyone)
+            routes = routes.busiest_first(self.scene.groups[0].weights, self._siting.count)
+            self._built = plan, layout, network, routes
         return self._built[1:]
 
     def _optimum(self, plan: PricedLayout) -> Optimum:
-        bearing, ties = round(float(fold(plan.bearing)), 10), plan.sites[:, None].repeat(4, axis=1)
-        return Optimum(bearing, np.array([plan.cost]), plan.sites, ties, None, plan.unserved)
+        sites = np.append(plan.sites, self._given.existing)
+        return replace(
+            Optimum.without_ties(_folded(plan), plan.cost, sites), unserved=plan.unserved
+        )
+
+
+def _in_order(points: Points, weights: Floats, *, merge: bool) -> tuple[Points, Floats]:
+    """Sort the places, so that row order does not change what is found.
+
+    Places at one position may be merged for a total, but not for the worst weighted trip.
+    """
+    if merge:
+        distinct, inverse = np.unique(points, return_inverse=True)
+        return distinct, np.bincount(inverse, weights)
+    order = np.lexsort((weights, points.imag, points.real))
+    return points[order], weights[order]
+
+
+def _folded(plan: PricedLayout) -> float:
+    return round(float(fold(plan.bearing)), 10)
+
+
+def _merit(plan: PricedLayout) -> tuple[float, ...]:
+    return plan.merit
 
 
 def _kept_length(layout: Layout) -> float:

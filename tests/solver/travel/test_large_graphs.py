@@ -6,13 +6,19 @@ import shapely
 from pytest import approx
 from scipy.sparse.csgraph import dijkstra
 
+from rotloc_geo.solver import on_streets
 from rotloc_geo.solver.geometry.barriers import Barriers
+from rotloc_geo.solver.geometry.land import AllowedLand
 from rotloc_geo.solver.geometry.segments import Segments
-from rotloc_geo.solver.travel import median, network, sites
+from rotloc_geo.solver.models import model
+from rotloc_geo.solver.models.median import Median
+from rotloc_geo.solver.siting import Siting
+from rotloc_geo.solver.travel import network_costs
 from rotloc_geo.solver.travel.access import AccessPoints
 from rotloc_geo.solver.travel.graph import noded
 from rotloc_geo.solver.travel.junctions import street_graph
-from rotloc_geo.solver.travel.routing import Router
+from rotloc_geo.solver.travel.network import Network
+from rotloc_geo.solver.travel.routing import NetworkSites
 
 
 def scatter(rng, count):
@@ -58,10 +64,10 @@ def test_each_place_joins_the_nearest_point_in_sight(n_streets, n_walls):
     points[::3] = points[::3] * 2 - 500
     joins = AccessPoints.among(points, Barriers(lines=walls)).join(streets)
     assert abs(streets[joins.edges].at(joins.shares) - points)[joins.edges >= 0] == approx(
-        joins.legs[joins.edges >= 0]
+        joins.lengths[joins.edges >= 0]
     )
     n_past_a_corner = 0
-    for point, leg in zip(points, joins.legs):
+    for point, leg in zip(points, joins.lengths):
         place = shapely.Point(point.real, point.imag)
         gaps = shapely.distance(place, visible_parts(point, streets, walls))
         assert leg == approx(np.nan_to_num(gaps, nan=np.inf).min(), rel=1e-4)
@@ -78,31 +84,43 @@ def costs_of_all_nodes(seed):
     trips = np.minimum(
         table[:, first] + joins.shares * length, table[:, second] + (1 - joins.shares) * length
     )
-    return Router(graph, joins, weights), (trips + joins.legs) * weights
+    nodes = NetworkSites.at_nodes(graph, np.arange(len(graph.nodes)))
+    return (
+        network_costs.NetworkCosts(graph, joins, nodes),
+        weights,
+        (trips + joins.lengths) * weights,
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_coarse_bounds_keep_the_best_node(monkeypatch, seed):
-    monkeypatch.setattr(median, "_CELLS", 5000)
-    router, costs = costs_of_all_nodes(seed)
-    best = median.best_node(router, np.arange(len(costs)), 0)
+    monkeypatch.setattr(network_costs, "_CELLS", 5000)
+    routed, weights, costs = costs_of_all_nodes(seed)
+    best = routed.best_median(weights, np.arange(len(costs)))
     assert costs[best].sum() == approx(costs.sum(axis=1).min())
+    for some in (
+        np.arange(len(costs)),
+        np.arange(40),
+    ):  # routed from the places, and from the nodes
+        assert np.allclose(routed.table(some) * weights, costs[some])
 
 
 def test_a_search_on_a_sample_comes_close_to_the_proven_sites():
-    router, costs = costs_of_all_nodes(0)
-    nodes = np.arange(len(costs))
-    proven, quick = (find(router, nodes, 4, 0) for find in (sites.bounded_sites, sites.best_sites))
-    assert quick.gap is None and quick.cost == approx(costs[quick.nodes].min(axis=0).sum())
+    routed, weights, costs = costs_of_all_nodes(0)
+    proven, quick = Median(routed, weights, 4).solve(), Median(routed, weights, 4).search()
+    assert quick.gap is None and quick.cost == approx(costs[quick.sites].min(axis=0).sum())
     assert proven.cost * (1 - proven.gap) <= quick.cost * (1 + 1e-9) <= 1.02 * proven.cost
 
 
-def test_a_search_among_junctions_first_comes_close_too(monkeypatch):
+@pytest.mark.parametrize("n_existing", [0, 2])
+def test_a_search_among_junctions_first_comes_close_too(monkeypatch, n_existing):
     rng = np.random.default_rng(1)
     graph, weights = longest_piece(sticks(rng, 400)), rng.exponential(size=200)
-    streets = network.Network.of(graph, scatter(rng, 200), Barriers())
-    proven = streets.best(weights, 3, 0, None)[0].lengths @ weights
-    monkeypatch.setattr(sites, "_TABLE", 0)
-    monkeypatch.setattr(network, "_PLENTY", 10)
-    routes, gap = streets.best(weights, 3, 0, None)
+    streets = Network.of(graph, scatter(rng, 200), Barriers())
+    existing = AccessPoints.among(scatter(rng, n_existing), Barriers())
+    siting = Siting(Median, 3, 0, existing, None, AllowedLand())
+    proven = on_streets.best_sites(streets, weights, siting)[0].lengths @ weights
+    monkeypatch.setattr(model, "TABLE_CELLS", 0)
+    monkeypatch.setattr(on_streets, "_PLENTY", 10)
+    routes, gap = on_streets.best_sites(streets, weights, siting)
     assert gap is None and 0.999 * proven <= routes.lengths @ weights <= 1.02 * proven

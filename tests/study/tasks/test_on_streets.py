@@ -7,7 +7,7 @@ import shapely
 from pytest import approx
 
 from rotloc_geo import InputError, locate
-from rotloc_geo.study.tasks import on_streets
+from rotloc_geo.study.inputs import further_layers
 from tests.paths import TOWN
 from tests.plain_router import Streets, longest_piece
 
@@ -106,7 +106,7 @@ def test_groups_in_their_own_planes_share_the_streets(town):
 
 
 def test_too_many_segments_are_refused(monkeypatch):
-    monkeypatch.setattr(on_streets, "MAX_SEGMENTS", 10)
+    monkeypatch.setattr(further_layers, "MAX_SEGMENTS", 10)
     with pytest.raises(InputError, match="18 segments"):
         along(*tangle(0))
 
