@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import re
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import RotlocError
@@ -17,16 +18,20 @@ _NO_SPACE_WORDS = re.compile(
 )
 
 
+def causes(error: BaseException | None) -> Iterator[BaseException]:
+    """Yield the error, then each earlier error that led to it."""
+    while error is not None:
+        yield error
+        error = error.__context__
+
+
 def means_full_disk(error: BaseException | None) -> bool:
-    """Whether this error, or one that led to it, came from a lack of disk space."""
-    if error is None:
-        return False
-    if isinstance(error, OSError) and error.errno in _NO_SPACE:
-        return True
-    # Our own messages may quote a user's text, which could hold the same words.
-    is_ours = isinstance(error, (RotlocError, Problem))
-    return bool(not is_ours and _NO_SPACE_WORDS.search(str(error))) or means_full_disk(
-        error.__context__
+    """Tell whether this error, or one that led to it, came from a lack of disk space."""
+    return any(
+        (isinstance(one, OSError) and one.errno in _NO_SPACE)
+        # Our own messages may quote a user's text, which could hold the same words.
+        or (not isinstance(one, (RotlocError, Problem)) and _NO_SPACE_WORDS.search(str(one)))
+        for one in causes(error)
     )
 
 

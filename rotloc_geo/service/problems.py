@@ -43,6 +43,10 @@ class Problem(Exception):
         named = [name for name in re.findall(r"`(\w+)`", detail) if name in INPUTS]
         return cls(400, detail, inputs=list(dict.fromkeys(named or filter(None, [fallback]))))
 
+    def record(self) -> dict[str, Any]:
+        """Return the arguments that make this problem again, as a failed job stores them."""
+        return {"status": self.status, "detail": self.detail, "inputs": self.inputs}
+
     def document(self) -> dict[str, Any]:
         return {
             "type": self.kind or _TYPES.get(self.status, "about:blank"),

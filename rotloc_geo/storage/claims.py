@@ -19,8 +19,8 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 if sys.platform == "win32":
     import msvcrt
@@ -33,16 +33,14 @@ _FINISHED = b"finished\n"
 _OTHER_HOST_WAIT = 24 * 3600  # seconds; a shared folder may not pass locks between machines
 
 
-@dataclass(frozen=True)
-class Change:
+class Change(NamedTuple):
     """What a run does to one file of the folder."""
 
     name: str
     is_removal: bool
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     """The names of one run's temporary files in one folder."""
 
     folder: Path
@@ -83,8 +81,7 @@ def claimed(folder: Path, changes: Sequence[Change] = ()) -> Iterator[tuple[Clai
         try:
             # Until it is locked, another run may take the new file for a stale one and delete it.
             if _lock(handle) is not False and claim.lock_file.exists():
-                record = [socket.gethostname(), [[one.name, one.is_removal] for one in changes]]
-                content = _HEADING + json.dumps(record).encode() + b"\n"
+                content = _HEADING + json.dumps([socket.gethostname(), changes]).encode() + b"\n"
                 if os.write(handle, content) < len(content):
                     raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
                 if changes:  # after a power cut, no backup may be found without its record

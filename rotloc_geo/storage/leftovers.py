@@ -13,12 +13,13 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ..study.inputs.fields import first_few
 from .claims import LOCK_NAME, Claim, abandoned, claimed, discard
+from .side_files import real_path
 
 # Earlier releases used the bare token, with no lock file. A lock file may also have been deleted.
 _TEMPORARY_NAME = re.compile(r"\.rotloc-([0-9a-f]{16})(-\d+\.(?:new|old))?")
 _UNCLAIMED_WAIT = 60  # seconds with no write, after which a run that holds no lock counts as over
-_MOST_NAMED = 3  # files, in one warning
 
 
 @contextmanager
@@ -36,12 +37,8 @@ def scratch_folder() -> Iterator[Path]:
 
 def clear_leftovers(outputs: Iterable[Path]) -> list[str]:
     """Clear the folders that hold these files. Gives a warning for whatever had to be kept."""
-    places = [place for path in outputs for place in (path.parent, _real(path).parent)]
-    return [text for folder in dict.fromkeys(map(_real, places)) for text in clear_folder(folder)]
-
-
-def _real(path: Path) -> Path:
-    return Path(os.path.realpath(path))
+    places = [place for path in outputs for place in (path.parent, real_path(path).parent)]
+    return [text for one in dict.fromkeys(map(real_path, places)) for text in clear_folder(one)]
 
 
 def clear_folder(
@@ -119,9 +116,8 @@ def _clear_unclaimed(folder: Path, paths: Collection[Path]) -> list[str]:
             kept.append(path.name)
     if not kept:
         return []
-    more = f" and {len(kept) - _MOST_NAMED:,} more" if kept[_MOST_NAMED:] else ""
     return [
-        f"An earlier run was stopped and left {', '.join(kept[:_MOST_NAMED])}{more} in {folder}. "
+        f"An earlier run was stopped and left {first_few(kept, 3)} in {folder}. "
         "Such a file may be the only copy of one that was being replaced, so it is kept. Delete "
         "it if the results in that folder are whole."
     ]

@@ -27,8 +27,10 @@ def check_logs(path: Path) -> None:
                 "and delete it, or write to another file."
             )
         return
-    for log, fits in ((journal, _journal_fits), (wal, _wal_fits)):
-        if has_bytes(log) and not fits(path) and _is_sound(path, "immutable=1"):
+    for log in filter(has_bytes, (journal, wal)):
+        # A reader sees the write-ahead log, and does not write it back.
+        fits = _journal_fits(path) if log == journal else _is_sound(path, "mode=ro")
+        if not fits and _is_sound(path, "immutable=1"):
             raise OutputError(
                 f"{log} is left from another file of the same name, and would damage {path.name}. "
                 "Move it away, or write to another file."
@@ -51,10 +53,6 @@ def _journal_fits(path: Path) -> bool:
                 shutil.copyfile(logs(path)[0], logs(copy)[0])
                 return _is_sound(copy, "mode=rw")
     return True
-
-
-def _wal_fits(path: Path) -> bool:
-    return _is_sound(path, "mode=ro")  # a reader sees the log, and does not write it back
 
 
 def _is_sound(path: Path, how: str) -> bool:

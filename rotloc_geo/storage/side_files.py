@@ -18,17 +18,22 @@ _PARTS = {
 }
 
 
+def real_path(path: Path) -> Path:
+    """Follow links. Unlike `Path.resolve`, this does not fail on a loop of links."""
+    return Path(os.path.realpath(path))
+
+
 def same_file(one: Path, other: Path) -> bool:
     """By identity, which sees through links and case. A file yet to be made has only its name."""
     try:
         return one.samefile(other)
     except OSError:
-        return os.path.realpath(one) == os.path.realpath(other)
+        return real_path(one) == real_path(other)
 
 
 def logs(database: Path) -> tuple[Path, Path, Path]:
     """SQLite's journal, write-ahead log and shared memory. They lie beside a link's target."""
-    real = os.path.realpath(database)
+    real = real_path(database)
     return Path(f"{real}-journal"), Path(f"{real}-wal"), Path(f"{real}-shm")
 
 

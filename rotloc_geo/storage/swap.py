@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ..errors import OutputError
-from .claims import Change, claimed, discard, mark_finished
+from .claims import Change, Claim, claimed, discard, mark_finished
 from .leftovers import clear_folder
 from .ownership import copy_ownership
 
@@ -31,9 +31,7 @@ def swapped(files: Mapping[Path, Path | None]) -> Iterator[None]:
             claim, lock = cleanup.enter_context(claimed(folder, changes))
             locks.append(lock)
             for index, target in enumerate(own):
-                swaps[target] = _Swap(
-                    target, files[target], claim.draft(index), claim.backup(index)
-                )
+                swaps[target] = _Swap(target, files[target], claim, index)
         for swap in swaps.values():
             cleanup.callback(swap.clean)
             swap.prepare()
@@ -58,8 +56,9 @@ def probe(folder: Path) -> None:
 
 
 class _Swap:
-    def __init__(self, target: Path, staged: Path | None, draft: Path, backup: Path) -> None:
-        self._target, self._staged, self._new, self._old = target, staged, draft, backup
+    def __init__(self, target: Path, staged: Path | None, claim: Claim, index: int) -> None:
+        self._target, self._staged = target, staged
+        self._new, self._old = claim.draft(index), claim.backup(index)
         self.existed = os.path.lexists(target)
         self._in_place = self._stranded = False
 

@@ -16,7 +16,7 @@ from ...report.suffixes import FIGURE_SUFFIXES, PAGE_SUFFIXES
 from ...storage import geopackage
 from ...storage.leftovers import clear_leftovers, scratch_folder
 from ...storage.recovery import check_logs, has_bytes
-from ...storage.side_files import SHAPEFILE, logs, parts, same_file
+from ...storage.side_files import SHAPEFILE, logs, parts, real_path, same_file
 from ...storage.swap import probe, swapped
 from ...study.inputs.fields import listed
 from ...study.outputs.layers import draw_layers
@@ -42,6 +42,10 @@ class Outputs:
     def _targets(self) -> list[Path]:
         return [path for path in (self.layers, self.plot, self.report) if path]
 
+    @property
+    def _format(self) -> str:
+        return self.layers.suffix.lower() if self.layers else ""
+
     def check_names(self) -> None:
         for path, flag, suffixes in (
             (self.layers, "--output", (*SUFFIXES, ".dxf")),
@@ -58,16 +62,16 @@ class Outputs:
         self.check_names()
         with self._explained():
             for path in self._targets:
-                _check_writable(Path(os.path.realpath(path)))
+                _check_writable(real_path(path))
             _check_distinct(self._targets)
             self._guard([path for path in (self.plot, self.report) if path and path.exists()])
-            if self.layers and self._is_package(self.layers):
+            if self.layers and self._format == ".gpkg":
                 check_logs(self.layers)
                 if geopackage.has_content(self.layers):
                     self._doomed_tables(geopackage.contents(self.layers), ["optimal_point"])
                 else:
                     self._spare_inputs(parts(self.layers))
-            elif self.layers and self._is_drawing(self.layers):
+            elif self.layers and self._format == ".dxf":
                 self._check_drawing(self.layers)
             elif self.layers:
                 self._doomed_files(self.layers, ["optimal_point"])
@@ -85,8 +89,8 @@ class Outputs:
                     staged = self._stage(path, layers, study, scratch)
                 styles = {name: qml(layer) for name, layer in layers.items()}
                 package = scratch / "results.gpkg"
-                merging = self._is_package(path) and geopackage.has_content(path)
-                if self._is_package(path) and not merging:
+                merging = self._format == ".gpkg" and geopackage.has_content(path)
+                if self._format == ".gpkg" and not merging:
                     geopackage.add_styles(package, styles)
                 files.update({} if merging else staged)
                 written.append(self._described(path, layers, study))
@@ -107,30 +111,28 @@ class Outputs:
 
     def warnings(self, study: Study) -> list[str]:
         """What the user should know about the files, once they are written."""
-        return self._crs_warnings(study) + self._kept
-
-    def _crs_warnings(self, study: Study) -> list[str]:
-        if self.layers and self.layers.suffix.lower() == ".geojson" and study.crs is None:
-            return [
+        found = []
+        if self._format == ".geojson" and study.crs is None:
+            found.append(
                 "GeoJSON is always read as degrees, but these results have no CRS. "
                 "Write a GeoPackage instead, or name the CRS with --src-crs."
-            ]
-        if self.layers and self.layers.suffix.lower() == ".shp" and study.crs:
+            )
+        elif self.layers and self._format == ".shp" and study.crs:
             written = _layer_file(self.layers, "optimal_point")
             if written.exists() and not written.with_suffix(".prj").exists():
-                return ["A shapefile cannot name this CRS. Write a GeoPackage instead."]
-        return []
+                found.append("A shapefile cannot name this CRS. Write a GeoPackage instead.")
+        return found + self._kept
 
     def figures(self, study: Study) -> dict[str, str | None]:
         """What the JSON output gains from the way it was written."""
-        crs = cad.drawing_crs(study) if self.layers and self._is_drawing(self.layers) else None
+        crs = cad.drawing_crs(study) if self._format == ".dxf" else None
         return {"dxf_crs": crs.name} if crs else {}
 
     def _described(self, path: Path, layers: Mapping[str, Layer], study: Study) -> str:
-        if self._is_drawing(path):
+        if self._format == ".dxf":
             names = [name for name, layer in layers.items() if layer.kind]
             return f"{', '.join(names)} to {path}, {cad.described(study)}"
-        where = path if self._is_package(path) else f"{path.with_suffix('')}_*"
+        where = path if self._format == ".gpkg" else f"{path.with_suffix('')}_*"
         return f"{', '.join(layers)} to {where}"
 
     def _documents(self, study: Study) -> Iterator[tuple[Path, bytes]]:
@@ -143,14 +145,6 @@ class Outputs:
 
             yield self.report, page(study, {}).encode()
 
-    @staticmethod
-    def _is_package(path: Path) -> bool:
-        return path.suffix.lower() == ".gpkg"
-
-    @staticmethod
-    def _is_drawing(path: Path) -> bool:
-        return path.suffix.lower() == ".dxf"
-
     def _check_drawing(self, path: Path) -> None:
         self._spare_inputs([path])
         if has_bytes(path) and not cad.is_our_drawing(path):
@@ -162,10 +156,10 @@ class Outputs:
 
     def _stage(self, path: Path, layers: Mapping[str, Layer], study: Study, scratch: Path) -> Files:
         crs = study.crs
-        if self._is_drawing(path):
+        if self._format == ".dxf":
             cad.write_drawing(study, layers, scratch / "results.dxf")
             return {path.resolve(): scratch / "results.dxf"}
-        if self._is_package(path):
+        if self._format == ".gpkg":
             for layer in track(layers.values()):
                 write_layer(layer, scratch / "results.gpkg", crs)
             return {**dict.fromkeys(logs(path)), path.resolve(): scratch / "results.gpkg"}
@@ -251,20 +245,16 @@ def _check_writable(path: Path) -> None:
         raise OutputError(f"{path} is a folder. Give a file name.")
     if path.is_symlink() and not path.exists():
         raise OutputError(f"{path} is a link that leads nowhere. Delete it, or write elsewhere.")
-    for place in (path.parent, path):
-        if place.exists() and not _may_write(place):
-            raise OutputError(f"{place} is read-only. Change its permissions, or write elsewhere.")
-
-
-def _may_write(place: Path) -> bool:
+    is_refused = not os.access(path.parent, os.W_OK)
     try:
-        if place.is_dir():
-            probe(place)
+        probe(path.parent)
     except OSError as error:
         if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
             raise
-        return False
-    return os.access(place, os.W_OK)
+        is_refused = True
+    if is_refused or (path.exists() and not os.access(path, os.W_OK)):
+        place = path.parent if is_refused else path
+        raise OutputError(f"{place} is read-only. Change its permissions, or write elsewhere.")
 
 
 def _layer_file(path: Path, name: str) -> Path:

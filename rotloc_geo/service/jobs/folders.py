@@ -26,9 +26,13 @@ def job_in(folder: Path, hint: Job | None = None) -> Job | None:
     A folder with no record is judged by its files: uploads are deleted only once the results are
     complete. `hint` is a row of the index that may be out of date or damaged.
     """
-    if job := _recorded(folder):
-        return job
-    order = _order(folder)
+    order = None
+    with suppress(FileNotFoundError, ValueError, TypeError):
+        job = Job(**json.loads((folder / RECORD).read_bytes()))
+        if job.is_valid() and job.id == folder.name:
+            return job
+    with suppress(FileNotFoundError, ValueError, TypeError):
+        order = Order.load(folder)
     files = {name: folder / RESULTS / one.file for name, one in OUTPUTS.items()}
     times = {name: file.stat().st_mtime for name, file in files.items() if file.is_file()}
     if order and all((folder / file).exists() for file in order.files.values()):
@@ -64,18 +68,3 @@ def folder_size(folder: Path) -> int:
             with suppress(OSError):  # the worker deletes files meanwhile
                 total += Path(parent, name).lstat().st_size
     return total
-
-
-def _recorded(folder: Path) -> Job | None:
-    try:
-        job = Job(**json.loads((folder / RECORD).read_bytes()))
-    except (FileNotFoundError, ValueError, TypeError):
-        return None
-    return job if job.is_valid() and job.id == folder.name else None
-
-
-def _order(folder: Path) -> Order | None:
-    try:
-        return Order.load(folder)
-    except (FileNotFoundError, ValueError, TypeError):
-        return None

@@ -154,7 +154,7 @@ class Queue:
         if problem and self._closed:
             self._put_back(job)
         elif problem:
-            self._fail(id, problem)
+            self.store.finish(id, "failed", problem.record())
             await self._remove(id)
         else:
             size = folder_size(folder / RESULTS)
@@ -196,10 +196,6 @@ class Queue:
         if job.status == "running":
             self.store.put_back(job.id, job.attempts - 1)
 
-    def _fail(self, id: str, problem: Problem) -> None:
-        outcome = {"status": problem.status, "detail": problem.detail, "inputs": problem.inputs}
-        self.store.finish(id, "failed", outcome)
-
     def _recover(self) -> None:
         for job in self.store.having(["accepted", "running", "successful"]):
             folder = self.store.folder(job.id)
@@ -211,7 +207,7 @@ class Queue:
                 self._enqueue(job.id)
             else:
                 cause = "The service stopped twice while it ran this job. Send it again."
-                self._fail(job.id, Problem(500, cause))
+                self.store.finish(job.id, "failed", Problem(500, cause).record())
                 continue
             self.space.note(job.id, job.bytes)
         for folder in self.store.stray_folders():

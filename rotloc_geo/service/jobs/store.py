@@ -22,16 +22,13 @@ from typing import Any
 from ...errors import RotlocError
 from ..disk import means_full_disk
 from ..order import ARRIVING, RESULTS
+from ..problems import Problem
 from .folders import folder_size, job_in, save_record
 from .index import Index
 from .job import Job, is_job_id
 
 VERSION = 1
-_FILES_GONE = {
-    "status": 410,
-    "detail": "The job's files were deleted or damaged before it could finish. Send it again.",
-    "inputs": [],
-}
+_FILES_GONE = "The job's files were deleted or damaged before it could finish. Send it again."
 _log = logging.getLogger("uvicorn.error")
 
 
@@ -88,14 +85,11 @@ class Store:
 
     def stray_folders(self) -> list[Path]:
         """Those of failed and dismissed jobs, and those of no job that hold no results."""
+        ended = {job.id for job in self.having(["failed", "dismissed"])}
         return [
             folder
             for folder in self._job_folders()
-            if (
-                job.status in ("failed", "dismissed")
-                if (job := self.get(folder.name))
-                else not folder_size(folder / RESULTS)
-            )
+            if folder.name in ended or not (self.get(folder.name) or folder_size(folder / RESULTS))
         ]
 
     def add(self, id: str, size: int) -> None:
@@ -182,9 +176,8 @@ class Store:
                 continue
             found = job_in(self.folder(id), listed)
             if found is None and listed and not listed.finished:
-                found = replace(
-                    listed, status="failed", finished=time.time(), bytes=0, outcome=_FILES_GONE
-                )
+                why = Problem(410, _FILES_GONE).record()
+                found = replace(listed, status="failed", finished=time.time(), bytes=0, outcome=why)
             if found and found != listed:
                 self._jobs[id] = found
                 self._unsaved.add(id)

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...errors import InputError, OptionError, OutputError, RotlocError
 from ...progress import watch
-from ..disk import lacks_room, means_full_disk
+from ..disk import causes, lacks_room, means_full_disk
 from ..problems import DiskFull, Problem, in_our_names
 from ..settings import MB, Limits
 from .confining import confine, keep_only_our_drivers
@@ -38,11 +38,8 @@ def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
             send(result=_perform(task, folder))
     except Exception as error:
         problem = _explained(error, folder, limits)
-        detail = without_paths(problem.detail, folder)
-        send(
-            problem={"status": problem.status, "detail": detail, "inputs": problem.inputs},
-            disk_full=isinstance(problem, DiskFull),
-        )
+        problem.detail = without_paths(problem.detail, folder)
+        send(problem=problem.record(), disk_full=isinstance(problem, DiskFull))
 
 
 def _perform(task: str, folder: Path) -> Any:
@@ -60,7 +57,7 @@ def _perform(task: str, folder: Path) -> Any:
 
 
 def _explained(error: Exception, folder: Path, limits: Limits) -> Problem:
-    if _lacked_memory(error):
+    if any(isinstance(one, MemoryError) for one in causes(error)):  # a reader may have caught it
         return Problem(
             422,
             f"The job needs more than {limits.max_memory:,.0f} MB of memory, which is this "
@@ -76,10 +73,3 @@ def _explained(error: Exception, folder: Path, limits: Limits) -> Problem:
         return Problem.of(error, "input" if isinstance(error, InputError) else None)
     traceback.print_exc()
     return Problem(500, "The job met a fault in rotloc-geo. The service's log has the details.")
-
-
-def _lacked_memory(error: BaseException | None) -> bool:
-    """A reader may have taken it for a damaged file."""
-    return error is not None and (
-        isinstance(error, MemoryError) or _lacked_memory(error.__context__)
-    )

@@ -55,8 +55,8 @@ def is_projected(crs: Crs) -> bool:
     return "PROJCRS[" in crs.wkt
 
 
-def in_degrees(crs: Crs) -> bool:
-    axes = _AXES.search(crs.wkt)
+def in_degrees(crs: Crs | None) -> bool:
+    axes = _AXES.search(crs.wkt) if crs else None
     return axes is not None and axes[1].lower() == "ellipsoidal"
 
 

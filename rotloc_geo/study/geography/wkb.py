@@ -11,10 +11,10 @@ import numpy as np
 
 from ...errors import InputError
 from ...solver.arrays import Ints, Points
+from .outlines.nesting import Polygon as Polygon
 from .outlines.nesting import ring_area
 from .outlines.polygons import polygons_from
 
-Polygon = list[Points]  # closed rings, the outer one first
 _POINT, _LINE, _POLYGON, _MULTIPOLYGON, _TRIANGLE = 1, 2, 3, 6, 17
 _COLLECTIONS = (4, 5, 6, 7, 15, 16)  # the last two are polyhedral surfaces and TINs
 _HEADER = struct.Struct("<BII")
@@ -27,7 +27,6 @@ class Parts:
     lines: list[Points] = field(default_factory=list)
     polygons: list[Polygon] = field(default_factory=list)
     n_geometries: int = 0
-    n_with_lines: int = 0
     n_with_polygons: int = 0
     n_with_either: int = 0
     notes: list[str] = field(default_factory=list)  # what the user should be told about the shapes
@@ -48,10 +47,9 @@ def decode(geometries: Iterable[bytes], *, outlines: bool = False) -> Parts:
             with_polygons.add(index)
         parts.n_geometries += 1
     if outlines and parts.lines:
-        found = polygons_from(parts.lines, parts.polygons)
-        parts.polygons, parts.notes = found.polygons, found.notes
-        with_polygons.update(compress(owners, found.is_used))
-    parts.n_with_lines, parts.n_with_polygons = len(set(owners)), len(with_polygons)
+        parts.polygons, is_used, parts.notes = polygons_from(parts.lines, parts.polygons)
+        with_polygons.update(compress(owners, is_used))
+    parts.n_with_polygons = len(with_polygons)
     parts.n_with_either = len(with_polygons.union(owners))
     return parts
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ...errors import InputError
 
@@ -44,7 +44,11 @@ def find_field(name: str, fields: Mapping[str, bool], flag: str, *, numeric: boo
 
 
 def listed(names: Iterable[object], most: int = 30) -> str:
-    every = [repr(name) for name in names]
+    return first_few([repr(name) for name in names], most)
+
+
+def first_few(every: Sequence[str], most: int) -> str:
+    """Join the first texts with commas, and say how many more there are."""
     return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if every[most:] else "")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -75,9 +76,8 @@ def _is_chart(table: Table, label: str | None, starts: Column, existing: Contain
     # Else the existing facilities have a row each, and the new ones a column.
     is_named = not all(map(is_numeral, origins))
     has_corner = label is None or bool(_CORNER.fullmatch(label))
-    return (
-        has_corner and any(name in existing for name in origins) and (is_named or "/" in str(label))
-    )
+    has_existing = any(name in existing for name in origins)
+    return has_corner and has_existing and (is_named or "/" in str(label))
 
 
 def _label_column(table: Table, existing: Container[str]) -> str | None:
@@ -87,15 +87,8 @@ def _label_column(table: Table, existing: Container[str]) -> str | None:
         filled = [cell for cell in table.columns[name].tolist() if not is_blank(cell)]
         return sum(cell in existing and not is_numeral(cell) for cell in filled), len(filled)
 
-    leading = []
-    for name in table.columns:
-        if name in existing:
-            break
-        leading.append(name)
-    if table.fids.dtype.kind not in "iu" and all(
-        is_blank(cell) or is_numeral(cell)
-        for name in leading
-        for cell in table.columns[name].tolist()
-    ):
+    leading = list(takewhile(lambda name: name not in existing, table.columns))
+    cells = (cell for name in leading for cell in table.columns[name].tolist())
+    if table.fids.dtype.kind not in "iu" and all(is_blank(c) or is_numeral(c) for c in cells):
         return None
     return max(leading[:3], key=merit, default=None)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from ...errors import InputError
 from ...solver.arrays import Mask
 from ..frontend import Column, as_objects
-from .fields import listed, words
+from .fields import first_few, listed, words
 
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+?)(?:\.0+)?")
 
@@ -64,11 +64,10 @@ def unify_names(
             changes[name] = meant[0]
     if not changes:
         return ends, []
-    examples = ", ".join(f"{old!r} as {new!r}" for old, new in list(changes.items())[:3])
-    more = f" and {len(changes) - 3:,} more" if len(changes) > 3 else ""
+    examples = first_few([f"{old!r} as {new!r}" for old, new in changes.items()], 3)
     note = (
         "Names that differ only in leading zeros, which spreadsheets drop, or in the encoding of a "
-        f"letter were taken as one: {examples}{more}. If one is a different facility, rename it."
+        f"letter were taken as one: {examples}. If one is a different facility, rename it."
     )
     return [as_objects([changes.get(name, name) for name in end]) for end in ends], [note]
 

@@ -11,6 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ...options.reading import Reading
 from ...solver.arrays import Floats, Ints, Points
+from ...solver.checks import LARGEST
 from ..frontend import Column, Crs, Engine, Source, Table
 from ..geography.crs import check_coordinates, in_degrees, is_projected, parse_crs, stated_crs
 from ..geography.plane import Plane, choose_plane
@@ -18,7 +19,7 @@ from .fields import find_field
 from .non_data_rows import cad_fields, cad_places, screen_headers
 from .packed import PackedText
 from .positions.choice import Candidate, Holder, choose_columns
-from .positions.columns import TwoColumns, WktColumn, geometry_points
+from .positions.columns import TwoColumns, WktColumn
 from .positions.grids import axes_in_order, in_one_zone, zone_field
 from .positions.notation import check_srid
 from .positions.strays import screen_slips, screen_strays
@@ -82,10 +83,12 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
     wanted = [name for name in (weight, group, id_field, zone) if name]
     table = _read(source, wanted, holder, crs, engine)
 
-    screen, count = Screen(table, reading), len(table.fids)
-    rows = np.arange(count) if table.owners is None else table.owners
+    screen = Screen(table, reading)
+    rows, count = screen.point_rows, len(table.fids)
     if holder is None or isinstance(holder, WktColumn):
-        points = geometry_points(screen)
+        points = np.asarray(table.points)
+        is_finite = (abs(points.real) < LARGEST) & (abs(points.imag) < LARGEST)
+        screen.reject(screen.rows_of(~is_finite), "the geometry is null, empty or not finite")
     else:
         points = holder.read(screen, reading.decimal)
     if isinstance(holder, TwoColumns):
@@ -102,15 +105,15 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
         )
     labels = screen.labels(group) if group else None
 
-    screen_strays(screen, points, rows, weights, crs)
+    screen_strays(screen, points, weights, crs)
     if is_flat and isinstance(holder, TwoColumns):
         points = in_one_zone(screen, points, crs, zone)
     if crs is not None and screen.usable.any():
         pair = holder.pair if isinstance(holder, TwoColumns) and not reading.x_field else None
-        in_order = not is_flat or axes_in_order(screen, points, screen.usable[rows], crs, pair)
+        in_order = not is_flat or axes_in_order(screen, points, crs, pair)
         if not in_order and isinstance(holder, TwoColumns):
             points, holder = 1j * points.conj(), replace(holder, x=holder.y, y=holder.x)
-        screen_slips(screen, points, rows, weights, crs, grouped=bool(group))
+        screen_slips(screen, points, weights, crs, grouped=bool(group))
     doubts = [*_column_doubts(chosen), *screen.suspicions]
     with suspecting(doubts):
         kept, skipped = screen.verdict(labels)
@@ -158,7 +161,7 @@ def _position_columns(
     crs = stated_crs(None if source.geometry_is_text else source.crs, reading, engine)
     if source.has_geometry and not source.geometry_is_text and not reading.x_field:
         return None, crs
-    degrees = crs is not None and in_degrees(crs)
+    degrees = in_degrees(crs)
     chosen = choose_columns(source.fields, source.sample(), reading, degrees)
     if isinstance(chosen.holder, WktColumn) and chosen.holder.srid:
         return chosen, stated_crs(engine.crs(f"EPSG:{chosen.holder.srid}"), reading, engine)
@@ -180,7 +183,7 @@ def _column_doubts(chosen: Candidate | None) -> list[str]:
 def _read(
     source: Source, fields: list[str], holder: Holder | None, crs: Crs | None, engine: Engine
 ) -> Table:
-    degrees, cad = crs is not None and in_degrees(crs), cad_fields(source.fields)
+    degrees, cad = in_degrees(crs), cad_fields(source.fields)
     wanted = dict.fromkeys([*fields, *cad, *(holder.columns if holder else ())])
     table = source.read(list(wanted), points=holder is None, degrees=degrees)
     if isinstance(holder, WktColumn):

@@ -6,7 +6,6 @@ import numbers
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,37 +25,30 @@ class TooManyFeatures(InputError):
     pass
 
 
-@dataclass(frozen=True)
-class _Allowance:
-    most: int | None = None
-    refusal: str = ""
-    used: int = 0
-
-
-_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+# The number of features that other layers have used, any lower limit, and that limit's message.
+_limit: ContextVar[tuple[int, int | None, str]] = ContextVar("limit", default=(0, None, ""))
 
 
 def check_feature_count(count: int) -> None:
-    """Every reader calls this with any count that its file states, and again as it reads."""
-    allowance = _allowance.get() or _Allowance()
-    if allowance.used + count > MAX_FEATURES:
+    """Refuse too many features. Readers call this with a file's stated count, and as they read."""
+    used, most, refusal = _limit.get()
+    if used + count > MAX_FEATURES:
         raise TooManyFeatures(
             f"The layer has more than {MAX_FEATURES:,} features, which is the limit. Sum the "
             "weights by cell or block first, or take a part with --where."
         )
-    if allowance.most is not None and allowance.used + count > allowance.most:
-        raise TooManyFeatures(allowance.refusal)
+    if most is not None and used + count > most:
+        raise TooManyFeatures(refusal)
 
 
 @contextmanager
 def counting(*, used: int = 0, most: int | None = None, refusal: str = "") -> Iterator[None]:
-    """Stop readers sooner: at a lower limit, or because other layers have used some of it."""
-    outer = _allowance.get() or _Allowance()
-    token = _allowance.set(replace(outer, used=used) if most is None else _Allowance(most, refusal))
+    """Stop readers at `most` features, or else count `used` features against the current limit."""
+    token = _limit.set((used, *_limit.get()[1:]) if most is None else (0, most, refusal))
     try:
         yield
     finally:
-        _allowance.reset(token)
+        _limit.reset(token)
 
 
 def as_label(value: object) -> object:
@@ -73,6 +65,7 @@ class Screen:
 
     def __init__(self, table: Table, reading: Reading) -> None:
         self.table, self._reading = table, reading
+        self.point_rows = np.arange(len(table.fids)) if table.owners is None else table.owners
         self._faults: list[tuple[str, Mask]] = []
         self._bad = np.zeros(len(table.fids), bool)
         self._dismissed = self._bad.copy()
@@ -82,6 +75,12 @@ class Screen:
     @property
     def usable(self) -> Mask:
         return ~(self._bad | self._dismissed)
+
+    def rows_of(self, points: Mask | Ints) -> Mask:
+        """Mark the rows that these points belong to. A MultiPoint's row has several points."""
+        rows = np.zeros_like(self._bad)
+        rows[self.point_rows[points]] = True
+        return rows
 
     def named(self, rows: Mask) -> str:
         return name_rows(self.table, np.flatnonzero(rows))
@@ -156,10 +155,9 @@ class Screen:
         causes = "; ".join(
             f"{fault} in {rows.sum():,} ({self.named(rows)})" for fault, rows in self._faults
         )
-        named = (
-            [] if groups is None else [g for g in dict.fromkeys(groups[self._bad]) if g is not None]
-        )
-        causes += f". The groups concerned: {listed(named, 5)}" if named else ""
+        labels = () if groups is None else dict.fromkeys(groups[self._bad])
+        if named := [label for label in labels if label is not None]:
+            causes += f". The groups concerned: {listed(named, 5)}"
         count = f"{self._bad.sum():,} of {len(self._bad):,} features"
         if not self.usable.any():
             raise InputError(f"No feature can be used: {causes}. Correct them.")

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
-from typing import Union
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from .packed import cells_that
 from .screening import Screen
 from .weight_sums import SHOWN, summed_weights
 
-Block = Union[slice, Mask]
 _CERTAIN = (
     r"sub-? ?totals?|grand totals?|cent(?:re|er) of gravity|weighted (?:mean|average)"
     r"|zwischensumme|gesamtsumme|gesamtergebnis|sous-total|total général|total general"
@@ -37,7 +35,6 @@ _PLAIN_TOTAL = re.compile(r"\b(?:totals?|totale|totaal|sum|summe|gesamt|итог
 _STATISTIC = re.compile(r"(?:min|max)(?:imum)?|median|count|std|st\.? ?dev", re.IGNORECASE)
 
 _SMALL = 50_000  # rows up to which labels are read with no other sign of a total
-_FAULT = "the values are the totals of the rows above"
 
 
 def is_total_label(cell: object) -> bool:
@@ -106,7 +103,7 @@ def _screen_by_label_and_position(
     for row in np.flatnonzero(rest)[:5] if names else ():
         rest[row] = not sums.is_hub(row)
     if rest[-1] and weights is not None and len(points) > 5 and sums.is_plain_sum(len(points) - 1):
-        screen.reject(rest, _FAULT)
+        screen.reject(rest, "the values are the totals of the rows above")
     screen.suspect(rest, "the values are the totals of other rows")
     for cells in labels().values():
         ends = [row for row in (0, len(cells) - 1) if is_total_label(cells[row])]
@@ -196,7 +193,7 @@ class _Sums:
     def __init__(self, points: Points, weights: Floats | None, usable: Mask) -> None:
         self._points, self._weights, self.usable = points, weights, usable
 
-    def of(self, block: Block) -> _Summary:
+    def of(self, block: slice | Mask) -> _Summary:
         usable = self.usable[block]
         points = self._points[block][usable]
         weights = np.ones(len(points)) if self._weights is None else self._weights[block][usable]

@@ -17,9 +17,14 @@ def extent(points: Points) -> float:
     return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
 
+def concatenated(paths: Sequence[Points]) -> tuple[Points, Ints]:
+    """Return the vertices of all paths in one array, and the index at which each path starts."""
+    return np.concatenate(paths), np.cumsum([0, *map(len, paths[:-1])])
+
+
 def boxes_of(paths: Sequence[Points]) -> Floats:
     """Four rows, with a column for each path: the least x and y, then the greatest."""
-    every, starts = np.concatenate(paths), np.cumsum([0, *map(len, paths[:-1])])
+    every, starts = concatenated(paths)
     picks, axes = (np.minimum, np.maximum), (every.real, every.imag)
     return np.array([pick.reduceat(axis, starts) for pick in picks for axis in axes])
 

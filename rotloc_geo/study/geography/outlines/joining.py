@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ....solver.arrays import Points
 from .boxes import boxes_of, extent, overlapping
-from .linework import Linework, edges_of, snap_distance
+from .linework import Linework, edges_of
 
 GAP_OF_DRAWING = 1e-3  # the widest gap that is closed, as a share of the extent of all lines
 _GAP_OF_LINE = 0.02  # and as a share of the extent of the longer line beside the gap
@@ -18,25 +18,18 @@ _LEAST_OUTSIDE = 0.25  # of the lines' length; with less on its outside, a piece
 _LONGEST = 200  # pieces of line that are searched for an outline with an opening
 
 
-@dataclass(frozen=True)
-class Gap:
+class Gap(NamedTuple):
     width: float
     at: complex
 
 
-@dataclass
-class Joined:
-    rings: list[Points] = field(default_factory=list)
-    gaps: list[Gap] = field(default_factory=list)  # those that were closed
-
-
-def join(lines: Sequence[Points], reach: float) -> Joined:
+def join(lines: Sequence[Points], reach: float) -> tuple[list[Points], list[Gap]]:
     """The rings that open lines form, in any order and direction. No gap over `reach` is closed.
 
     Lines that meet end to end are taken first, so that a line which merely crosses an outline
     does not change it. The rest are cut where they cross, and give their outer boundary.
     """
-    work = Linework(edges_of(lines), snap_distance(np.concatenate(lines)))
+    work = Linework.of(lines)
     gaps = _join_free_ends(work, reach, _GAP_OF_LINE)
     rings = _take_simple_rings(work)
     work = work.noded()
@@ -52,26 +45,29 @@ def join(lines: Sequence[Points], reach: float) -> Joined:
             is_ahead = tip in tips and abs((beyond - tip) / tips[tip] - 0.5) <= 0.501
             if is_ahead and len(work.neighbours.get(tip, ())) == 2:
                 gaps.append(Gap(abs(beyond - tip), tip))
-    used = {vertex for ring in rings for vertex in ring.tolist()}
-    return Joined(rings, [gap for gap in gaps if gap.at in used])
+    return rings, _gaps_in(rings, gaps)
 
 
-def nearly_closed(lines: Sequence[Points]) -> Joined:
+def nearly_closed(lines: Sequence[Points]) -> tuple[list[Points], list[Gap]]:
     """The rings that the longest lines would form if far wider gaps were closed."""
-    work = Linework(edges_of(lines), snap_distance(np.concatenate(lines)))
+    work = Linework.of(lines)
     pieces = sorted(work.pieces(), key=lambda piece: -extent(np.array(piece)))[:_LONGEST]
     work = Linework([edge for piece in pieces for edge in work.edges(piece)], work.snap)
     gaps = _join_free_ends(work, np.inf, _OPENING)
     rings = _take_simple_rings(work)
-    used = {vertex for ring in rings for vertex in ring.tolist()}
-    return Joined(rings, [gap for gap in gaps if gap.at in used])
+    return rings, _gaps_in(rings, gaps)
 
 
 def loose_end(lines: Sequence[Points]) -> complex | None:
     """Where the longest piece of these lines stops. None if no line has a free end."""
-    work = Linework(edges_of(lines), snap_distance(np.concatenate(lines)))
+    work = Linework.of(lines)
     sizes = _piece_extents(work)
     return max(work.free_ends(), key=sizes.__getitem__, default=None)
+
+
+def _gaps_in(rings: Sequence[Points], gaps: Sequence[Gap]) -> list[Gap]:
+    used = {vertex for ring in rings for vertex in ring.tolist()}
+    return [gap for gap in gaps if gap.at in used]
 
 
 def _piece_extents(work: Linework) -> dict[complex, float]:

@@ -32,6 +32,10 @@ class Linework:
         for start, end in edges:
             self.add(start, end)
 
+    @classmethod
+    def of(cls, lines: Sequence[Points]) -> Linework:
+        return cls(edges_of(lines), snap_distance(np.concatenate(lines)))
+
     def add(self, start: complex, end: complex) -> None:
         start, end = self._snapped(start), self._snapped(end)
         if start != end:
@@ -58,7 +62,7 @@ class Linework:
         return {tip: next(iter(near)) for tip, near in self.neighbours.items() if len(near) == 1}
 
     def pieces(self) -> list[list[complex]]:
-        """The vertices of each connected piece."""
+        """Return the vertices of each connected piece."""
         seen, pieces = set[complex](), []
         for first in self.neighbours:
             if first not in seen:
@@ -123,9 +127,8 @@ class Linework:
 
     def _walk(self, edge: Edge, walked: set[Edge]) -> list[Points]:
         """The rings round the area to the right of an edge. Their edges are added to `walked`."""
-        start, first = edge
-        rings, path, position = [], [start], {start: 0}
-        before, here = start, first
+        before, here = edge
+        rings, path, position = [], [before], {before: 0}
         while True:
             walked.add((before, here))
             if here in position:  # the walk has closed a loop, or come back along a line
@@ -138,7 +141,7 @@ class Linework:
                 position[here] = len(path)
                 path.append(here)
             before, here = here, self._next_round(before, here)
-            if (before, here) == (start, first):
+            if (before, here) == edge:
                 return rings
 
     def _next_round(self, before: complex, here: complex) -> complex:

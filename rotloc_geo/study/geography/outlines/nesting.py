@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
 
 from ....solver.arrays import Points
 from ....solver.geometry.land import Land
-from .boxes import boxes_of, extent, overlapping
+from .boxes import boxes_of, concatenated, extent, overlapping
 from .linework import Linework, edges_of, snap_distance
 
 Polygon = list[Points]  # closed rings, the outer one first
@@ -19,22 +18,16 @@ _FILLED = 0.9  # of an outline's area; rings that take this much divide it, and 
 _SAME = 0.999  # of an outline's area; a ring that takes this much is the outline drawn again
 
 
-@dataclass(frozen=True)
-class Nested:
-    polygons: list[Polygon]
-    n_holes: int
-    n_fillers: int  # rings that are no holes because they fill their outline
-
-
 def ring_area(ring: Points) -> float:
     return float(abs(((ring[:-1] - ring[0]).conj() * (ring[1:] - ring[0])).imag.sum()) / 2)
 
 
-def nest(rings: Sequence[Points], polygons: Sequence[Polygon]) -> Nested:
+def nest(rings: Sequence[Points], polygons: Sequence[Polygon]) -> tuple[list[Polygon], int, int]:
     """All the land that some closed lines and some polygons describe.
 
     A closed line inside an outline or a polygon is a hole, and one inside a hole is an island.
-    A polygon is never a hole.
+    A polygon is never a hole. Also returns the number of holes, and the number of rings that are
+    not holes because they fill their outline.
     """
     rings, polygons = _without_hatches(rings, polygons)
     shapes = [*polygons, *([ring] for ring in rings)]
@@ -66,7 +59,7 @@ def nest(rings: Sequence[Points], polygons: Sequence[Polygon]) -> Nested:
                 break
             holes[one].append(shapes[index][0])
     land = [part for index in sorted(holes) for part in _cut(shapes[index], holes[index])]
-    return Nested(land, len(is_hole), n_fillers)
+    return land, len(is_hole), n_fillers
 
 
 def containers(shapes: Sequence[Polygon], first: int = 0) -> list[list[int]]:
@@ -86,9 +79,8 @@ def containers(shapes: Sequence[Polygon], first: int = 0) -> list[list[int]]:
     around: list[list[int]] = [[] for _ in shapes]
     for outer in sorted(candidates, key=lambda index: -rank[index]):
         inners = candidates[outer]
-        probes = [_probes(shells[inner]) for inner in inners]
-        starts = np.cumsum([0, *map(len, probes[:-1])])
-        inside, on_edge = Land(shapes[outer]).locate(np.concatenate(probes), slack[outer])
+        probes, starts = concatenated([_probes(shells[inner]) for inner in inners])
+        inside, on_edge = Land(shapes[outer]).locate(probes, slack[outer])
         is_covered = np.logical_and.reduceat(inside | on_edge, starts)
         is_clear = np.logical_or.reduceat(inside & ~on_edge, starts)
         is_copy = areas[inners] >= _SAME * areas[outer]
@@ -128,9 +120,8 @@ def _cut(polygon: Polygon, holes: list[Points]) -> list[Polygon]:
     if not holes:
         return [polygon]
     shell, holes = polygon[0], _merged(holes)
-    whole, starts = Land([shell]), np.cumsum([0, *map(len, holes[:-1])])
-    on_edge = whole.locate(np.concatenate(holes), _SLACK * extent(shell))[1]
-    touches = np.logical_or.reduceat(on_edge, starts)
+    whole, (vertices, starts) = Land([shell]), concatenated(holes)
+    touches = np.logical_or.reduceat(whole.locate(vertices, _SLACK * extent(shell))[1], starts)
     if not touches.any():
         return [[*polygon, *holes]]
     near, inner = list(compress(holes, touches)), [*polygon[1:], *compress(holes, ~touches)]
@@ -160,7 +151,6 @@ def _merged(holes: list[Points]) -> list[Points]:
     close = set(np.concatenate([side for pair in pairs for side in pair]).tolist())
     if not close:
         return holes
-    crowded = [holes[index] for index in sorted(close)]
-    work = Linework(edges_of(crowded), snap_distance(np.concatenate(crowded))).noded()
+    work = Linework.of([holes[index] for index in sorted(close)]).noded()
     merged = [ring for piece in work.pieces() for ring in work.outer_rings(piece)]
     return [*(hole for index, hole in enumerate(holes) if index not in close), *merged]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from ....errors import InputError
 from ....solver.arrays import Points
 from ....solver.geometry.land import Land
 from ....solver.geometry.segments import Segments
-from .boxes import extent
-from .joining import GAP_OF_DRAWING, Gap, Joined, join, loose_end, nearly_closed
+from .boxes import concatenated, extent
+from .joining import GAP_OF_DRAWING, Gap, join, loose_end, nearly_closed
 from .linework import snap_distance
 from .nesting import Polygon, containers, nest
 
@@ -22,15 +21,10 @@ _MOST_RINGS = 200  # that lines are taken to form by chance
 _CLOSE_IT = "Close the outline in your CAD or GIS program."
 
 
-@dataclass(frozen=True)
-class Outlined:
-    polygons: list[Polygon]
-    is_used: list[bool]  # whether each line is part of an outline or a hole
-    notes: list[str]
-
-
-def polygons_from(lines: Sequence[Points], polygons: Sequence[Polygon]) -> Outlined:
-    """The land in a layer that has these lines, and perhaps some polygons too."""
+def polygons_from(
+    lines: Sequence[Points], polygons: Sequence[Polygon]
+) -> tuple[list[Polygon], list[bool], list[str]]:
+    """Return a layer's land, whether each line is part of an outline or a hole, and warnings."""
     if not all(np.isfinite(path).all() for path in (*lines, *(r for p in polygons for r in p))):
         raise InputError("Some vertices are not finite. Repair or remove those features.")
     is_used = [len(line) > 3 and bool(line[0] == line[-1]) for line in lines]
@@ -39,36 +33,41 @@ def polygons_from(lines: Sequence[Points], polygons: Sequence[Polygon]) -> Outli
     notes: list[str] = []
     if 0 < sum(len(lines[at]) for at in loose) <= MAX_LOOSE_VERTICES:
         reach = GAP_OF_DRAWING * extent(np.concatenate(lines))
-        joined = join([lines[at] for at in loose], reach)
-        if _are_by_chance(joined.rings, [lines[at] for at in loose]):
-            joined = Joined()
-        rings += joined.rings
-        notes += _gap_notes(joined.gaps, reach)
-        for at, is_on in zip(loose, _lie_on([lines[at] for at in loose], rings, joined)):
+        open_lines = [lines[at] for at in loose]
+        joined, gaps = join(open_lines, reach)
+        if _are_by_chance(joined, open_lines):
+            joined, gaps = [], []
+        rings += joined
+        widest = max(gaps, key=lambda gap: gap.width, default=None)
+        if widest and widest.width >= 1e-3 * reach:  # a narrower gap comes from rounding
+            notes.append(
+                "Small gaps between the lines of an outline were closed. The widest is "
+                f"{_described(widest)}."
+            )
+        for at, is_on in zip(loose, _lie_on(open_lines, rings, gaps)):
             is_used[at] = is_on
         if left := [lines[at] for at in loose if not is_used[at]]:
             notes.append(_left_over(left, rings, polygons))
     if not rings:
-        return Outlined(list(polygons), is_used, notes)
-    nested = nest(rings, polygons)
-    if nested.n_holes:
-        one = nested.n_holes == 1
+        return list(polygons), is_used, notes
+    land, n_holes, n_fillers = nest(rings, polygons)
+    if n_holes:
         taken = (
             "A closed line inside another outline was taken as a hole"
-            if one
-            else f"{nested.n_holes:,} closed lines inside another outline were taken as holes"
+            if n_holes == 1
+            else f"{n_holes:,} closed lines inside another outline were taken as holes"
         )
         notes.append(
             f"{taken}. If that is wrong, as where the outer line is the frame of a sheet, put the "
             "outline on a layer of its own."
         )
-    if nested.n_fillers:
+    if n_fillers:
         notes.append(
-            f"Closed lines that nearly fill the outline round them ({nested.n_fillers:,} in all) "
+            f"Closed lines that nearly fill the outline round them ({n_fillers:,} in all) "
             "were taken as parts of it, such as parcels or the inner face of a wall, and not as "
             "holes. If they are holes, give the layer as polygons."
         )
-    return Outlined(nested.polygons, is_used, notes)
+    return land, is_used, notes
 
 
 def _are_by_chance(rings: Sequence[Points], lines: Sequence[Points]) -> bool:
@@ -83,37 +82,25 @@ def _are_by_chance(rings: Sequence[Points], lines: Sequence[Points]) -> bool:
     return len(rings) <= _MOST_RINGS and bool(share > _MOSTLY)
 
 
-def _lie_on(lines: Sequence[Points], rings: Sequence[Points], joined: Joined) -> list[bool]:
+def _lie_on(lines: Sequence[Points], rings: Sequence[Points], gaps: Sequence[Gap]) -> list[bool]:
     """Whether some stretch of each line runs along a ring."""
     if not rings:
         return [False] * len(lines)
-    middles = [(line[:-1] + line[1:]) / 2 for line in lines]
-    every, starts = np.concatenate(middles), np.cumsum([0, *map(len, middles[:-1])])
-    slack = max([10 * snap_distance(every), *(gap.width / 100 for gap in joined.gaps)])
+    every, starts = concatenated([(line[:-1] + line[1:]) / 2 for line in lines])
+    slack = max([10 * snap_distance(every), *(gap.width / 100 for gap in gaps)])
     return list(np.logical_or.reduceat(Land(rings).locate(every, slack)[1], starts).tolist())
-
-
-def _gap_notes(gaps: Sequence[Gap], reach: float) -> list[str]:
-    """A gap of a millionth of the drawing comes from rounding, and is not worth a note."""
-    widest = max(gaps, key=lambda gap: gap.width, default=None)
-    if widest is None or widest.width < 1e-3 * reach:
-        return []
-    return [
-        "Small gaps between the lines of an outline were closed. The widest is "
-        f"{_described(widest)}."
-    ]
 
 
 def _left_over(
     lines: Sequence[Points], rings: Sequence[Points], polygons: Sequence[Polygon]
 ) -> str:
     """A note on the lines that are in no outline, or an error if the land's own is among them."""
-    almost = nearly_closed(lines)
-    shapes = [*([ring] for ring in almost.rings), *([ring] for ring in rings)]
-    around = containers(shapes)[len(almost.rings) :] if almost.rings else []
+    almost, gaps = nearly_closed(lines)
+    shapes = [*([ring] for ring in almost), *([ring] for ring in rings)]
+    around = containers(shapes)[len(almost) :] if almost else []
     # Without its outline, the holes would be taken for the land.
-    holds_all = bool(around) and all(min(one, default=np.inf) < len(almost.rings) for one in around)
-    gap = max(almost.gaps, key=lambda one: one.width, default=None)
+    holds_all = bool(around) and all(min(one, default=np.inf) < len(almost) for one in around)
+    gap = max(gaps, key=lambda one: one.width, default=None)
     if gap and not polygons and (holds_all or not rings):
         start = (
             "The outline round the closed lines" if rings else "There are no polygons: the outline"

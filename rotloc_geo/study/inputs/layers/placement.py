@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ....solver.geometry.segments import Segments
 from ...frontend import Crs, Engine
 from ...geography.crs import check_coordinates, in_degrees, unit_size, utm_zone
 from ...geography.geodesy import RADIUS, normals, wrap
+from ...geography.outlines.boxes import extent
 from ..places import Places
 
 # A layer is far off beyond this many times the places' own width, and beyond so many metres.
@@ -31,13 +32,26 @@ _UNITS = (
 )
 
 
-@dataclass(frozen=True)
-class _Mistake:
+class _Mistake(NamedTuple):
     """A way in which coordinates go wrong, and where they would be without it."""
 
     explanation: str
     undo: Callable[[Points], Points]
-    crs: Crs | None  # that of the coordinates afterwards
+    crs: Crs | None = None  # the CRS of the corrected coordinates
+
+
+_SIGNS = "A minus sign seems lost or added; correct the coordinates."
+_SWAP = _Mistake(
+    "with x and y swapped, as where latitude comes before longitude. Exchange them in your GIS.",
+    lambda points: 1j * points.conj(),
+)
+# These mistakes can also affect a single feature, and do not involve the CRS.
+_TYPING_MISTAKES = (
+    _SWAP,
+    _Mistake(f"with the sign of x changed. {_SIGNS}", lambda points: -points.conj()),
+    _Mistake(f"with the sign of y changed. {_SIGNS}", np.conj),
+    _Mistake(f"with the signs of x and y changed. {_SIGNS}", np.negative),
+)
 
 
 class Placement:
@@ -57,7 +71,7 @@ class Placement:
         if gap <= self._least_with_a_cause:
             return self._stray_shapes(vertices, counts, crs)
         mistake = self._mistake(vertices, crs, gap)
-        size = _diagonal(vertices) if crs is None else 0.0
+        size = extent(vertices) if crs is None else 0.0
         least = _WIDTHS_IN_A_DRAWING * (self._width or size or np.inf) if crs is None else _FAR
         if mistake is None and gap <= max(least, size):
             return []
@@ -95,14 +109,14 @@ class Placement:
     def _stray_shapes(self, vertices: Points, counts: Ints, crs: Crs | None) -> list[str]:
         """Warn of a few far shapes that a mistake explains, where most are near the places."""
         starts = counts.cumsum() - counts
-        spots = _spots(vertices[starts], crs)
-        apart = _apart(spots, self._places.mean(axis=1, keepdims=True))[:, 0]
+        middle = self._places.mean(axis=1, keepdims=True)
+        apart = _apart(_spots(vertices[starts], crs), middle)[:, 0]
         far = np.flatnonzero(~(apart <= self._least_with_a_cause + self._width))
         if not 0 < 2 * len(far) <= len(counts):
             return []
-        for mistake in _slips():
+        for mistake in _TYPING_MISTAKES:
             moved = _spots(mistake.undo(vertices[starts[far]]), crs)
-            fits = _apart(moved, self._places.mean(axis=1, keepdims=True))[:, 0] <= self._width
+            fits = _apart(moved, middle)[:, 0] <= self._width
             if 2 * fits.sum() < len(far):  # a large layer has a few that fit by chance
                 continue
             first = far[fits.argmax()]
@@ -122,7 +136,7 @@ class Placement:
         best, least = None, min(reach, gap / 10)
         for mistake in self._mistakes(some, crs):
             moved = mistake.undo(some)
-            if mistake.crs and in_degrees(mistake.crs) and abs(moved.imag).max() > 90:
+            if in_degrees(mistake.crs) and abs(moved.imag).max() > 90:
                 continue
             if (left := self._gap(moved, mistake.crs)) <= least and (not best or left < least):
                 best, least = mistake, left
@@ -130,20 +144,18 @@ class Placement:
 
     def _mistakes(self, vertices: Points, crs: Crs | None) -> Iterator[_Mistake]:
         """Those that could have befallen this layer, the likelier first."""
-        for slip in _slips():
-            yield _Mistake(slip.explanation, slip.undo, crs)
+        yield from (mistake._replace(crs=crs) for mistake in _TYPING_MISTAKES)
         others = [self._crs, *map(self._engine.crs, _usual_codes(crs))] if crs else []
         for other in others:
             if other and crs and other.wkt != crs.wkt:
                 named = f"if it were in {other.title}, and not in {crs.title}. {_REAL_CRS}"
                 yield _Mistake(named, lambda points: points, other)
                 if in_degrees(other):
-                    swapped = f"with x and y swapped, and {named}"
-                    yield _Mistake(swapped, lambda points: 1j * points.conj(), other)
-        for factor, large, small in _UNITS if crs is None or not in_degrees(crs) else ():
+                    yield _Mistake(f"with x and y swapped, and {named}", _SWAP.undo, other)
+        for factor, large, small in _UNITS if not in_degrees(crs) else ():
             for scale, own, theirs in ((factor, large, small), (1 / factor, small, large)):
                 # Whatever is shrunk enough comes to the origin, where a drawing often is.
-                if crs or not 0 < scale * _diagonal(vertices) < self._width / 100:
+                if crs or not 0 < scale * extent(vertices) < self._width / 100:
                     yield _Mistake(
                         f"if its coordinates were multiplied by {scale:.4g}, as from {own} to "
                         f"{theirs}. {_REAL_CRS if crs else 'Draw it in the unit of the input.'}",
@@ -153,7 +165,10 @@ class Placement:
 
     def _gap(self, vertices: Points, crs: Crs | None) -> float:
         """How far the box round the vertices is from the nearest place; 0 if it holds one."""
-        return float(_apart(_spots(self._toward(vertices, crs), crs), self._places).min())
+        x, y, places = vertices.real, vertices.imag, self._in_crs(vertices, crs)
+        places = places[np.isfinite(places)]
+        facing = places.real.clip(x.min(), x.max()) + 1j * places.imag.clip(y.min(), y.max())
+        return float(_apart(_spots(np.append(_sample(vertices), facing), crs), self._places).min())
 
     def _distance(self, vertices: Points, counts: Ints, crs: Crs | None) -> str:
         """From the places to the nearest of the shapes, in words."""
@@ -167,13 +182,6 @@ class Placement:
         length = _apart(_spots(some, crs), self._places).min() / (1e3 if crs else 1)
         size = f"{length:,.0f}" if 10 <= length < 1e12 else f"{length:.2g}"
         return f"about {size} {'km' if crs else 'drawing units'}"
-
-    def _toward(self, vertices: Points, crs: Crs | None) -> Points:
-        """Some vertices, and the points of the box round them all that face the places."""
-        x, y, places = vertices.real, vertices.imag, self._in_crs(vertices, crs)
-        places = places[np.isfinite(places)]
-        facing = places.real.clip(x.min(), x.max()) + 1j * places.imag.clip(y.min(), y.max())
-        return np.append(_sample(vertices), facing)
 
     def _in_crs(self, vertices: Points, crs: Crs | None) -> Points:
         """The places in a layer's CRS, on the same side of the antimeridian as its vertices."""
@@ -208,20 +216,6 @@ class Placement:
         return max(_WIDTHS * self._width, _FAR_WITH_A_CAUSE if self._crs else 0.0)
 
 
-def _slips() -> Iterator[_Mistake]:
-    """Mistakes that may befall a single feature too. They leave the CRS as it is."""
-    yield _Mistake(
-        "with x and y swapped, as where latitude comes before longitude. Exchange them in your "
-        "GIS.",
-        lambda points: 1j * points.conj(),
-        None,
-    )
-    signs = "A minus sign seems lost or added; correct the coordinates."
-    yield _Mistake(f"with the sign of x changed. {signs}", lambda points: -points.conj(), None)
-    yield _Mistake(f"with the sign of y changed. {signs}", np.conj, None)
-    yield _Mistake(f"with the signs of x and y changed. {signs}", np.negative, None)
-
-
 def _usual_codes(crs: Crs) -> list[str]:
     """CRSs that are often mistaken for this one: degrees, Web Mercator and nearby UTM zones."""
     zone = utm_zone(crs)
@@ -234,10 +228,6 @@ def _sample(points: Points) -> Points:
     """The outermost points, and others evenly through the list."""
     ends = [pick(axis) for axis in (points.real, points.imag) for pick in (np.argmin, np.argmax)]
     return np.append(points[ends], points[:: len(points) // _SAMPLE + 1])
-
-
-def _diagonal(points: Points) -> float:
-    return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
 
 def _spots(points: Points, crs: Crs | None) -> Floats:

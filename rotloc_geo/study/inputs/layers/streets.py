@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....errors import InputError
-from ....solver.arrays import Ints, Mask, Points
+from ....solver.arrays import Ints, Points
 from ....solver.geometry.segments import Segments
 from ...frontend import Source
 from ...geography import wkb
@@ -154,9 +154,7 @@ def _are_met(polygons: Sequence[wkb.Polygon], lines: Sequence[Points], reach: fl
         ring = polygon[0]
         first, last = x.searchsorted([ring.real.min() - reach, ring.real.max() + reach])
         near = ends[first : last + 1]
-        beside: Mask = (near.imag >= ring.imag.min() - reach) & (
-            near.imag <= ring.imag.max() + reach
-        )
+        beside = (near.imag >= ring.imag.min() - reach) & (near.imag <= ring.imag.max() + reach)
         edges = Segments.of(polygon)
         met.append(any((edges.nearest(end)[1] <= reach).any() for end in near[beside]))
     return met

@@ -74,12 +74,9 @@ def choose_columns(
     else:
         chosen = _best(fields, sample, reading, degrees)
     is_flat = not degrees and (reading.src_crs or not chosen.says_degrees)
-    if (
-        isinstance(chosen.holder, OneColumn)
-        and is_flat
-        and not names.says_y_first(chosen.holder.name)
-    ):
-        return replace(chosen, holder=replace(chosen.holder, x_first=True))
+    holder = chosen.holder
+    if isinstance(holder, OneColumn) and is_flat and not names.says_y_first(holder.name):
+        return replace(chosen, holder=replace(holder, x_first=True))
     return chosen
 
 

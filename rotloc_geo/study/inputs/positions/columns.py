@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....solver.arrays import Floats, Points
-from ....solver.checks import LARGEST
 from ..numerals import is_blank, to_numbers
 from ..screening import Screen
 from .names import Pair
@@ -55,9 +54,7 @@ class Axis:
         for place, name in enumerate(self.sixtieths, 1):
             values = values + np.copysign(screen.numbers(name) / 60**place, values)
         if self.letters:
-            sides = np.array(
-                [str(c).strip().upper()[:1] for c in screen.table.columns[self.letters]]
-            )
+            sides = [str(cell).strip().upper()[:1] for cell in screen.table.columns[self.letters]]
             values = np.where(np.isin(sides, ("S", "W")), -abs(values), values)
         return values
 
@@ -128,13 +125,3 @@ class WktColumn:
 
     def __str__(self) -> str:
         return f"shapes from {self.name!r}"
-
-
-def geometry_points(screen: Screen) -> Points:
-    table = screen.table
-    points = np.asarray(table.points)
-    rows = np.arange(len(points)) if table.owners is None else table.owners
-    nowhere = np.zeros(len(table.fids), bool)
-    nowhere[rows[~((abs(points.real) < LARGEST) & (abs(points.imag) < LARGEST))]] = True
-    screen.reject(nowhere, "the geometry is null, empty or not finite")
-    return points

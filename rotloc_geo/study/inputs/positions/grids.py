@@ -68,8 +68,9 @@ def in_one_zone(screen: Screen, points: Points, crs: Crs | None, field: str | No
     return moved
 
 
-def axes_in_order(screen: Screen, points: Points, live: Mask, crs: Crs, pair: Pair | None) -> bool:
+def axes_in_order(screen: Screen, points: Points, crs: Crs, pair: Pair | None) -> bool:
     """False if x and y are to be exchanged. `pair` is given where we chose the columns."""
+    live = screen.usable[screen.point_rows]
     some = points[live][:: live.sum() // 1000 + 1]
     middle = complex(np.median(some.real), np.median(some.imag))
     written, swapped = (degrees_outside(crs, p) for p in (middle, 1j * middle.conjugate()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....solver.arrays import Floats, Ints, Mask, Points
+from ....solver.arrays import Floats, Mask, Points
 from ...frontend import Crs
 from ...geography.crs import in_degrees, unit_size
 from ...geography.geodesy import RADIUS, separation
@@ -20,20 +20,11 @@ _MOST = 10_000  # points from which the bulk of the data is judged
 _BEYOND_A_PLANE = 30  # degrees
 
 
-def screen_strays(
-    screen: Screen, points: Points, rows: Ints, weights: Floats, crs: Crs | None
-) -> None:
+def screen_strays(screen: Screen, points: Points, weights: Floats, crs: Crs | None) -> None:
     """`rows` gives each point's row, and `weights` each row's weight."""
-    live = screen.usable[rows]
-    degrees = crs is not None and in_degrees(crs)
+    live, degrees, of_rows = screen.usable[screen.point_rows], in_degrees(crs), screen.rows_of
     # In degrees, or at least of their size, whatever the CRS's unit.
     unit = 1.0 if crs is None else float(np.degrees(unit_size(crs) / (1 if degrees else RADIUS)))
-
-    def of_rows(some: Mask) -> Mask:
-        marked = np.zeros(len(weights), bool)
-        marked[rows[some]] = True
-        return marked
-
     zero, marked = live & (points == 0), live & _is_no_data(points)
     impossible = (
         live & degrees & ((abs(points.imag) > 90.001 / unit) | (abs(points.real) > 360 / unit))
@@ -48,7 +39,8 @@ def screen_strays(
         return
     low, high = (complex(pick(sound.real), pick(sound.imag)) for pick in (np.min, np.max))
     extent, gaps = abs(high - low), np.zeros(len(points))
-    gaps[odd] = _outside(points[odd], low, high)
+    x, y = points[odd].real, points[odd].imag
+    gaps[odd] = np.hypot(x - x.clip(low.real, high.real), y - y.clip(low.imag, high.imag))
     if crs is None:  # a drawing may well have something at its origin
         far = (gaps > 20 * extent) & (extent > 0)
     else:
@@ -68,10 +60,10 @@ def screen_strays(
 
 
 def screen_slips(
-    screen: Screen, points: Points, rows: Ints, weights: Floats, crs: Crs, *, grouped: bool
+    screen: Screen, points: Points, weights: Floats, crs: Crs, *, grouped: bool
 ) -> None:
     """Far points that would lie among the rest with another sign, or with x and y exchanged."""
-    live = (screen.usable & (weights > 0))[rows] & (points != 0)
+    live = (screen.usable & (weights > 0))[screen.point_rows] & (points != 0)
     some = points[live][:: live.sum() // _MOST + 1]
     if len(some) < 4:
         return
@@ -95,11 +87,9 @@ def screen_slips(
         ("the coordinates seem swapped", (1j * there.conj(),)),
     ):
         fits = np.any([abs(image - middle) < reach for image in images], axis=0) & is_apart
-        hopeless, slipped = np.zeros((2, len(weights)), bool)
-        hopeless[rows[far[fits & (angles > _BEYOND_A_PLANE)]]] = not grouped
-        slipped[rows[far[fits]]] = True
+        hopeless = screen.rows_of(far[fits & (angles > _BEYOND_A_PLANE) & (not grouped)])
         screen.suspect(hopeless, fault)
-        if (slipped := slipped & ~hopeless).any():
+        if (slipped := screen.rows_of(far[fits]) & ~hopeless).any():
             screen.suspicions.append(
                 f"In {screen.named(slipped)} {fault}: the position is far from the rest, and would "
                 "else be among them. It counts as written, so correct it if it is wrong."
@@ -134,17 +124,9 @@ def _is_no_data(points: Points) -> Mask:
         sizes = abs(values)
         # Only the few values that could be one are looked up.
         rows = np.flatnonzero(sizes >= 99)
-        if len(rows):
-            some = sizes[rows]
-            nearest = _NO_DATA[_NO_DATA.searchsorted(some - 1e-6).clip(max=len(_NO_DATA) - 1)]
-            is_code = abs(nearest - some) < 1e-6
-            # 99 is also a longitude.
-            is_code &= (some > 100) | (abs(points.imag[rows]) >= 99)
-            found[rows] |= is_code | (some > _HUGE)
+        some = sizes[rows]
+        nearest = _NO_DATA[_NO_DATA.searchsorted(some - 1e-6).clip(max=len(_NO_DATA) - 1)]
+        is_code = abs(nearest - some) < 1e-6
+        is_code &= (some > 100) | (abs(points.imag[rows]) >= 99)  # 99 is also a longitude
+        found[rows] |= is_code | (some > _HUGE)
     return found
-
-
-def _outside(points: Points, low: complex, high: complex) -> Floats:
-    x, y = points.real, points.imag
-    gaps: Floats = np.hypot(x - x.clip(low.real, high.real), y - y.clip(low.imag, high.imag))
-    return gaps
