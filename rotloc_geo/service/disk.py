@@ -1,4 +1,4 @@
-"""Recognising a full disk, from an error or by trying to write."""
+"""Recognise a full disk, from an error or by trying to write."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def means_full_disk(error: BaseException | None) -> bool:
 
 
 def lacks_room(folder: Path, size: int) -> bool:
-    """Whether a file of this many bytes fails to fit. Only writing one shows a quota."""
+    """Tell whether a file of this many bytes fails to fit. Only writing one reveals a quota."""
     try:
         with tempfile.TemporaryFile(dir=folder) as trial:
             trial.write(bytes(size))

@@ -1,4 +1,4 @@
-"""Refusals and failures, as the problem documents of RFC 7807."""
+"""Report refusals and failures as the problem documents of RFC 7807."""
 
 from __future__ import annotations
 
@@ -27,8 +27,8 @@ _TYPES = {
 class Problem(Exception):
     """A refusal or a failure, with its HTTP status.
 
-    `kind` is the document's type, where the status does not tell it. `inputs` are those that
-    settle the problem, the chief first.
+    `kind` is the document's type, where the status does not imply it. `inputs` names the inputs
+    that the user can change to solve the problem, the most important first.
     """
 
     def __init__(
@@ -58,7 +58,7 @@ class Problem(Exception):
 
 
 class DiskFull(Problem):
-    """The disk itself has no room. Unlike the limit of --max-disk, that may pass at any time."""
+    """The disk itself has no room. Unlike the limit of --max-disk, this may end at any time."""
 
     def __init__(self) -> None:
         super().__init__(
@@ -69,6 +69,6 @@ class DiskFull(Problem):
 
 
 def in_our_names(text: str) -> str:
-    """A message with the names of inputs where it had flags."""
+    """Replace the command's flags in a message with the names of the service's inputs."""
     text = re.sub(r"as (--[a-z-]+) FILE:LAYER", r'as the "layer" of \1', text)
     return reword(text, {name: f"`{name}`" for name in INPUTS})

@@ -1,4 +1,4 @@
-"""Starting and stopping the service."""
+"""Start and stop the service."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ..errors import RotlocError
 from .api.routes import application
 from .jobs import isolation
 from .jobs.queue import Queue
-from .jobs.space import Space
+from .jobs.space import DiskQuota
 from .jobs.store import Store
 from .problems import DiskFull, Problem
 from .settings import Settings
@@ -26,7 +26,7 @@ def serve(settings: Settings, announce: Callable[[str], None]) -> None:
     """Run until interrupted. `announce` is given the address once jobs can run."""
     settings.check()
     with _listener(settings) as listener, closing(Store(settings.data_dir)) as store:
-        space = Space(settings.data_dir.resolve(), settings.limits)
+        space = DiskQuota(settings.data_dir.resolve(), settings.limits)
         # The process that workers are forked from would import modules from the current folder.
         os.chdir(store.folder(""))
         isolation.prepare()
@@ -82,7 +82,7 @@ def _listener(settings: Settings) -> socket.socket:
 
 
 async def _try_a_worker(queue: Queue) -> None:
-    """It loads the libraries for all later workers, and shows that they can be confined."""
+    """Start one worker, to load the libraries for later ones and test that it can be confined."""
     try:
         async with queue.arrival() as folder:
             await queue.perform("start", folder)

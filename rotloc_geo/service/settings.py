@@ -1,4 +1,4 @@
-"""Where the service listens, whom it lets in, and how much it takes on."""
+"""The service's address, access token and limits."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def _limit(default: float, unit: str, help: str) -> Any:
 
 @dataclass(frozen=True)
 class Limits:
-    """Each is a flag of `serve`."""
+    """The limits on jobs. Each field is also a flag of `serve`."""
 
     workers: int = _limit(2, "N", "Jobs that run at once.")
     max_queue: int = _limit(200, "N", "Jobs that are arriving, waiting or running.")
@@ -61,7 +61,7 @@ class Settings:
 
 
 def is_loopback(host: str) -> bool:
-    """No name but localhost counts, as whoever owns a name can point it anywhere."""
+    """Tell whether a host is this machine. No name but localhost counts: DNS can point anywhere."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

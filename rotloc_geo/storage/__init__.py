@@ -1,1 +1,1 @@
-"""Replacing files and GeoPackage layers safely. The command and the plugin share this code."""
+"""Replace files and GeoPackage layers safely. The command and the plugin share this code."""

@@ -1,4 +1,4 @@
-"""Telling the temporary files of a run that is still going from those of one that was killed.
+"""Tell the temporary files of a run that is still going from those of one that was killed.
 
 A run claims its temporary files in a folder by holding a lock on `.rotloc-TOKEN.lock`, and names
 them all after that random token. The system releases the lock however the process ends, so a lock
@@ -34,7 +34,7 @@ _OTHER_HOST_WAIT = 24 * 3600  # seconds; a shared folder may not pass locks betw
 
 
 class Change(NamedTuple):
-    """What a run does to one file of the folder."""
+    """The writing or removal of one file in the folder."""
 
     name: str
     is_removal: bool
@@ -58,11 +58,11 @@ class Claim(NamedTuple):
         return self.folder / f"rotloc-{self.token}"
 
     def draft(self, index: int) -> Path:
-        """Where a file is built before it is renamed into place, for that one of the changes."""
+        """Return where the file of this change is built before it is renamed into place."""
         return self.folder / f".rotloc-{self.token}-{index}.new"
 
     def backup(self, index: int) -> Path:
-        """Where the earlier file is kept. A file under this name is always complete."""
+        """Return where the earlier file is kept. A file under this name is always complete."""
         return self.folder / f".rotloc-{self.token}-{index}.old"
 
     def files(self) -> list[Path]:
@@ -72,8 +72,8 @@ class Claim(NamedTuple):
 
 @contextmanager
 def claimed(folder: Path, changes: Sequence[Change] = ()) -> Iterator[tuple[Claim, int]]:
-    """Hold a new claim in the folder. Gives it and the open handle of its lock file."""
-    # Not by `tempfile`. On Windows what it makes keeps an owner-only ACL when moved, and in a
+    """Hold a new claim in the folder, and yield it with the open handle of its lock file."""
+    # `tempfile` will not do. On Windows its files keep an owner-only ACL when moved, and in a
     # folder that may not be written it tries some two billion names.
     while True:
         claim = Claim(folder, secrets.token_hex(8), changes)
@@ -100,7 +100,7 @@ def mark_finished(handle: int) -> None:
 
 @contextmanager
 def abandoned(folder: Path, token: str) -> Iterator[Claim | None]:
-    """Take over the claim of a run that has ended. Gives None if that is in any doubt."""
+    """Take over the claim of a run that has ended, or yield None if it may still be going."""
     path = Claim(folder, token).lock_file
     try:
         handle = _open(path, 0) if stat.S_ISREG(path.lstat().st_mode) else None
@@ -130,7 +130,7 @@ def _open(path: Path, flags: int) -> int:
 
 
 def _lock(handle: int) -> bool | None:
-    """True if the lock was taken, False if it is held, and None on a file system with no locks.
+    """Return True if the lock was taken, False if it is held, or None if locks do not work here.
 
     Both kinds of lock belong to the handle, so they also keep apart the threads of one QGIS.
     """
@@ -163,7 +163,7 @@ def _read(folder: Path, token: str, handle: int) -> Claim | None:
 
 
 def _release(claim: Claim, handle: int) -> None:
-    """The lock file stays for as long as any file that it accounts for."""
+    """Release the lock, and delete the lock file unless one of the claim's files remains."""
     is_empty = not any(map(os.path.lexists, claim.files()))
     if is_empty:
         discard(claim.lock_file)

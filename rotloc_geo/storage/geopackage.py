@@ -1,4 +1,4 @@
-"""Putting result layers into a GeoPackage, in one SQLite transaction.
+"""Put result layers into a GeoPackage, in one SQLite transaction.
 
 GDAL writes only to a new scratch file. Given an existing GeoPackage that another process has
 locked, pyogrio takes it for unreadable and replaces the whole file. So the layers are copied in by
@@ -37,7 +37,7 @@ Contents = Mapping[str, list[str]]  # the columns of each table or view
 
 
 def has_content(path: Path) -> bool:
-    """Whether there is a database here, once any write that a crash cut short is rolled back."""
+    """Tell whether there is a database, after rolling back any write cut short by a crash."""
     if path.exists() and logs(path)[0].exists():
         with _connected(path) as database:
             database.execute("BEGIN IMMEDIATE")  # a journal in use means a lock, and an error
@@ -50,7 +50,7 @@ def contents(path: Path) -> Contents:
 
 
 def in_the_way(tables: Contents, new: Collection[str]) -> list[str]:
-    """Our own layers from an earlier run, and any other that has a new layer's name."""
+    """List our own layers from an earlier run, and any other that has a new layer's name."""
     return [
         name for name, columns in tables.items() if name.lower() in new or is_ours(name, columns)
     ]
@@ -68,9 +68,9 @@ def merge(
     staged: Path,
     path: Path,
     styles: Mapping[str, str | None],
-    doomed: Callable[[Contents], Collection[str]],
+    to_drop: Callable[[Contents], Collection[str]],
 ) -> None:
-    """Copy the layers named in `styles`. `doomed` picks, under the lock, which tables go first."""
+    """Copy the layers named in `styles`. Under the lock, `to_drop` picks tables to drop first."""
     with _connected(path) as database:
         # With no spilling, the file itself is untouched until the commit.
         database.execute("PRAGMA cache_spill = OFF")
@@ -80,7 +80,7 @@ def merge(
         # read-only. With two files to commit, SQLite ties the journal to a super-journal by its
         # absolute path, and does not roll back a crash once the folder has been moved.
         database.execute("ATTACH ? AS staged", [sqlite_uri(staged, "mode=ro")])
-        for name in doomed(_contents(database, path)):
+        for name in to_drop(_contents(database, path)):
             _drop(database, name)
         for name in styles:
             _copy(database, name)
@@ -112,7 +112,7 @@ def _connected(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def _quoted(name: str) -> str:
-    """SQL takes no parameter for a name. Those in this file are our own, or pass through here."""
+    """Quote a name, as SQL has no parameters for names. Any name not our own must pass here."""
     return '"' + name.replace('"', '""') + '"'
 
 
@@ -194,7 +194,7 @@ def _copy(database: sqlite3.Connection, name: str) -> None:
 
 
 def _register_crs(database: sqlite3.Connection, staged_id: object) -> int:
-    """The file's own id for the staged CRS. A CRS with no code may clash with another's id."""
+    """Return the file's id for the staged CRS, adding it under a new id if its own is taken."""
     row = _staged_row(database, "gpkg_spatial_ref_sys", "srs_id", staged_id)
     row.setdefault(_WKT2, "undefined")
     only_wkt2 = row["definition"] == "undefined" != row[_WKT2]

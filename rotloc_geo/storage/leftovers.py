@@ -1,4 +1,4 @@
-"""Clearing the temporary files that killed runs left behind, without losing anyone's data."""
+"""Clear the temporary files that killed runs left behind, without losing anyone's data."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _UNCLAIMED_WAIT = 60  # seconds with no write, after which a run that holds no l
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    """A private temporary folder. If this run is killed, the next one deletes it."""
+    """Yield a private temporary folder. If this run is killed, the next one deletes it."""
     parent = Path(tempfile.gettempdir())
     clear_folder(parent)
     with claimed(parent) as (claim, _):
@@ -36,7 +36,7 @@ def scratch_folder() -> Iterator[Path]:
 
 
 def clear_leftovers(outputs: Iterable[Path]) -> list[str]:
-    """Clear the folders that hold these files. Gives a warning for whatever had to be kept."""
+    """Clear the folders that hold these files, and return a warning for whatever had to be kept."""
     places = [place for path in outputs for place in (path.parent, real_path(path).parent)]
     return [text for one in dict.fromkeys(map(real_path, places)) for text in clear_folder(one)]
 
@@ -70,11 +70,11 @@ def clear_folder(
 
 def _clear_claim(claim: Claim, written: Collection[str], replaced: Collection[str]) -> list[str]:
     folder, kept = claim.folder, []
-    # Anyone may make files in a shared folder, so a lock file speaks only for its owner's folder.
+    # Anyone may make files in a shared folder, so delete only a folder of the lock file's owner.
     with suppress(FileNotFoundError):
         if claim.scratch.lstat().st_uid == claim.lock_file.lstat().st_uid:
             shutil.rmtree(claim.scratch, ignore_errors=True)
-    # The killed run's removals stand once none of its results is left and others have their place.
+    # Backups of what the killed run removed can go once all its results are replaced or gone.
     results = {change.name for change in claim.changes if not change.is_removal}
     is_redone = not results.isdisjoint(written) and all(
         name in written or not (folder / name).exists() for name in results
@@ -103,7 +103,7 @@ def _clear_claim(claim: Claim, written: Collection[str], replaced: Collection[st
 
 
 def _clear_unclaimed(folder: Path, paths: Collection[Path]) -> list[str]:
-    """Nothing records what these are, so only an empty file or a duplicate is deleted."""
+    """Clear files that no lock file accounts for. Only empty files and duplicates are deleted."""
     files = {path: status for path in paths if stat.S_ISREG((status := path.lstat()).st_mode)}
     if not files or any(time.time() - one.st_mtime < _UNCLAIMED_WAIT for one in files.values()):
         return []
@@ -124,7 +124,7 @@ def _clear_unclaimed(folder: Path, paths: Collection[Path]) -> list[str]:
 
 
 def _is_copy(leftover: Path, other: Path) -> bool:
-    """Whether the other file has the same contents, and would still have them without this one."""
+    """Tell whether the other file has the same contents, and would keep them without this one."""
     try:
         if leftover.is_symlink() or other.is_symlink():
             return leftover.readlink() == other.readlink()

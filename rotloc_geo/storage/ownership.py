@@ -1,4 +1,4 @@
-"""Giving a new file the owner, group and permissions of the one that it replaces."""
+"""Give a new file the owner, group and permissions of the one that it replaces."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _KEPT = ("st_uid", "st_gid", "st_mode")
 
 
 def copy_ownership(old: Path, new: Path) -> bool:
-    """Whether it could all be copied. On Windows, Python reaches neither the owner nor the ACL."""
+    """Copy them and tell whether that worked. On Windows, Python can set neither owner nor ACL."""
     if not hasattr(os, "chown"):
         return False
     wanted, found = old.stat(), new.stat()
@@ -30,7 +30,7 @@ def copy_ownership(old: Path, new: Path) -> bool:
 
 
 def _copy_attributes(old: Path, new: Path) -> None:
-    """Extended attributes, which hold the ACL. Python has them only on Linux."""
+    """Copy the extended attributes, which hold the ACL. Python has them only on Linux."""
     if sys.platform != "linux":
         return
     try:

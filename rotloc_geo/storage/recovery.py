@@ -1,4 +1,4 @@
-"""Whether the journal or log beside a GeoPackage is its own.
+"""Check that the journal or write-ahead log beside a GeoPackage belongs to it.
 
 SQLite replays whichever it finds under the right name. That repairs a file after a crash, and
 destroys one that was copied there since.
@@ -70,7 +70,7 @@ def _opened(path: Path, how: str) -> closing[sqlite3.Connection]:
 
 
 def sqlite_uri(path: Path, query: str) -> str:
-    """The URI by which SQLite opens a file in a chosen way, such as with `mode=ro`."""
+    """Return the URI by which SQLite opens a file in a chosen way, such as with `mode=ro`."""
     # The host of a network share belongs in the path: SQLite takes none in a URI.
     address = path.absolute().as_uri().removeprefix("file://")
     address = address if address.startswith("/") else f"//{address}"

@@ -1,4 +1,4 @@
-"""Which files make up a dataset, and whether two names are one file."""
+"""List the files that make up a dataset, and tell whether two names are one file."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def real_path(path: Path) -> Path:
 
 
 def same_file(one: Path, other: Path) -> bool:
-    """By identity, which sees through links and case. A file yet to be made has only its name."""
+    """Compare files by identity, whatever their links or case, or by name if one does not exist."""
     try:
         return one.samefile(other)
     except OSError:
@@ -32,13 +32,13 @@ def same_file(one: Path, other: Path) -> bool:
 
 
 def logs(database: Path) -> tuple[Path, Path, Path]:
-    """SQLite's journal, write-ahead log and shared memory. They lie beside a link's target."""
+    """Return the paths of SQLite's journal, write-ahead log and shared memory, following links."""
     real = real_path(database)
     return Path(f"{real}-journal"), Path(f"{real}-wal"), Path(f"{real}-shm")
 
 
 def parts(path: Path, seen: tuple[Path, ...] = ()) -> list[Path]:
-    """The file and its side files, whether or not they exist."""
+    """List the file and its side files, whether or not they exist."""
     suffix = path.suffix.lower()
     if suffix in (".gpkg", ".sqlite"):
         return [path, *logs(path)]
@@ -55,7 +55,7 @@ def parts(path: Path, seen: tuple[Path, ...] = ()) -> list[Path]:
 
 
 def _sources(vrt: Path) -> list[Path]:
-    """The files that a virtual layer may read: each is named from its folder or from ours."""
+    """List the files that a VRT may read, relative to its own folder or to the current one."""
     text = os.fsdecode(vrt.read_bytes())
     names = re.findall(r"<SrcDataSource[^>]*>\s*(?:CSV:)?([^<]+)<", text, re.IGNORECASE)
     paths = [base / html.unescape(name.strip()) for name in names for base in (vrt.parent, Path())]

@@ -1,4 +1,4 @@
-"""Replacing several files together, or none of them."""
+"""Replace several files together, or else none of them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .ownership import copy_ownership
 
 @contextmanager
 def swapped(files: Mapping[Path, Path | None]) -> Iterator[None]:
-    """Put each staged file at its target, or with None remove the target. Undone on any error.
+    """Put each staged file at its target, or for None remove the target. Any error undoes it all.
 
     All the bytes reach the targets' folders first, so the swap itself is only renames, except
     where a rename would change who owns a file or may use it.

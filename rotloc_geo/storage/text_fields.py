@@ -1,4 +1,4 @@
-"""Making a layer's text fit to be stored in any format."""
+"""Make a layer's text fit to be stored in any format."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..text import spreadsheet_text, storable
 
 
 def with_storable_text(layer: Layer, *, for_csv: bool = False) -> Layer:
-    """The same layer, with an escape for each character that would cut a value short or fail.
+    """Return the layer with an escape for each character that would cut a value short or fail.
 
     `for_csv` also guards against formulas, for a CSV file that another library writes.
     """

@@ -1,4 +1,4 @@
-"""What a front end hands to a study: its layers, its CRS transforms and its polygon overlay.
+"""The protocols by which a front end gives a study its layers, transforms and polygon overlay.
 
 The command line builds these on GDAL, pyproj and shapely, and the plugin on QGIS.
 """
@@ -26,46 +26,50 @@ UNSHIFTED = (
 
 
 def as_objects(cells: Sequence[object]) -> Column:
-    """One cell an element, even where the cells are lists of equal length."""
+    """Make an array with one element for each cell, even if the cells are lists of equal length."""
     column = np.empty(len(cells), object)
     column[:] = cells
     return column
 
 
 class Crs(Protocol):
+    """A coordinate reference system, with transforms of points that are held as x + iy."""
+
     title: str
     wkt: str  # in the WKT2 form
 
     @property
     def name(self) -> str:
-        """An authority code, or a full definition where it has none."""
+        """The authority code, or the full definition if there is no code."""
 
     def to_lonlat(self, points: Points) -> Points:
-        """To `UNSHIFTED`. A point that cannot be transformed comes back not finite."""
+        """Transform to `UNSHIFTED`. A point that cannot be transformed comes back not finite."""
 
     def from_lonlat(self, points: Points) -> Points: ...
 
     def to_crs(self, points: Points, definition: str) -> Points:
-        """To the CRS with this WKT or code, with whatever shift of datum that needs."""
+        """Transform to the CRS with this WKT or code, shifting the datum if necessary."""
 
 
 class Engine(Protocol):
+    """The operations for which a study needs a GIS library."""
+
     def crs(self, definition: str) -> Crs | None:
-        """None where the definition is not understood."""
+        """Return the CRS with this definition, or None if it is not understood."""
 
     def overlay(self, layers: Sequence[Sequence[bytes]], avoid: Sequence[bytes]) -> bytes:
-        """What lies in every one of the layers and outside `avoid`.
+        """Return the area that lies in every one of the layers and outside `avoid`.
 
         All are polygons as WKB. Those given may be invalid and may overlap.
         """
 
     def placed(self, table: Table, wkt: Column, *, degrees: bool) -> Table:
-        """The table with a position for each row's text, as `Source.read` gives for geometry."""
+        """Return the table with points from each row's WKT, as `Source.read` does for geometry."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """Some columns of a layer and, on request, where its features are."""
+    """Some columns of a layer and, on request, the positions of its features."""
 
     fids: Ints
     columns: Mapping[str, Column]
@@ -104,13 +108,13 @@ class Source(Protocol):
     shape_warnings: Sequence[str]  # after `shapes`, why some may be missing
 
     def sample(self) -> Mapping[str, Sequence[object]]:
-        """The cells of every field in about the first `SAMPLE_ROWS` rows, whatever the filter."""
+        """Return every field's cells in about the first `SAMPLE_ROWS` rows, ignoring any filter."""
 
     def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
-        """With `degrees`, take centroids through `geodesy.flatten`."""
+        """Read columns and perhaps points. With `degrees`, centroids use `geodesy.flatten`."""
 
     def shapes(self) -> Sequence[bytes]:
-        """Each feature as WKB in two dimensions, with curves made into straight pieces.
+        """Return each feature as WKB in two dimensions, with curves made into straight pieces.
 
         A feature with no geometry has no bytes. One that cannot be read is an error. Except in
         a CAD drawing, the shapes come in the order of the rows that `read` gave.

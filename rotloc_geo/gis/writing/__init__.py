@@ -1,1 +1,1 @@
-"""Writing results, all or nothing. The way out is `outputs`."""
+"""Write results to files, all or nothing. Start reading at `outputs`."""

@@ -1,4 +1,4 @@
-"""Writing one layer to a new file."""
+"""Write one layer to a new file."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ def write_layer(layer: Layer, path: Path, crs: Crs | None) -> None:
 
 
 def _as_table(layer: Layer) -> pyarrow.Table:
-    """NaN becomes null."""
+    """Convert a layer to an Arrow table, in which NaN becomes null."""
     columns = {
         name: pyarrow.array(column, "string" if column.dtype == object else None, from_pandas=True)
         for name, column in layer.columns.items()
@@ -80,7 +80,7 @@ def _as_table(layer: Layer) -> pyarrow.Table:
 
 
 def _check_widths(layer: Layer) -> None:
-    """GDAL cuts what does not fit a shapefile's field, and only warns."""
+    """Refuse a value too wide for a shapefile's field, which GDAL would cut with only a warning."""
     for name, column in layer.columns.items():
         if column.dtype == object:
             too_wide = any(len(text.encode()) > 254 for text in column if text)
@@ -94,7 +94,7 @@ def _check_widths(layer: Layer) -> None:
 
 
 def stored_fields(path: Path) -> list[str]:
-    """The fields of a single-layer file; none if it cannot be read."""
+    """List the fields of a single-layer file, or none if it cannot be read."""
     try:
         if path.suffix == ".csv":
             with path.open(encoding="utf-8-sig", newline="") as file:

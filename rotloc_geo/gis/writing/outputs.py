@@ -1,4 +1,4 @@
-"""The one way out: what may be replaced, and writing everything or nothing."""
+"""Check what a run may replace, and write either all of its output files or none."""
 
 from __future__ import annotations
 
@@ -31,12 +31,16 @@ Files = dict[Path, "Path | None"]
 
 @dataclass(frozen=True)
 class Outputs:
+    """The files that a run is asked to write."""
+
     layers: Path | None = None
     plot: Path | None = None
     report: Path | None = None
     overwrite: bool = False
     inputs: Sequence[tuple[Path, str]] = ()  # files and their layers, which are never replaced
-    _kept: list[str] = field(default_factory=list, init=False)  # warnings about killed runs' files
+    _leftover_warnings: list[str] = field(
+        default_factory=list, init=False
+    )  # warnings about killed runs' files
 
     @property
     def _targets(self) -> list[Path]:
@@ -58,29 +62,31 @@ class Outputs:
                 )
 
     def check(self) -> None:
-        """Refuse now what would be refused after the work."""
+        """Raise, before the study is solved, any error that writing would raise afterwards."""
         self.check_names()
-        with self._explained():
+        with self._explaining_errors():
             for path in self._targets:
                 _check_writable(real_path(path))
             _check_distinct(self._targets)
-            self._guard([path for path in (self.plot, self.report) if path and path.exists()])
+            self._check_replaceable(
+                [path for path in (self.plot, self.report) if path and path.exists()]
+            )
             if self.layers and self._format == ".gpkg":
                 check_logs(self.layers)
                 if geopackage.has_content(self.layers):
-                    self._doomed_tables(geopackage.contents(self.layers), ["optimal_point"])
+                    self._tables_to_replace(geopackage.contents(self.layers), ["optimal_point"])
                 else:
-                    self._spare_inputs(parts(self.layers))
+                    self._check_not_input(parts(self.layers))
             elif self.layers and self._format == ".dxf":
                 self._check_drawing(self.layers)
             elif self.layers:
-                self._doomed_files(self.layers, ["optimal_point"])
+                self._files_to_replace(self.layers, ["optimal_point"])
 
     def write(self, study: Study, layers: Mapping[str, Layer] | None = None) -> list[str]:
-        """Returns what was written, in words."""
+        """Write all the files, and return a description of each for the user."""
         self.check()
         written, files, path = [], Files(), self.layers
-        with self._explained(), scratch_folder() as scratch:
+        with self._explaining_errors(), scratch_folder() as scratch:
             merging = False
             if path:
                 with stage(0.5):
@@ -104,13 +110,13 @@ class Outputs:
             with swapped(files):
                 if path and merging:
                     geopackage.merge(
-                        package, path, styles, lambda c: self._doomed_tables(c, styles)
+                        package, path, styles, lambda c: self._tables_to_replace(c, styles)
                     )
-        self._kept[:] = clear_leftovers(self._targets)
+        self._leftover_warnings[:] = clear_leftovers(self._targets)
         return written
 
     def warnings(self, study: Study) -> list[str]:
-        """What the user should know about the files, once they are written."""
+        """Return the warnings about the files, once they are written."""
         found = []
         if self._format == ".geojson" and study.crs is None:
             found.append(
@@ -121,10 +127,10 @@ class Outputs:
             written = _layer_file(self.layers, "optimal_point")
             if written.exists() and not written.with_suffix(".prj").exists():
                 found.append("A shapefile cannot name this CRS. Write a GeoPackage instead.")
-        return found + self._kept
+        return found + self._leftover_warnings
 
     def figures(self, study: Study) -> dict[str, str | None]:
-        """What the JSON output gains from the way it was written."""
+        """Return the keys that the JSON summary gains from the format, such as a DXF's CRS."""
         crs = cad.drawing_crs(study) if self._format == ".dxf" else None
         return {"dxf_crs": crs.name} if crs else {}
 
@@ -146,13 +152,13 @@ class Outputs:
             yield self.report, page(study, {}).encode()
 
     def _check_drawing(self, path: Path) -> None:
-        self._spare_inputs([path])
+        self._check_not_input([path])
         if has_bytes(path) and not cad.is_our_drawing(path):
             raise OutputError(
                 f"{path} is a drawing of your own, and the results would replace all of it. "
                 "Write to another file, and insert that in CAD."
             )
-        self._guard([path])
+        self._check_replaceable([path])
 
     def _stage(self, path: Path, layers: Mapping[str, Layer], study: Study, scratch: Path) -> Files:
         crs = study.crs
@@ -164,7 +170,7 @@ class Outputs:
                 write_layer(layer, scratch / "results.gpkg", crs)
             return {**dict.fromkeys(logs(path)), path.resolve(): scratch / "results.gpkg"}
         files: Files = dict.fromkeys(
-            part for old in self._doomed_files(path, layers) for part in parts(old)
+            part for old in self._files_to_replace(path, layers) for part in parts(old)
         )
         for layer in track(layers.values()):
             target = _layer_file(path, layer.name)
@@ -173,8 +179,8 @@ class Outputs:
             files.update({target.with_suffix(p.suffix): p for p in parts(draft) if p.exists()})
         return files
 
-    def _doomed_tables(self, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
-        """Our own from an earlier run. Any other that a new layer would replace is refused."""
+    def _tables_to_replace(self, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
+        """List our tables from an earlier run, and refuse to replace any other."""
         names = geopackage.in_the_way(tables, new)
         for path, layer in self.inputs:
             # In a folder of files, a layer may go by "file/layer".
@@ -190,20 +196,20 @@ class Outputs:
             )
         return names
 
-    def _doomed_files(self, path: Path, new: Collection[str]) -> list[Path]:
+    def _files_to_replace(self, path: Path, new: Collection[str]) -> list[Path]:
         files = {name: _layer_file(path, name) for name in FIELDS}
-        doomed = [
+        replaced = [
             file
             for name, file in files.items()
             if any(part.exists() for part in parts(file))
             and (name in new or is_ours(name, stored_fields(file)))
         ]
-        self._guard(doomed)
-        return doomed
+        self._check_replaceable(replaced)
+        return replaced
 
-    def _guard(self, datasets: Sequence[Path]) -> None:
+    def _check_replaceable(self, datasets: Sequence[Path]) -> None:
         existing = [part for dataset in datasets for part in parts(dataset) if part.exists()]
-        self._spare_inputs(existing)
+        self._check_not_input(existing)
         for file in existing:
             if not self.overwrite:
                 raise OutputError(
@@ -212,7 +218,7 @@ class Outputs:
             if file in datasets or file.suffix in SHAPEFILE or file.is_dir():
                 _check_writable(file)
 
-    def _spare_inputs(self, files: Sequence[Path]) -> None:
+    def _check_not_input(self, files: Sequence[Path]) -> None:
         read = [part for path, _ in self.inputs for part in parts(path) if part.exists()]
         for file in files:
             if any(same_file(file, part) for part in read):
@@ -221,7 +227,7 @@ class Outputs:
                 )
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explaining_errors(self) -> Iterator[None]:
         try:
             yield
         except (OSError, *GDAL_ERRORS) as error:

@@ -1,4 +1,4 @@
-"""CSV in which users' text stays text."""
+"""Write CSV in which users' text cannot act as a formula or a separator."""
 
 from __future__ import annotations
 

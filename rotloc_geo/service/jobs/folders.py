@@ -1,4 +1,4 @@
-"""What a job's folder says about the job, so that the index can be checked and rebuilt."""
+"""Read a job's state from its folder, so that the index can be checked and rebuilt."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def save_record(job: Job, folder: Path) -> None:
 
 
 def job_in(folder: Path, hint: Job | None = None) -> Job | None:
-    """The successful or waiting job that the folder holds, or None if it holds neither.
+    """Return the successful or waiting job that the folder holds, or None if it holds neither.
 
     A folder with no record is judged by its files: uploads are deleted only once the results are
     complete. `hint` is a row of the index that may be out of date or damaged.

@@ -1,4 +1,4 @@
-"""The file jobs.sqlite: reading it at the start, writing changes, and replacing it if damaged."""
+"""Read and write jobs.sqlite, the index of jobs, and replace it if it is damaged."""
 
 from __future__ import annotations
 
@@ -37,8 +37,8 @@ _ERRORS = (sqlite3.Error, UnicodeError, MemoryError)
 _log = logging.getLogger("uvicorn.error")
 
 
-class Index:
-    """An error that leaves a method comes from outside the file, such as from a full disk."""
+class JobIndex:
+    """The index file. Its methods raise only for faults outside it, such as a full disk."""
 
     def __init__(self, path: Path, version: int) -> None:
         self._path, self._version = path, version
@@ -46,7 +46,7 @@ class Index:
         self.was_damaged = False
 
     def read(self) -> dict[str, Job]:
-        """The jobs by their ids. A damaged file gives those still legible, and is set aside."""
+        """Return the jobs by id. A damaged file gives its legible rows, and is then set aside."""
         jobs = {}
         try:
             if self._has_table():
@@ -89,7 +89,7 @@ class Index:
         return self._database
 
     def _has_table(self) -> bool:
-        """False for a new or empty file. One that we must not change is refused."""
+        """Return False for a new or empty file, and refuse a file that we must not change."""
         run = self._connection().execute
         if not run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
             return False
@@ -107,7 +107,7 @@ class Index:
         return True
 
     def _rows(self) -> Iterator[Job | None]:
-        """Each row as a job, or as None if it makes no sense."""
+        """Yield each row as a job, or as None if it is not valid."""
         for row in self._connection().execute(f"SELECT {_COLUMNS} FROM jobs"):
             try:
                 job = Job(*row[:-1], outcome=json.loads(row[-1]))  # type: ignore[misc]

@@ -1,4 +1,4 @@
-"""Running one task in a process of its own, and ending it when it oversteps."""
+"""Run one step of a job in a process of its own, and end it if it exceeds a limit."""
 
 from __future__ import annotations
 
@@ -18,16 +18,16 @@ from ..settings import TOKEN_VARIABLE, Limits
 from ..worker.confining import ENVIRONMENT
 from ..worker.main import work
 from .folders import folder_size
-from .space import Space
+from .space import DiskQuota
 
 # Forking from a process that has imported GDAL is safe only on Linux.
 _CONTEXT: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
-_GLANCE, _WEIGHING = 0.05, 0.5  # seconds between looks at the clock, and at the folder
+_POLL_SECONDS, _SIZE_SECONDS = 0.05, 0.5  # between checks of the time and of the folder
 _STOPPED = "The service is stopping. Send the job again when it is back."
 
 
 def prepare() -> None:
-    """Call this before the first task."""
+    """Set up the workers' environment. Call this before the first worker starts."""
     os.environ.pop(TOKEN_VARIABLE, None)
     os.environ.update(ENVIRONMENT)
     if sys.platform == "linux":
@@ -36,19 +36,19 @@ def prepare() -> None:
 
 @dataclass
 class Task:
-    """`run` blocks a thread. Other threads may read the progress, and set `stop`."""
+    """One worker process. `run` blocks a thread; others may read the progress and set `stop`."""
 
     name: str
     folder: Path
     limits: Limits
     seconds: float
-    space: Space
+    space: DiskQuota
     stop: threading.Event = field(default_factory=threading.Event)
     label: str = ""
     done: float = 0.0
 
     def run(self) -> Any:
-        """The process is gone by the time that this returns or raises."""
+        """Return the worker's result. Its process has ended by the time this returns or raises."""
         if self.stop.is_set():
             raise Problem(503, _STOPPED)
         ours, theirs = _CONTEXT.Pipe(duplex=False)
@@ -73,9 +73,9 @@ class Task:
             ) from None
 
     def _outcome(self, pipe: Any) -> Any:
-        started = weighed = time.monotonic()
+        started = measured = time.monotonic()
         while not self.stop.is_set():
-            if pipe.poll(_GLANCE):
+            if pipe.poll(_POLL_SECONDS):
                 message = json.loads(pipe.recv_bytes())
                 if "problem" in message:
                     # A library that cannot write does not always say why.
@@ -83,7 +83,7 @@ class Task:
                         raise DiskFull
                     raise Problem(**message["problem"])
                 if "result" in message:
-                    self._weigh()
+                    self._check_size()
                     return message["result"]
                 self.label, self.done = message["progress"]
             now = time.monotonic()
@@ -93,10 +93,10 @@ class Task:
                     f"The job ran for more than {self.seconds:g} s, which is this service's time "
                     "limit. Send fewer places, or use the rotloc-geo command.",
                 )
-            if now - weighed > _WEIGHING:
-                weighed = now
-                self._weigh()
+            if now - measured > _SIZE_SECONDS:
+                measured = now
+                self._check_size()
         raise Problem(503, _STOPPED)
 
-    def _weigh(self) -> None:
+    def _check_size(self) -> None:
         self.space.claim(self.folder.name, folder_size(self.folder), written=True)

@@ -1,4 +1,4 @@
-"""What is known of one job, and the check of a record that was read from disk."""
+"""The record of one job, and the check of a record that was read from disk."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _LAST_TIME = 1e11  # seconds since 1970; a later time can only come from damage
 
 @dataclass(frozen=True)
 class Job:
-    """The fields are the columns of the index, in their order."""
+    """The state of one job. The fields are the columns of the index, in their order."""
 
     id: str
     status: str
@@ -25,7 +25,7 @@ class Job:
     outcome: dict[str, Any] = field(default_factory=dict)  # the outputs, or the problem
 
     def is_valid(self) -> bool:
-        """Whether the service could have written this. SQLite does not notice a damaged value."""
+        """Tell whether the service could have written this. SQLite misses a damaged value."""
         times = [self.created, *(one for one in (self.started, self.finished) if one is not None)]
         return (
             isinstance(self.id, str)

@@ -1,4 +1,4 @@
-"""A job's life: admitted, run in its turn, kept, and dismissed or expired."""
+"""Take each job through its life: admitted, run in its turn, kept, and dismissed or expired."""
 
 from __future__ import annotations
 
@@ -19,19 +19,19 @@ from ..settings import Limits
 from .folders import folder_size
 from .isolation import Task
 from .job import Job
-from .space import Space
+from .space import DiskQuota
 from .store import Store
 
 _ATTEMPTS = 2  # a job that is cut off twice may be what brings the server down
 _READERS, _READING_SECONDS = 2, 300.0
 _RUNS_ON_FULL_DISK = 3  # no more, as it may be the job's own results that fill the disk
-_DISK_PATIENCE = 600.0  # seconds for which jobs wait for a full disk to have room again
-_DISK_GLANCE = 0.5  # seconds between two tries of a full disk
+_DISK_WAIT = 600.0  # seconds for which jobs wait for a full disk to have room again
+_DISK_POLL = 0.5  # seconds between two tries of a full disk
 _log = logging.getLogger("uvicorn.error")
 
 
 class Queue:
-    def __init__(self, store: Store, space: Space, limits: Limits) -> None:
+    def __init__(self, store: Store, space: DiskQuota, limits: Limits) -> None:
         self.store, self.space, self._limits = store, space, limits
         self.tasks: dict[str, Task] = {}  # those that wait or run, by their folder's name
         self._jobs: dict[str, asyncio.Task[None]] = {}
@@ -47,16 +47,16 @@ class Queue:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         self._recover()
-        chores = [asyncio.create_task(chore) for chore in (self._sweep(), self._keep_saving())]
+        loops = [asyncio.create_task(loop) for loop in (self._keep_expiring(), self._keep_saving())]
         try:
             yield
         finally:
-            for chore in chores:
-                chore.cancel()
+            for loop in loops:
+                loop.cancel()
             await self.close()
 
     def start_no_more(self) -> None:
-        """From now on, a job that breaks off is kept for the next start."""
+        """Start no further jobs, and keep any that breaks off for the service's next start."""
         self._closed = True
 
     async def close(self) -> None:
@@ -67,7 +67,7 @@ class Queue:
 
     @asynccontextmanager
     async def arrival(self) -> AsyncIterator[Path]:
-        """A place in the queue and a folder. Both are given up unless `submit` is called."""
+        """Reserve a place in the queue and a folder, and release both unless `submit` is called."""
         if self._arriving + len(self._jobs) >= self._limits.max_queue:
             raise Problem(
                 429,
@@ -120,7 +120,7 @@ class Queue:
             await asyncio.wait([self._jobs[id]])
 
     async def dismiss(self, id: str) -> None:
-        """When this returns, the job's process and files are gone."""
+        """Dismiss a job. When this returns, its process and files are gone."""
         if self.job(id).status != "dismissed":
             self.store.finish(id, "dismissed", {})
         if id in self.tasks:
@@ -177,7 +177,7 @@ class Queue:
                 self._put_back(job)
                 self.space.note(id, job.bytes)
                 await asyncio.to_thread(_clear, folder, RESULTS, SCRATCH)
-                await asyncio.sleep(_DISK_GLANCE)
+                await asyncio.sleep(_DISK_POLL)
         raise DiskFull
 
     async def _wait_for_room(self) -> None:
@@ -186,13 +186,13 @@ class Queue:
                 self._full_since = None
                 return
             self._full_since = self._full_since or time.monotonic()
-            if time.monotonic() - self._full_since > _DISK_PATIENCE:
+            if time.monotonic() - self._full_since > _DISK_WAIT:
                 raise DiskFull
-            await asyncio.sleep(_DISK_GLANCE)
+            await asyncio.sleep(_DISK_POLL)
         raise Problem(503, "The service is stopping.")
 
     def _put_back(self, job: Job) -> None:
-        """Have a job wait again, without holding the interrupted run against it."""
+        """Return a job to the queue, without counting the interrupted run as an attempt."""
         if job.status == "running":
             self.store.put_back(job.id, job.attempts - 1)
 
@@ -213,7 +213,7 @@ class Queue:
         for folder in self.store.stray_folders():
             shutil.rmtree(folder, ignore_errors=True)
 
-    async def _sweep(self) -> None:
+    async def _keep_expiring(self) -> None:
         kept = self._limits.keep_hours * 3600
         while True:
             try:
@@ -226,7 +226,7 @@ class Queue:
     async def _keep_saving(self) -> None:
         """Bring the index up to date soon after a full disk has room again."""
         while True:
-            await asyncio.sleep(_DISK_GLANCE)
+            await asyncio.sleep(_DISK_POLL)
             self.store.save()
 
     async def _remove(self, id: str) -> None:

@@ -1,4 +1,4 @@
-"""How much disk the jobs take, and whether one more fits."""
+"""Track how much disk the jobs take, and whether one more fits."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from ..settings import MB, Limits
 _LEFT_FREE = 100 * MB  # for the index, and for whatever else uses the disk
 
 
-class Space:
-    """Bytes by job, or by upload on its way to being one. Workers' threads update their own."""
+class DiskQuota:
+    """The bytes used by each job or arriving upload. Each worker's thread updates its own entry."""
 
     def __init__(self, data_dir: Path, limits: Limits) -> None:
         self._data_dir, self._limits = data_dir, limits
@@ -26,7 +26,7 @@ class Space:
         self._taken.pop(id, None)
 
     def claim(self, id: str, size: int, *, written: bool = False) -> None:
-        """As `note`, but refuse growth past the limit."""
+        """Record a job's size, but refuse growth past the limit or the free space."""
         more = size - self._taken.get(id, 0)
         if more > 0 and sum(self._taken.copy().values()) + more > self._limits.max_disk * MB:
             raise Problem(

@@ -1,4 +1,4 @@
-"""The jobs, and a folder of files for each. Only the event loop's thread uses the store.
+"""Store the jobs, with a folder of files for each. Only the event loop's thread uses the store.
 
 Jobs are held in memory, and each change is then written to the index, jobs.sqlite. A change that
 cannot be written is kept for the next `save`, so a full disk fails no request here. At the start
@@ -24,7 +24,7 @@ from ..disk import means_full_disk
 from ..order import ARRIVING, RESULTS
 from ..problems import Problem
 from .folders import folder_size, job_in, save_record
-from .index import Index
+from .index import JobIndex
 from .job import Job, is_job_id
 
 VERSION = 1
@@ -36,8 +36,8 @@ class Store:
     def __init__(self, data_dir: Path) -> None:
         data_dir = data_dir.resolve()
         self._folders = data_dir / "jobs"
-        self._index = Index(data_dir / "jobs.sqlite", VERSION)
-        self._unsaved: set[str] = set()  # ids of the jobs that the index has yet to hear of
+        self._index = JobIndex(data_dir / "jobs.sqlite", VERSION)
+        self._unsaved: set[str] = set()  # ids of the jobs whose changes are not yet in the index
         self._is_behind = False
         try:
             with ExitStack() as held:
@@ -70,7 +70,7 @@ class Store:
                 self._fall_behind(error)
 
     def new_folder(self) -> Path:
-        """Its name is the id of the job, if it becomes one."""
+        """Make a folder for a request. Its name becomes the job's id if the request is accepted."""
         folder = self.folder(secrets.token_hex(16))
         folder.mkdir()
         try:
@@ -84,7 +84,7 @@ class Store:
         return self._folders / id
 
     def stray_folders(self) -> list[Path]:
-        """Those of failed and dismissed jobs, and those of no job that hold no results."""
+        """List the folders of failed and dismissed jobs, and those with no job and no results."""
         ended = {job.id for job in self.having(["failed", "dismissed"])}
         return [
             folder
@@ -119,7 +119,7 @@ class Store:
         return self._jobs.get(id)
 
     def having(self, statuses: Collection[str]) -> list[Job]:
-        """The oldest first."""
+        """List the jobs that have one of these statuses, the oldest first."""
         jobs = (job for job in self._jobs.values() if job.status in statuses)
         return sorted(jobs, key=lambda job: job.created)
 
@@ -131,7 +131,7 @@ class Store:
         limit: int,
         offset: int,
     ) -> list[Job]:
-        """The newest first. A job that has not started has lasted no time."""
+        """List the matching jobs, the newest first. One that has not started has lasted no time."""
         now = time.time()
         return [
             job

@@ -1,1 +1,1 @@
-"""What runs in a process of its own: all that reads a request or an upload."""
+"""The code that runs in a process of its own, which is all that reads a request or an upload."""

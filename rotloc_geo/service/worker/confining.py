@@ -1,4 +1,4 @@
-"""What a worker gives up before it reads anything that a user sent."""
+"""Limit a worker's memory, files and network before it reads anything that a user sent."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def confine(folder: Path, limits: Limits) -> None:
 
 
 def keep_only_our_drivers() -> None:
-    """GDAL picks a driver by a file's contents, and pyogrio cannot name those that it may try."""
+    """Unload other drivers, as GDAL picks one by a file's contents and pyogrio cannot limit it."""
     import pyogrio
     from pyogrio._ogr import _register_drivers
 
@@ -86,7 +86,7 @@ def _end_with_server() -> None:
 
 
 def _installation() -> list[Path]:
-    """Code, fonts and PROJ's grids. The first entry of sys.path is wherever the server began."""
+    """List where code, fonts and PROJ's grids are. `sys.path[0]` is only the starting folder."""
     named = ("PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "LD_LIBRARY_PATH")
     places = [
         *(sys.prefix, sys.base_prefix, *sys.path[1:], str(Path(__file__).parents[2])),

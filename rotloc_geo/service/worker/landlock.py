@@ -1,6 +1,6 @@
-"""Linux's Landlock: the kernel keeps a process to some files, and from TCP.
+"""Use Linux's Landlock to limit a process to some files and to deny it TCP.
 
-It backs up the checks on uploads, against ways out of GDAL and PROJ that those do not know.
+It backs up the checks on uploads, in case GDAL or PROJ can reach files in a way that they miss.
 """
 
 from __future__ import annotations
@@ -19,13 +19,13 @@ _BIND_AND_CONNECT = 3
 
 
 def version() -> int:
-    """0 where there is none. Files are covered from 2 (Linux 5.19), and TCP from 4 (6.7)."""
+    """Return the ABI version, or 0. Files are covered from 2 (Linux 5.19), and TCP from 4 (6.7)."""
     return max(_call(_CREATE_RULESET, 0, 0, _ASK_VERSION), 0) if sys.platform == "linux" else 0
 
 
 def restrict(readable: Iterable[Path], writable: Iterable[Path]) -> None:
-    """For good, in this thread and those that it starts."""
-    if (known := version()) < 2:  # the first forbids moving a file between folders
+    """Permanently limit this thread, and those that it starts, to these paths."""
+    if (known := version()) < 2:  # version 1 forbids moving a file between folders
         return
     rights = (1 << (14 if known == 2 else 15)) - 1
     handled = struct.pack("=QQ", rights, _BIND_AND_CONNECT if known >= 4 else 0)

@@ -1,4 +1,4 @@
-"""A worker from start to end. It tells the server of its progress and outcome, in JSON."""
+"""Run a worker from start to end, and send its progress and outcome to the server as JSON."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ..settings import MB, Limits
 from .confining import confine, keep_only_our_drivers
 from .wording import without_paths
 
-_BEAT = 0.1  # seconds between two reports of progress in one stage
+_PROGRESS_SECONDS = 0.1  # seconds between two reports of progress in one stage
 
 
 def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
@@ -29,7 +29,7 @@ def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
     def report(label: str, done: float) -> None:
         nonlocal due, shown
         if label != shown or time.monotonic() >= due:
-            due, shown = time.monotonic() + _BEAT, label
+            due, shown = time.monotonic() + _PROGRESS_SECONDS, label
             send(progress=[label, done])
 
     try:
@@ -43,7 +43,7 @@ def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
 
 
 def _perform(task: str, folder: Path) -> Any:
-    """Where workers are not forked, each imports only what its task needs."""
+    """Run the named step. Imports are local, so that a spawned worker loads only what it needs."""
     if task in ("admit", "inspect"):
         from .admitting import admit
 

@@ -1,4 +1,4 @@
-"""Imported once, by the process that workers are forked from, so that each starts at once."""
+"""Import the libraries in the process that workers are forked from, so that each starts at once."""
 
 import gc
 import pkgutil

@@ -1,4 +1,4 @@
-"""Refusing a CRS, SQL or a file that would send PROJ, SQLite or GDAL to another file or a URL."""
+"""Refuse a CRS, SQL or a file that would send PROJ, SQLite or GDAL to another file or a URL."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ def _functions() -> set[str]:
 
 
 def _check_geojson(text: str) -> None:
-    """GDAL fetches a CRS that is given as a link, even that of a single geometry."""
+    """Refuse a CRS that is a link, which GDAL would fetch even for a single geometry."""
     decoder, seen = json.JSONDecoder(), ""
     for member in _CRS_MEMBER.finditer(text):
         if seen and text.startswith(seen, member.end()):

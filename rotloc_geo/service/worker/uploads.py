@@ -1,4 +1,4 @@
-"""Storing an upload under the suffix that its bytes call for, if they are of a format we take."""
+"""Detect an upload's format from its bytes, and store it under that format's suffix."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeEr
 
 
 def store_upload(content: bytes, name: str, folder: Path) -> Path:
-    """The file, or for an archive the folder of its members. `name` lends only its stem."""
+    """Store a file, or an archive's members, and return the path. Only `name`'s stem is used."""
     if not content:
         raise InputError("The file is empty. Save or export it again.")
     folder.mkdir(parents=True)
@@ -78,7 +78,7 @@ def _sniffed(head: bytes) -> str | None:
 
 
 def _text(head: bytes) -> str:
-    """Enough to tell formats apart, in any encoding."""
+    """Decode the start of a file well enough to tell formats apart, in any encoding."""
     wide = head.startswith((b"\xff\xfe", b"\xfe\xff")) or head.count(0) > len(head) // 8
     if wide and not head.startswith(b"\xff\xfe\0\0"):
         little = head.startswith(b"\xff\xfe") or head[1::2].count(0) > head[::2].count(0)
@@ -89,7 +89,7 @@ def _text(head: bytes) -> str:
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
-    """zipfile reads no more of a member than its stated size."""
+    """Refuse a huge archive. The stated sizes can be trusted, as zipfile reads no further."""
     members = archive.infolist()
     if len(members) > MAX_MEMBERS or sum(one.file_size for one in members) > MAX_UNPACKED:
         raise InputError(
@@ -99,7 +99,7 @@ def _check_size(archive: zipfile.ZipFile) -> None:
 
 
 def _unpacked(archive: zipfile.ZipFile, folder: Path) -> Path:
-    """Only members of our formats reach the disk, so that no reader can come upon another."""
+    """Unpack only the members in formats that we accept, so that no reader can meet another."""
     found = False
     for member in archive.infolist():
         path = _as_path(member.filename)
@@ -109,8 +109,8 @@ def _unpacked(archive: zipfile.ZipFile, folder: Path) -> Path:
         with archive.open(member) as source:
             head = source.read(_HEAD)
             known = suffix in _MEMBERS and _sniffed(head) == _MEMBERS[suffix]
-            posing = suffix in _MEMBERS and not known and suffix not in (".txt", ".json")
-            if posing or suffix == ".vrt" or _VRT.search(_text(head)):
+            is_mislabelled = suffix in _MEMBERS and not known and suffix not in (".txt", ".json")
+            if is_mislabelled or suffix == ".vrt" or _VRT.search(_text(head)):
                 raise InputError(
                     f"{path.name!r} in the archive is not in a format that this service opens. "
                     f"Take it out, or send {FORMATS}."
@@ -136,6 +136,6 @@ def _as_path(name: str) -> PurePosixPath:
 
 
 def _safe(name: str) -> str:
-    """One short part of a path, with no dot, that is no device on Windows."""
+    """Make a name into one short part of a path, with no dot, that is not a device on Windows."""
     plain = re.sub(r"[^\w ()-]", "_", name).encode()[:100].decode(errors="ignore").strip()
     return f"{plain}_" if re.fullmatch(r"|con|prn|aux|nul|(com|lpt)\d", plain, re.I) else plain

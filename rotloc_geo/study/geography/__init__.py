@@ -1,1 +1,1 @@
-"""CRSs, the working plane, and geometry on its way in and out of it."""
+"""CRSs, the plane in which a study is solved, and moving geometry into and out of it."""

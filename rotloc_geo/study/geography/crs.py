@@ -1,4 +1,4 @@
-"""What a CRS is, read from its WKT, and whether coordinates can be in it."""
+"""Read the properties of a CRS from its WKT, and check that coordinates fit it."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def parse_crs(definition: str, flag: str, engine: Engine) -> Crs:
 
 
 def stated_crs(own: Crs | None, reading: Reading, engine: Engine) -> Crs | None:
-    """The CRS that the user or else the layer states. A drawing's local one counts as none."""
+    """Return the CRS that the user or else the layer states. A drawing's local CRS gives None."""
     if reading.planar:
         return None
     crs = parse_crs(reading.src_crs, "--src-crs", engine) if reading.src_crs else own
@@ -61,13 +61,13 @@ def in_degrees(crs: Crs | None) -> bool:
 
 
 def unit_size(crs: Crs) -> float:
-    """Metres, or radians, in one unit of the horizontal axes."""
+    """Return the metres, or radians, in one unit of the horizontal axes."""
     axes = _AXES.search(crs.wkt)
     return float(axes[2]) if axes else 1.0
 
 
 def ellipsoid_of(crs: Crs) -> Ellipsoid:
-    """WGS 84 also stands for GRS 80, which is within a millimetre, and for a sphere."""
+    """Return the ellipsoid. WGS 84 replaces a sphere, and GRS 80, which is within a millimetre."""
     found = _ELLIPSOID.search(crs.wkt)
     radius, inverse_flattening, unit = map(float, found.groups()) if found else (0.0, 0.0, 1.0)
     own = Ellipsoid(radius * unit, inverse_flattening)
@@ -75,7 +75,7 @@ def ellipsoid_of(crs: Crs) -> Ellipsoid:
 
 
 def stereographic(source: Crs, centre: complex) -> str:
-    """The PROJ string of a conformal plane about a position, on the source's ellipsoid."""
+    """Return the PROJ string of a conformal plane about a position, on the source's ellipsoid."""
     earth = ellipsoid_of(source)
     shape = "+datum=WGS84" if earth == WGS84 else "+a={!r} +rf={!r}".format(*earth)
     return (
@@ -85,7 +85,7 @@ def stereographic(source: Crs, centre: complex) -> str:
 
 
 def pipeline_to_lonlat(definition: str) -> str | None:
-    """The way from a `stereographic` plane to `UNSHIFTED`; None for any other CRS.
+    """Return the PROJ pipeline from a `stereographic` plane to `UNSHIFTED`, or else None.
 
     PROJ would search its database for this, which takes far longer than solving a small group.
     """
@@ -97,7 +97,7 @@ def pipeline_to_lonlat(definition: str) -> str | None:
 
 
 def x_is_northing(crs: Crs) -> bool:
-    """As in many survey systems, and against the habit of GIS."""
+    """Tell whether the CRS calls its northing X, as many surveyors do and a GIS does not."""
     axis = _FIRST_AXIS.search(crs.wkt)
     return axis is not None and (axis[1].lower(), axis[2].lower()) == ("x", "north")
 
@@ -108,7 +108,7 @@ def utm_zone(crs: Crs) -> int | None:
 
 
 def degrees_outside(crs: Crs, point: complex) -> float:
-    """How far a point lies from the CRS's area of use. One that states none is at home anywhere."""
+    """Return how far a point lies outside the CRS's area of use, or 0 if it states no area."""
     areas = [tuple(map(float, area)) for area in _AREA.findall(crs.wkt)]
     if not areas:
         return 0.0

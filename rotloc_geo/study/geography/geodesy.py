@@ -21,11 +21,11 @@ class Ellipsoid(NamedTuple):
 
 WGS84 = Ellipsoid(6_378_137.0, 298.257223563)
 RADIUS = WGS84.radius
-_STEP = 1e-5  # radians, about 64 m: short beside the globe, long beside rounding
+_STEP = 1e-5  # radians, about 64 m: small for the globe, but far above rounding errors
 
 
 def normals(lonlat: Points) -> Floats:
-    """Unit vectors, as three rows."""
+    """Return the unit vector from the Earth's centre to each position, as three rows."""
     lon, lat = np.radians(lonlat.real), np.radians(lonlat.imag)
     across = np.cos(lat)
     return np.array([across * np.cos(lon), across * np.sin(lon), np.sin(lat)])
@@ -38,7 +38,7 @@ def _positions(vectors: Floats) -> Points:
 
 
 def spherical_centre(lonlat: Points, weights: Floats) -> complex:
-    """The weighted centre, which is right across the antimeridian and at the poles."""
+    """Return the weighted centre, which is correct across the antimeridian and at the poles."""
     block = 1 << 16
     sums = [
         normals(lonlat[i : i + block]) @ weights[i : i + block]
@@ -48,14 +48,14 @@ def spherical_centre(lonlat: Points, weights: Floats) -> complex:
 
 
 def separation(lonlat: Points, centre: complex) -> Floats:
-    """Angles from the centre, in degrees."""
+    """Return the angle from the centre to each position, in degrees."""
     cosines = normals(np.array([centre]))[:, 0] @ normals(lonlat)
     angles: Floats = np.degrees(np.arccos(cosines.clip(-1, 1)))
     return angles
 
 
 def ground_steps(crs: Crs, lonlat: Points, earth: Ellipsoid) -> tuple[Points, Points]:
-    """What one metre east and one metre north become in the CRS, at each position."""
+    """Return the vectors in the CRS of one metre east and one metre north, at each position."""
     lon, up = np.radians(lonlat.real), normals(lonlat)
     east = np.array([-np.sin(lon), np.cos(lon), np.zeros_like(lon)])
     north = np.array([-up[2] * east[1], up[2] * east[0], up[0] * east[1] - up[1] * east[0]])
@@ -74,17 +74,17 @@ def wrap(longitudes: Floats) -> Floats:
 
 def flatten(lonlat: Points, anchors: Points) -> Points:
     """Give a feature its true shape about a point of its own, so that its centroid is right."""
-    flat: Points = wrap(lonlat.real - anchors.real) * _shrink(anchors) + 1j * lonlat.imag
+    flat: Points = wrap(lonlat.real - anchors.real) * _degree_ratio(anchors) + 1j * lonlat.imag
     return flat
 
 
 def unflatten(flat: Points, anchors: Points) -> Points:
-    lonlat: Points = anchors.real + flat.real / _shrink(anchors) + 1j * flat.imag
+    lonlat: Points = anchors.real + flat.real / _degree_ratio(anchors) + 1j * flat.imag
     return lonlat
 
 
-def _shrink(anchors: Points) -> Floats:
-    """The length of a degree of longitude, in degrees of latitude."""
+def _degree_ratio(anchors: Points) -> Floats:
+    """Return the length of a degree of longitude, in degrees of latitude."""
     lat = np.radians(anchors.imag)
     bulge = (1 - WGS84.eccentricity_squared * np.sin(lat) ** 2) / (1 - WGS84.eccentricity_squared)
     ratio: Floats = np.maximum(np.cos(lat) * bulge, 1e-3)

@@ -1,4 +1,4 @@
-"""Carrying lines from one CRS to another, with enough vertices to stay true."""
+"""Transform lines between CRSs, with enough vertices to keep their shape."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _MOST_PIECES = 2000  # into which one segment is cut
 
 
 def subdivide(vertices: Points, counts: Ints, pieces: Ints) -> tuple[Points, Ints]:
-    """Cut the segment after each vertex into equal pieces. `counts` are the vertices a line."""
+    """Cut the segment after each vertex into equal pieces. `counts` has each line's vertices."""
     last = counts.cumsum() - 1
     pieces = np.minimum(np.fmax(pieces, 1), _MOST_PIECES).astype(np.intp)
     pieces[last] = 1
@@ -32,15 +32,15 @@ def carry(
     return (ends, counts) if len(dense) == len(vertices) else (transform(dense), dense_counts)
 
 
-def unbroken(path: Points, lap: float) -> Points:
-    """In longitudes, with each step across the antimeridian taken the short way round.
+def unbroken(path: Points, period: float) -> Points:
+    """Shift longitudes so that a path crosses the antimeridian without a jump.
 
-    A step of a whole lap is meant, as along the edge of a map of the world; so is a ring that
-    would not close, as round a pole.
+    `period` is 360° in the path's units. A step of a whole period is kept, as along the edge of a
+    world map. So is a ring that would no longer close, as round a pole.
     """
     steps = np.diff(path.real, prepend=path.real[0])
-    jumps = np.sign(steps) * ((abs(steps) > 0.75 * lap) & (abs(steps) < lap * (1 - 1e-12)))
+    jumps = np.sign(steps) * ((abs(steps) > 0.75 * period) & (abs(steps) < period * (1 - 1e-12)))
     if not jumps.any() or (path[0] == path[-1] and jumps.sum()):
         return path
-    moved: Points = path - lap * jumps.cumsum()
+    moved: Points = path - period * jumps.cumsum()
     return moved

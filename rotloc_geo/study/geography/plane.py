@@ -1,4 +1,4 @@
-"""The flat plane in which a study is solved, and the way in and out of it."""
+"""Choose the flat plane in which a study is solved, and transform points to and from it."""
 
 from __future__ import annotations
 
@@ -23,23 +23,23 @@ KEEP_ERROR, WARN_ERROR, REFUSE_ERROR = 0.001, 0.005, 0.05
 class Plane:
     """The working CRS, moved and turned so that the solver sees metres with true north on +y.
 
-    With no CRS, it is the drawing as it stands.
+    With no CRS, the coordinates of the drawing are used unchanged.
     """
 
     source: Crs | None = None
     work: Crs | None = None
     title: str = "the drawing as it stands (no CRS), in drawing units with +y as north"
     centre: complex = 0j  # in longitude and latitude, on the layer's own datum
-    origin: complex = 0j  # the same, in the working CRS
+    origin: complex = 0j  # the centre, in the working CRS
     metres: float = 1.0
     to_north: complex = 1 + 0j
     mirrored: bool = False
     error: float = 0.0  # the largest error of scale or shape over the data
     anchor: complex = 0j  # a point of the data in the layer's CRS
-    lap: float = 0.0  # what x gains once round the globe, where the layer's CRS has a seam
+    period: float = 0.0  # what x gains once round the globe, where the layer's CRS has a seam
 
     def inward(self, points: Points, crs: Crs | None) -> Points:
-        """From any CRS. It goes through the layer's, where alone a datum may have to be shifted."""
+        """Transform from any CRS to the plane, by way of the layer's CRS for any datum shift."""
         if self.source is None or self.work is None or crs is None:
             return points
         if crs.wkt != self.source.wkt:
@@ -53,7 +53,7 @@ class Plane:
             return self.from_axes((points - self.origin) * self.metres)
 
     def from_axes(self, points: Points) -> Points:
-        """From metres along the working CRS's own axes, against which `angle` is measured."""
+        """Transform from metres along the working CRS's own axes, which `angle` refers to."""
         turned: Points = (points.conj() if self.mirrored else points) * self.to_north
         return turned
 
@@ -62,28 +62,28 @@ class Plane:
         return unturned.conj() if self.mirrored else unturned
 
     def outward(self, points: Points) -> Points:
-        """To the layer's CRS, on the data's side of the antimeridian so that no line jumps."""
+        """Transform to the layer's CRS, on the data's side of the antimeridian so no line jumps."""
         if self.source is None or self.work is None:
             return points
         if self.source.wkt == self.work.wkt:
             return self._working(points)
         points = self.source.from_lonlat(self.unshifted(points))
-        if self.lap:
-            points = points + self.lap * np.round((self.anchor.real - points.real) / self.lap)
+        if self.period:
+            points = points + self.period * np.round((self.anchor.real - points.real) / self.period)
         return points
 
     def lonlat(self, points: Points) -> Points:
-        """On WGS 84."""
+        """Transform from the plane to longitude and latitude on WGS 84."""
         if self.source is None:
             return np.full(len(points), complex(np.nan, np.nan))
         return _wrapped(self.source.to_crs(self.outward(points), "EPSG:4326"))
 
     def unshifted(self, points: Points) -> Points:
-        """Longitude and latitude on the layer's own datum."""
+        """Transform from the plane to longitude and latitude on the layer's own datum."""
         return _wrapped(self.work.to_lonlat(self._working(points))) if self.work else points
 
     def angle(self, bearings: ArrayLike) -> Floats:
-        """The same grids, in degrees anticlockwise from the working CRS's x axis."""
+        """Convert the bearings of grids to degrees anticlockwise from the working CRS's x axis."""
         angles = -np.add(bearings, np.angle(self.to_north, deg=True))
         return fold(-angles if self.mirrored else angles)
 
@@ -108,15 +108,15 @@ def choose_plane(
     work_crs: str | None,
     engine: Engine,
 ) -> tuple[Plane, Points]:
-    """The plane for these points, and where they lie in it. Those with no weight have no say."""
+    """Choose a plane for the points that have a weight, and return it with all points in it."""
     if source is None:
         if work_crs:
             raise OptionError("--work-crs needs an input with a CRS. Name that with --src-crs.")
         return Plane(), points
 
     if is_projected(source) and not work_crs:
-        mean, rim = centre_of(points, weights), _rim(points, weights)
-        lonlat = _on_globe(source, np.append(mean, points[rim]))
+        mean, outermost = centre_of(points, weights), _outermost(points, weights)
+        lonlat = _on_globe(source, np.append(mean, points[outermost]))
         plane = _measure(source, source, lonlat, f"the layer's own CRS, {source.title}")
         if plane.error <= KEEP_ERROR:
             return plane, plane.from_working(points)
@@ -133,8 +133,8 @@ def choose_plane(
         title = "a conformal (stereographic) plane centred on the data"
     working = points if work.wkt == source.wkt else work.from_lonlat(lonlat)
     finite = np.isfinite(working).all()
-    rim = _rim(working, weights) if finite else np.flatnonzero(weights)[:0]
-    plane = _measure(source, work, np.append(centre, lonlat[rim]), title)
+    outermost = _outermost(working, weights) if finite else np.flatnonzero(weights)[:0]
+    plane = _measure(source, work, np.append(centre, lonlat[outermost]), title)
     if work_crs and not (finite and np.isfinite(plane.error)):
         raise InputError(f"Some places lie outside {work.title}. Choose another --work-crs.")
     if not work_crs and not (finite and plane.error <= REFUSE_ERROR):
@@ -146,12 +146,12 @@ def choose_plane(
             f"would be more than {REFUSE_ERROR:.0%} out. Correct stray points, take a smaller "
             "area with --where or --group-by, or choose a plane yourself with --work-crs."
         )
-    plane = replace(plane, anchor=complex(points[weights.argmax()]), lap=_lap(source, centre))
+    plane = replace(plane, anchor=complex(points[weights.argmax()]), period=_period(source, centre))
     return plane, plane.from_working(working)
 
 
 def reaching(plane: Plane, sites: Points, work_crs: str | None) -> Plane:
-    """The plane with its error taken out to sites that land or plots hold away from the data."""
+    """Return the plane with its error measured at the sites too, which may be far from the data."""
     if plane.source is None or plane.work is None:
         return plane
     lonlat = np.append(plane.centre, plane.unshifted(sites))
@@ -192,18 +192,18 @@ def _on_globe(crs: Crs, points: Points) -> Points:
     return lonlat
 
 
-def _rim(points: Points, weights: Floats) -> Ints:
-    """The outermost weighted points, where a projection is at its worst."""
+def _outermost(points: Points, weights: Floats) -> Ints:
+    """Find the outermost points that have a weight, where a projection distorts most."""
     rows = np.flatnonzero(weights)
     offsets = points[rows] - centre_of(points, weights)
     x, y = offsets.real, offsets.imag
     extremes = [pick(v) for v in (x, y, x + y, x - y) for pick in (np.argmin, np.argmax)]
-    rim: Ints = rows[[*extremes, (x * x + y * y).argmax()]]
-    return rim
+    outermost: Ints = rows[[*extremes, (x * x + y * y).argmax()]]
+    return outermost
 
 
 def _measure(source: Crs, work: Crs, lonlat: Points, title: str) -> Plane:
-    """The plane about the first position, with its error over all of them."""
+    """Make the plane centred on the first position, and measure its error at all of them."""
     metres = unit_size(work)
     with np.errstate(invalid="ignore"):
         east, north = (step * metres for step in ground_steps(work, lonlat, ellipsoid_of(source)))
@@ -227,7 +227,7 @@ def _measure(source: Crs, work: Crs, lonlat: Points, title: str) -> Plane:
     )
 
 
-def _lap(crs: Crs, centre: complex) -> float:
+def _period(crs: Crs, centre: complex) -> float:
     if in_degrees(crs):
         return 2 * np.pi / unit_size(crs)
     if abs(centre.real) < 150:

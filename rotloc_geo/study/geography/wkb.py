@@ -1,4 +1,4 @@
-"""Well-known binary in two dimensions: how geometry passes to and from a front end."""
+"""Read and write 2D well-known binary (WKB), in which geometry passes to and from a front end."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _HEADER = struct.Struct("<BII")
 
 @dataclass
 class Parts:
-    """The lines and the polygons in some geometries. Points are passed over."""
+    """The lines and the polygons in some geometries. Points are ignored."""
 
     lines: list[Points] = field(default_factory=list)
     polygons: list[Polygon] = field(default_factory=list)
@@ -33,7 +33,7 @@ class Parts:
 
 
 def decode(geometries: Iterable[bytes], *, outlines: bool = False) -> Parts:
-    """The lines and polygons in some geometries. No bytes stand for no geometry.
+    """Extract the lines and polygons of some geometries. Empty bytes stand for no geometry.
 
     With `outlines`, lines that enclose land become polygons too, as they do in CAD.
     """
@@ -83,7 +83,7 @@ def _read(data: bytes, at: int, parts: Parts) -> int:
 
 
 def multipoint(data: bytes) -> Points:
-    """The x and y of a MultiPoint's members, which may have further coordinates."""
+    """Return the x and y of a MultiPoint's members, which may have further coordinates."""
     order = "<" if data[0] else ">"
     (count,) = struct.unpack_from(order + "I", data, 5)
     if not count:
@@ -129,7 +129,7 @@ def perimeter(polygon: Polygon) -> float:
 def map_rings(
     polygons: Sequence[Polygon], change: Callable[[Points, Ints], tuple[Points, Ints]]
 ) -> list[Polygon]:
-    """Change all rings in one call, which takes and gives vertices and the count in each ring."""
+    """Change all rings in one call, which takes and returns vertices and each ring's count."""
     every = rings(polygons)
     if not every:
         return []

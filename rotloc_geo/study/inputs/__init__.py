@@ -1,1 +1,1 @@
-"""From a front end's layers to checked places, flows, land and streets."""
+"""Read a front end's layers, and check them as places, flows, land and streets."""

@@ -1,4 +1,4 @@
-"""Finding a field by the name a user gives it."""
+"""Find a field by the name that a user gives it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ...errors import InputError
 
 
 def match_field(name: str, fields: Collection[str]) -> str | None:
-    """The field with this name, whatever its case and spacing. An exact match comes first."""
+    """Return the field with this name, ignoring case and spacing. An exact match comes first."""
     if name in fields:
         return name
     matches = [field for field in fields if _loose(field) == _loose(name)]
@@ -21,7 +21,7 @@ def match_field(name: str, fields: Collection[str]) -> str | None:
 
 
 def find_field(name: str, fields: Mapping[str, bool], flag: str, *, numeric: bool = False) -> str:
-    """As `match_field`, but a miss is an error that lists the choices."""
+    """Return the field with this name, or raise an error that lists the choices."""
     found = match_field(name, fields)
     if found is not None:
         return found
@@ -53,7 +53,7 @@ def first_few(every: Sequence[str], most: int) -> str:
 
 
 def _cut_forms(name: str, fields: Iterable[str]) -> list[str]:
-    """What a long name may have become. Where cut names clash, the later ones end in a number."""
+    """List what a shapefile may have cut a long name to. Cut names that clash end in a number."""
     whole = _loose(name)
     if len(whole.encode(errors="replace")) <= 10:
         return []
@@ -72,7 +72,7 @@ def _loose(name: str) -> str:
 
 
 def words(name: str) -> list[str]:
-    """Lower-case words with no accents; "decimalLatitude" is two."""
+    """Split a name into lower-case words with no accents. "decimalLatitude" is two words."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold().replace("ł", "l")
     bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     return re.findall(r"[^\W_]+", bare)

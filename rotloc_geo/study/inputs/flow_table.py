@@ -1,4 +1,4 @@
-"""The flow table: which names are new facilities, and whether each is tied down."""
+"""Read the flow table, and check that flows connect each new facility to an existing one."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from ...options.reading import Reading
 from ...solver.arrays import Floats, Ints
 from ..frontend import Column, Source
 from .fields import find_field, listed, match_field
-from .from_to_matrix import chart_as_list
+from .from_to_matrix import matrix_as_list
 from .ids import KnownIds, near_misses, unify_names
 from .places import id_texts
-from .screening import Screen, check_feature_count, counting
+from .screening import RowChecker, check_feature_count, counting
 from .totals import is_total_label
 
 FLOW_COLUMNS = ("from", "to", "flow")
@@ -23,11 +23,11 @@ MAX_FLOWS = 50_000
 
 @dataclass(frozen=True)
 class FlowTable:
-    """`links` is (2, n) and indexes `names`: the existing facilities, then the new ones."""
+    """The flows between facilities, some of which are yet to be placed."""
 
-    names: Column
+    names: Column  # the existing facilities, then the new ones
     new: list[str]
-    links: Ints
+    links: Ints  # of shape (2, n), with indices into `names`
     flows: Floats
     warnings: list[str]
 
@@ -39,27 +39,27 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
     existing = id_texts(ids).tolist()
     columns, table = list(FLOW_COLUMNS), None
     if not all(match_field(name, source.fields) for name in columns):
-        table = chart_as_list(source, KnownIds(existing), FLOW_COLUMNS, reading.decimal)
+        table = matrix_as_list(source, KnownIds(existing), FLOW_COLUMNS, reading.decimal)
     if table is None:
         try:
             columns = [find_field(name, source.fields, "the flow table") for name in columns]
         except InputError as error:
             raise InputError(
-                f"{error} Give the columns from, to and flow, or a from-to chart whose first row "
+                f"{error} Give the columns from, to and flow, or a from-to matrix whose first row "
                 "and column hold the names in --id-field."
             ) from None
     refusal = f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first."
     with counting(most=MAX_FLOWS, refusal=refusal):
         table = table or source.read(columns, points=False, degrees=False)
         check_feature_count(len(table.fids))
-    screen = Screen(table, reading)
-    ends = [id_texts(screen.labels(name)) for name in columns[:2]]
-    flows = screen.numbers(columns[2])
-    if not screen.usable.all():
+    checker = RowChecker(table, reading)
+    ends = [id_texts(checker.labels(name)) for name in columns[:2]]
+    flows = checker.numbers(columns[2])
+    if not checker.usable.all():
         totals = np.array([any(map(is_total_label, both)) for both in zip(*ends)], bool)
-        screen.dismiss(totals & ~screen.usable & (flows > 0), "totals, which are no flows")
-    kept, warnings = screen.verdict()
-    warnings += screen.remarks
+        checker.ignore(totals & ~checker.usable & (flows > 0), "totals, which are no flows")
+    kept, warnings = checker.rows_to_keep()
+    warnings += checker.remarks
 
     skipped = id_texts(skipped_ids).tolist()
     ends, notes = unify_names(ends, kept, [*existing, *skipped])

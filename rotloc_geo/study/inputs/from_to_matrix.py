@@ -1,4 +1,4 @@
-"""A from-to chart, with a row for each origin and a column for each destination, as a list."""
+"""Turn a from-to matrix, whose rows are origins and columns are destinations, into a list."""
 
 from __future__ import annotations
 
@@ -19,15 +19,15 @@ _NO_FLOW = {"x", "×", "–", "—", "--", "---", ".", "·", "\\", "/"}  # as on
 _CORNER = re.compile(r"\(column 1\)|Unnamed: 0|\w+ ?[/\\] ?\w+|from\W+to", re.IGNORECASE)
 
 
-def chart_as_list(
+def matrix_as_list(
     source: Source, existing: Container[str], names: tuple[str, ...], decimal: str
 ) -> Table | None:
-    """A row for each filled cell, in columns with the three `names`. None if it is no chart."""
+    """Return a row for each filled cell, in the three columns `names`, or None if not a matrix."""
     fields = list(source.fields)
     table = source.read(fields, points=False, degrees=False)
     label = _label_column(table, existing)
     starts = table.columns[label] if label else table.fids
-    if not _is_chart(table, label, starts, existing):
+    if not _is_matrix(table, label, starts, existing):
         return None
     after = fields[fields.index(label) + 1 :] if label else fields
     ends = [name for name in after if name in existing or not is_total_label(name)]
@@ -58,7 +58,7 @@ def chart_as_list(
 
 
 def _is_margin(name: object, values: Floats, existing: Container[str]) -> bool:
-    """Whether the last row of values sums the rest, under no name or one such as "Total out"."""
+    """Tell whether the last row sums the rest, and has no name or one such as "Total out"."""
     unnamed = is_blank(name) or bool(re.fullmatch(r"\(column \d+\)|Unnamed: \d+", str(name)))
     if name in existing or not (unnamed or mentions_total(name)):
         return False
@@ -66,8 +66,8 @@ def _is_margin(name: object, values: Floats, existing: Container[str]) -> bool:
     return bool(np.allclose(np.nansum(values[:-1], axis=0)[given], values[-1, given], rtol=1e-3))
 
 
-def _is_chart(table: Table, label: str | None, starts: Column, existing: Container[str]) -> bool:
-    """A list of flows under other names is none, even where all its cells are numbers."""
+def _is_matrix(table: Table, label: str | None, starts: Column, existing: Container[str]) -> bool:
+    """Tell a matrix from a list of flows with other column names, even one of numbers only."""
     origins = {str(as_label(cell)) for cell in starts.tolist()}
     if label is None and table.sheet_rows is not None:
         return False
@@ -81,7 +81,7 @@ def _is_chart(table: Table, label: str | None, starts: Column, existing: Contain
 
 
 def _label_column(table: Table, existing: Container[str]) -> str | None:
-    """The column of origins, which margins may precede. None where they are a frame's index."""
+    """Find the column of origins, which totals may precede. None means a DataFrame's index."""
 
     def merit(name: str) -> tuple[int, int]:
         filled = [cell for cell in table.columns[name].tolist() if not is_blank(cell)]

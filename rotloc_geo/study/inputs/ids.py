@@ -15,7 +15,7 @@ _WHOLE_NUMBER = re.compile(r"0*([0-9]+?)(?:\.0+)?")
 
 
 def plain_id(name: object) -> object:
-    """One spelling of an ID: "007" and "7.0" become "7", and each letter has one encoding."""
+    """Normalise an ID, so that "007" and "7.0" become "7" and each letter has one encoding."""
     if not isinstance(name, str):
         return name
     text = unicodedata.normalize("NFKC", name)
@@ -24,7 +24,7 @@ def plain_id(name: object) -> object:
 
 
 class KnownIds:
-    """The input's IDs. A name is among them with or without leading zeros."""
+    """A set of the input's IDs, in which leading zeros make no difference."""
 
     def __init__(self, ids: Iterable[object]) -> None:
         self._plain = set(map(plain_id, ids))
@@ -36,7 +36,7 @@ class KnownIds:
 def unify_names(
     ends: list[Column], kept: Mask, ids: Sequence[str | None]
 ) -> tuple[list[Column], list[str]]:
-    """The from and to columns with one spelling for each facility, and a warning if any changed.
+    """Return the from and to columns with one spelling for each facility, and any warning.
 
     Nothing changes where the table shows that 1 and 01 are different facilities: by a flow from
     one to the other, or by having no other name that could be the new facility.
@@ -73,7 +73,7 @@ def unify_names(
 
 
 def near_misses(new: Iterable[str], existing: Iterable[str | None]) -> list[str]:
-    """Warnings for the new facilities whose names are nearly those of others, new or existing."""
+    """Warn of each new facility whose name is nearly that of another, new or existing."""
     exist = set(filter(None, existing))
     similar, warnings = {_loose(name): name for name in sorted(exist)}, []
     for name in new:
@@ -87,7 +87,7 @@ def near_misses(new: Iterable[str], existing: Iterable[str | None]) -> list[str]
 
 
 def _loose(name: str) -> str:
-    """The name's words and numbers, without their capitals, accents and leading zeros."""
+    """Reduce a name to its words and numbers, without capitals, accents or leading zeros."""
     parts = re.findall(r"\d+|[^\d ]+", " ".join(words(str(plain_id(name)))))
     numbered = (f" {part.lstrip('0')} " if part.isdigit() else part for part in parts)
     return "".join(numbered) or name

@@ -1,4 +1,4 @@
-"""What stands among the data and is none: units, a further header, a drawing's annotation."""
+"""Find the rows of a table that are not data, such as units, headers and CAD annotation."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..frontend import Column
 from .fields import words
 from .numerals import is_blank, is_numeral
 from .positions.names import coordinate_pairs
-from .screening import Screen
+from .screening import RowChecker
 
 _UNITS = frozenset(
     words(
@@ -26,7 +26,7 @@ _ANNOTATION = re.compile("Text|Attribute|Dimension|Leader|Table|Fcf|Viewport|Wip
 
 
 def are_units(cells: Sequence[object]) -> bool:
-    """Whether the cells that stand over columns of numbers give their units."""
+    """Tell whether these cells, which lie above columns of numbers, name their units."""
     texts = [str(cell).strip() for cell in cells if not is_blank(cell)]
     if any(map(is_numeral, cells)) or any(text.startswith("=") for text in texts):
         return False
@@ -36,28 +36,28 @@ def are_units(cells: Sequence[object]) -> bool:
     )
 
 
-def screen_headers(screen: Screen, x: str, y: str) -> None:
-    """For a sheet that another program has read, and so handed over with all its rows."""
-    xs, ys = screen.table.columns[x], screen.table.columns[y]
+def check_headers(checker: RowChecker, x: str, y: str) -> None:
+    """Leave out units, repeated headers and a second table, in a sheet read by another program."""
+    xs, ys = checker.table.columns[x], checker.table.columns[y]
     numbers = np.arange(len(xs))
-    for row in np.flatnonzero(~screen.usable)[:1000]:
+    for row in np.flatnonzero(~checker.usable)[:1000]:
         cells = xs[row], ys[row]
         if not all(isinstance(cell, str) for cell in cells):
             continue
         if row == 0 and are_units(cells):
-            screen.dismiss(numbers == 0, None)
+            checker.ignore(numbers == 0, None)
         elif row and coordinate_pairs(cells):
-            if screen.usable[row - 1]:
-                screen.dismiss(numbers == row, "a second header")
+            if checker.usable[row - 1]:
+                checker.ignore(numbers == row, "a second header")
                 continue
-            above = np.flatnonzero(screen.usable[:row])
+            above = np.flatnonzero(checker.usable[:row])
             if len(above):
-                screen.dismiss(numbers > above[-1], "a second table, under the first")
+                checker.ignore(numbers > above[-1], "a second table, under the first")
                 return
 
 
 def cad_fields(fields: Collection[str]) -> list[str]:
-    """The fields in which GDAL describes a DXF's entities; none if the layer is not from one."""
+    """List the fields in which GDAL describes DXF entities, or none for another kind of layer."""
     if not all(name in fields for name in _CAD_FIELDS):
         return []
     return [name for name in (*_CAD_FIELDS, "PaperSpace", "Text") if name in fields]
@@ -66,7 +66,7 @@ def cad_fields(fields: Collection[str]) -> list[str]:
 def cad_annotation(
     columns: Mapping[str, Column], blocks: Collection[str] = ()
 ) -> tuple[Mask, Mask]:
-    """Which entities are in paper space, and which are text, dimensions or leaders.
+    """Mark the entities in paper space, and those that are text, dimensions or leaders.
 
     `blocks` has the handles of block references whose entities are listed one by one.
     """
@@ -92,6 +92,6 @@ def cad_annotation(
 
 
 def cad_places(columns: Mapping[str, Column]) -> Mask:
-    """Where annotation is all there is, as after a filter, it is what the user means."""
+    """Mark the entities that are places. Annotation counts if a filter has left nothing else."""
     paper, notes = cad_annotation(columns)
     return next((kept for kept in (~paper & ~notes, ~paper, ~notes) if kept.any()), paper | notes)

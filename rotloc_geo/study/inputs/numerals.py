@@ -1,4 +1,4 @@
-"""Numbers stored as text, with either decimal mark, thousands separators and a currency."""
+"""Read numbers stored as text, with either decimal mark, thousands separators or a currency."""
 
 from __future__ import annotations
 
@@ -18,12 +18,12 @@ from ...solver.arrays import Floats, Ints, Mask
 from ..frontend import Column, Table
 from .packed import PackedText
 
-NAMED_ROWS = 5  # in a message
+NAMED_ROWS = 5  # the most rows that one message names
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _LOOKALIKES = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus; full-width marks
 _NUMBERS = (int, float, Decimal, numbers.Real)
 _SAMPLE = 2000  # cells of each other column that are searched for the decimal mark
-# A mark with these digits after it cannot part thousands.
+# A mark with these digits after it cannot be a thousands separator.
 _DECIMALS = {mark: re.compile(rf"[{mark}](\d\d?\b|\d{{4}})") for mark in ".,"}
 _CURRENCY = (
     r"[a-z]{0,3}[$¢£¤¥฿\u20a0-\u20c0\uffe1\uffe5\uffe6\uff04]|[円元원]|zł|kč|kr\.?|rs\.?"
@@ -44,8 +44,8 @@ _STYLES = {"point": _style(r"\.", ","), "comma": _style(",", r"\.")}
 
 @lru_cache(maxsize=_SAMPLE)  # several rules ask about the same first rows
 def readings(text: str) -> Mapping[str, float]:
-    """The value of the text under each decimal mark that can read it."""
-    plain = tidied(text).removesuffix("°")
+    """Return the text's value under each decimal mark ("point", "comma") that can read it."""
+    plain = normalised(text).removesuffix("°")
     if plain.lstrip("+-") in ("inf", "infinity"):
         return dict.fromkeys(_STYLES, math.inf)
     if money := _MONEY.fullmatch(plain):
@@ -58,12 +58,12 @@ def readings(text: str) -> Mapping[str, float]:
     return found
 
 
-def tidied(text: str) -> str:
+def normalised(text: str) -> str:
     return " ".join(text.translate(_LOOKALIKES).lower().split())
 
 
 def currency(text: str) -> str | None:
-    if not text.strip("0123456789.,") or not _MONEY.fullmatch(plain := tidied(text)):
+    if not text.strip("0123456789.,") or not _MONEY.fullmatch(plain := normalised(text)):
         return None
     return re.sub(r"[-+\d., '’]", "", plain)
 
@@ -79,7 +79,7 @@ def is_blank(cell: object) -> bool:
 
 
 def whole_number(text: str, value: float) -> int | None:
-    """The text that was read as this value, to its last digit, if it is written as an integer."""
+    """Return the exact integer that was read as `value`, if the text is written as an integer."""
     if not value.is_integer():
         return None
     digits = text if text.isdecimal() else re.sub(r"\D", "", text)
@@ -91,27 +91,27 @@ def whole_number(text: str, value: float) -> int | None:
 
 
 def to_numbers(table: Table, name: str, decimal: str) -> tuple[Floats, Mask]:
-    """A column as numbers with NaN where there is none, and which cells hold something else."""
+    """Return a column as numbers or NaN, and mark the cells that are neither numeric nor blank."""
     column = table.columns[name]
-    foreign = np.zeros(len(column), bool)
+    unreadable = np.zeros(len(column), bool)
     if column.dtype.kind in "biuf":
-        return column.astype(float, copy=False), foreign
+        return column.astype(float, copy=False), unreadable
     if isinstance(column, PackedText):
         if (plain := _packed_floats(column, decimal)) is not None:
-            return plain, foreign
+            return plain, unreadable
         values, rows = column.plain_numbers()
-        checked, foreign[rows] = _read_cells(table, name, decimal, rows)
-        # They differ where a mark parts thousands, or is not the file's.
+        checked, unreadable[rows] = _read_cells(table, name, decimal, rows)
+        # They differ where a mark separates thousands, or is not the file's decimal mark.
         if ((values[rows] == checked) | np.isnan(values[rows])).all():
             values[rows] = checked
-            return values, foreign
+            return values, unreadable
     return _read_cells(table, name, decimal, np.arange(len(column)))
 
 
 def _read_cells(table: Table, name: str, decimal: str, rows: Ints) -> tuple[Floats, Mask]:
-    cells, foreign = table.columns[name][rows].tolist(), np.zeros(len(rows), bool)
+    cells, unreadable = table.columns[name][rows].tolist(), np.zeros(len(rows), bool)
     if decimal != "comma" and (plain := _plain_numbers(cells)) is not None:
-        return plain, foreign
+        return plain, unreadable
 
     texts = {text: readings(text) for text in set(_texts(cells))}
     mark = decimal if decimal != "auto" else _shown_mark(table, texts.values())
@@ -120,11 +120,11 @@ def _read_cells(table: Table, name: str, decimal: str, rows: Ints) -> tuple[Floa
         if isinstance(cell, _NUMBERS):
             values[row] = cell
         elif not isinstance(cell, str):
-            foreign[row] = cell is not None
+            unreadable[row] = cell is not None
         elif mark and mark in texts[cell]:
             values[row] = texts[cell][mark]
         elif decimal != "auto" or not texts[cell]:
-            foreign[row] = not is_blank(cell)
+            unreadable[row] = not is_blank(cell)
         elif len(set(texts[cell].values())) == 1:
             values[row] = next(iter(texts[cell].values()))
         elif table.point_is_decimal and "," not in cell:
@@ -136,11 +136,11 @@ def _read_cells(table: Table, name: str, decimal: str, rows: Ints) -> tuple[Floa
                 f"{high:g}, and the rest of the file does not settle it. Say which mark the "
                 "decimals have: --decimal point or --decimal comma."
             )
-    return values, foreign
+    return values, unreadable
 
 
 def name_rows(table: Table, rows: Column) -> str:
-    """The first few rows, numbered as the user's own software shows them."""
+    """Name the first few rows for a message, numbered as the user's own software shows them."""
     shown = table.fids if table.sheet_rows is None else table.sheet_rows
     noun = "rows" if len(rows) > 1 else "row"
     more = ", …" if len(rows) > NAMED_ROWS else ""
@@ -153,7 +153,7 @@ def _texts(cells: Iterable[object]) -> Iterable[str]:
 
 
 def _plain_numbers(cells: list[object]) -> Floats | None:
-    """The quick way, for a column that Python reads as it is and that has only one reading."""
+    """Convert a column quickly if Python can parse it and it is not ambiguous, or return None."""
     with suppress(TypeError, ValueError, OverflowError):
         if set(map(type, cells)) <= {int, float}:
             return np.array(cells, dtype=float)
@@ -164,7 +164,7 @@ def _plain_numbers(cells: list[object]) -> Floats | None:
 
 
 def _packed_floats(column: PackedText, decimal: str) -> Floats | None:
-    """The same way, with no Python object for each cell, and for decimal commas too."""
+    """Do as `_plain_numbers` without an object for each cell, and for decimal commas too."""
     first = "\n".join(_texts(islice(column, _SAMPLE)))
     if decimal == "comma" or (decimal == "auto" and _DECIMALS[","].search(first)):
         return column.floats(",")
@@ -172,7 +172,7 @@ def _packed_floats(column: PackedText, decimal: str) -> Floats | None:
 
 
 def _shown_mark(table: Table, own: Iterable[Mapping[str, float]]) -> str | None:
-    """The decimal mark, if the column or else the rest of the file shows one and only one."""
+    """Return the decimal mark if the column, or else the rest of the file, shows exactly one."""
     others = chain(table.other_text, *(islice(c, _SAMPLE) for c in table.columns.values()))
     for found in (own, map(readings, set(_texts(others)))):
         marks = {next(iter(reading)) for reading in found if len(reading) == 1}

@@ -1,4 +1,4 @@
-"""A column of text that its reader keeps in a few buffers, with no Python object for each cell."""
+"""The interface of a text column that is held in buffers, with no Python object for each cell."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..frontend import Column
 
 
 class PackedText(ABC):
-    """In a `Table`, it stands for an array of `str` and None. `np.asarray` makes that array.
+    """A compact substitute for an array of `str` and None. `np.asarray` makes that array.
 
     It has that array's `dtype`, length, indexing, iteration and `tolist`, and these shortcuts.
     """
@@ -22,38 +22,39 @@ class PackedText(ABC):
 
     @abstractmethod
     def holds(self, character: str) -> bool:
-        """Whether any cell does."""
+        """Tell whether any cell contains this character."""
 
     @abstractmethod
     def passing(self, test: Callable[[str], bool]) -> Mask:
-        """Whether each cell's form does. That has 0 for every digit, and is empty for None.
+        """Mark the cells whose pattern passes the test.
 
-        A first digit other than 0, with or without a minus sign before it, becomes 1 instead.
+        A cell's pattern has 0 for every digit, and is empty for None. A first digit other than 0,
+        with or without a minus sign before it, becomes 1 instead.
         """
 
     @abstractmethod
     def floats(self, mark: str) -> Floats | None:
-        """None unless every cell is a finite number as a program writes it, with this mark."""
+        """Return the numbers if all are finite and plainly written with this mark, or None."""
 
     @abstractmethod
     def plain_numbers(self) -> tuple[Floats, Ints]:
-        """Each cell's value if its point or comma is a decimal mark, and the rows to check.
+        """Return the values, reading any point or comma as a decimal mark, and rows to check.
 
-        A cell that is no bare numeral is NaN and is to be checked. So is the first numeral of each
-        form, as all of one form are read by the same rule.
+        A cell that is not a bare numeral is NaN and must be checked. So must the first numeral of
+        each pattern, as all that have one pattern are read by the same rule.
         """
 
     @abstractmethod
     def plain_points(self) -> Points | None:
-        """None unless every cell is the WKT of one point, in two dimensions and with no SRID."""
+        """Return the points if every cell is the WKT of one 2D point with no SRID, or None."""
 
     @abstractmethod
     def distinct(self) -> tuple[Column, Ints]:
-        """The different cells in the order of their first rows, and which of them each row has."""
+        """Return the distinct cells in order of appearance, and each row's index among them."""
 
 
 def cells_that(test: Callable[[object], bool], cells: Column) -> Mask:
-    """For a test that treats all digits alike, and None as empty text."""
+    """Mark the cells that pass a test. It must treat all digits alike, and None as empty text."""
     if isinstance(cells, PackedText):
         return cells.passing(test)
     return np.fromiter(map(test, cells), bool, len(cells))

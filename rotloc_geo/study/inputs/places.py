@@ -1,4 +1,4 @@
-"""From a layer to weighted points that are fit to solve."""
+"""Read a layer as places: weighted points that have been checked and can be solved."""
 
 from __future__ import annotations
 
@@ -16,22 +16,22 @@ from ..frontend import Column, Crs, Engine, Source, Table
 from ..geography.crs import check_coordinates, in_degrees, is_projected, parse_crs, stated_crs
 from ..geography.plane import Plane, choose_plane
 from .fields import find_field
-from .non_data_rows import cad_fields, cad_places, screen_headers
+from .non_data_rows import cad_fields, cad_places, check_headers
 from .packed import PackedText
-from .positions.choice import Candidate, Holder, choose_columns
+from .positions.axes_and_zones import axes_in_order, in_one_zone, zone_field
+from .positions.choice import ColumnChoice, PositionColumns, choose_columns
 from .positions.columns import TwoColumns, WktColumn
-from .positions.grids import axes_in_order, in_one_zone, zone_field
 from .positions.notation import check_srid
-from .positions.strays import screen_slips, screen_strays
-from .screening import Screen, as_label
-from .totals import screen_totals
+from .positions.outliers import check_no_data, check_signs_and_order
+from .screening import RowChecker, as_label
+from .totals import check_totals
 
 MAX_GROUPS = 20_000
 
 
 @dataclass(frozen=True)
 class Places:
-    """One entry a point, in the layer's CRS. A MultiPoint has several, with one row number."""
+    """One group's places, in the layer's CRS. The points of a MultiPoint share a row number."""
 
     points: Points
     weights: Floats
@@ -57,7 +57,7 @@ class Places:
 
 @dataclass(frozen=True)
 class Survey:
-    """What a layer gave."""
+    """The places that were read from one layer, in groups, and how they were read."""
 
     groups: list[Places]
     n_read: int
@@ -77,46 +77,46 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
         )
     )
     chosen, crs = _position_columns(source, reading, engine)
-    holder = chosen.holder if chosen else None
+    position = chosen.position if chosen else None
     is_flat = crs is None or is_projected(crs)
-    zone = zone_field(source.fields, crs) if is_flat and isinstance(holder, TwoColumns) else None
+    zone = zone_field(source.fields, crs) if is_flat and isinstance(position, TwoColumns) else None
     wanted = [name for name in (weight, group, id_field, zone) if name]
-    table = _read(source, wanted, holder, crs, engine)
+    table = _read(source, wanted, position, crs, engine)
 
-    screen = Screen(table, reading)
-    rows, count = screen.point_rows, len(table.fids)
-    if holder is None or isinstance(holder, WktColumn):
+    checker = RowChecker(table, reading)
+    rows, count = checker.point_rows, len(table.fids)
+    if position is None or isinstance(position, WktColumn):
         points = np.asarray(table.points)
         is_finite = (abs(points.real) < LARGEST) & (abs(points.imag) < LARGEST)
-        screen.reject(screen.rows_of(~is_finite), "the geometry is null, empty or not finite")
+        checker.reject(checker.rows_of(~is_finite), "the geometry is null, empty or not finite")
     else:
-        points = holder.read(screen, reading.decimal)
-    if isinstance(holder, TwoColumns):
-        screen_headers(screen, *holder.pair[:2])
-    weights = screen.numbers(weight) if weight else np.ones(count)
+        points = position.read(checker, reading.decimal)
+    if isinstance(position, TwoColumns):
+        check_headers(checker, *position.pair[:2])
+    weights = checker.numbers(weight) if weight else np.ones(count)
     if table.owners is None and not cad_fields(source.fields):
-        used = [weight, *(holder.columns if holder else ())]
-        screen_totals(
-            screen,
+        used = [weight, *(position.columns if position else ())]
+        check_totals(
+            checker,
             points,
             weights if weight else None,
             lambda: _label_columns(source, used),
-            is_table=holder is not None,
+            is_table=position is not None,
         )
-    labels = screen.labels(group) if group else None
+    labels = checker.labels(group) if group else None
 
-    screen_strays(screen, points, weights, crs)
-    if is_flat and isinstance(holder, TwoColumns):
-        points = in_one_zone(screen, points, crs, zone)
-    if crs is not None and screen.usable.any():
-        pair = holder.pair if isinstance(holder, TwoColumns) and not reading.x_field else None
-        in_order = not is_flat or axes_in_order(screen, points, crs, pair)
-        if not in_order and isinstance(holder, TwoColumns):
-            points, holder = 1j * points.conj(), replace(holder, x=holder.y, y=holder.x)
-        screen_slips(screen, points, weights, crs, grouped=bool(group))
-    doubts = [*_column_doubts(chosen), *screen.suspicions]
+    check_no_data(checker, points, weights, crs)
+    if is_flat and isinstance(position, TwoColumns):
+        points = in_one_zone(checker, points, crs, zone)
+    if crs is not None and checker.usable.any():
+        pair = position.pair if isinstance(position, TwoColumns) and not reading.x_field else None
+        in_order = not is_flat or axes_in_order(checker, points, crs, pair)
+        if not in_order and isinstance(position, TwoColumns):
+            points, position = 1j * points.conj(), replace(position, x=position.y, y=position.x)
+        check_signs_and_order(checker, points, weights, crs, grouped=bool(group))
+    doubts = [*_column_doubts(chosen), *checker.suspicions]
     with suspecting(doubts):
-        kept, skipped = screen.verdict(labels)
+        kept, skipped = checker.rows_to_keep(labels)
 
     ids = np.asarray(table.columns[id_field]) if id_field else table.fids
     places = Places(points, weights, ids, rows, crs, suspicions=tuple(doubts))
@@ -132,15 +132,15 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
             "walls or outlines, leave them out with --where."
         )
     description = f"weighted by {weight!r}" if weight else "no weight field, so each has weight 1"
-    description += f"; {holder}" if holder else ""
+    description += f"; {position}" if position else ""
     groups = [places] if labels is None else _split(places, labels[places.rows])
-    warnings = [*table.warnings, *skipped, *screen.remarks, *doubts]
+    warnings = [*table.warnings, *skipped, *checker.remarks, *doubts]
     return Survey(groups, count, ids[~kept], description, warnings, table.dimensions)
 
 
 @contextmanager
 def suspecting(suspicions: Sequence[str]) -> Iterator[None]:
-    """A run that stops shows no warnings, so its error starts with those that may be the cause."""
+    """Start any error with the warnings that may explain it, as a failed run shows no warnings."""
     try:
         yield
     except InputError as error:
@@ -156,24 +156,24 @@ def id_texts(ids: Column) -> Column:
 
 def _position_columns(
     source: Source, reading: Reading, engine: Engine
-) -> tuple[Candidate | None, Crs | None]:
-    """The columns to take the positions from, if not from the geometry, and their CRS."""
+) -> tuple[ColumnChoice | None, Crs | None]:
+    """Choose the columns that hold the positions (None for the geometry), and their CRS."""
     crs = stated_crs(None if source.geometry_is_text else source.crs, reading, engine)
     if source.has_geometry and not source.geometry_is_text and not reading.x_field:
         return None, crs
     degrees = in_degrees(crs)
     chosen = choose_columns(source.fields, source.sample(), reading, degrees)
-    if isinstance(chosen.holder, WktColumn) and chosen.holder.srid:
-        return chosen, stated_crs(engine.crs(f"EPSG:{chosen.holder.srid}"), reading, engine)
+    if isinstance(chosen.position, WktColumn) and chosen.position.srid:
+        return chosen, stated_crs(engine.crs(f"EPSG:{chosen.position.srid}"), reading, engine)
     if chosen.says_degrees and not reading.src_crs and not degrees:
         return chosen, parse_crs("EPSG:4326", "--src-crs", engine)
     return chosen, crs or stated_crs(source.crs, reading, engine)
 
 
-def _column_doubts(chosen: Candidate | None) -> list[str]:
+def _column_doubts(chosen: ColumnChoice | None) -> list[str]:
     if chosen is None or not chosen.doubt:
         return []
-    x, y = chosen.holder.columns[:2]
+    x, y = chosen.position.columns[:2]
     return [
         f"{x!r} and {y!r} were taken as the position, but they look like {chosen.doubt}. Name the "
         "coordinates with --x-field and --y-field."
@@ -181,23 +181,27 @@ def _column_doubts(chosen: Candidate | None) -> list[str]:
 
 
 def _read(
-    source: Source, fields: list[str], holder: Holder | None, crs: Crs | None, engine: Engine
+    source: Source,
+    fields: list[str],
+    position: PositionColumns | None,
+    crs: Crs | None,
+    engine: Engine,
 ) -> Table:
     degrees, cad = in_degrees(crs), cad_fields(source.fields)
-    wanted = dict.fromkeys([*fields, *cad, *(holder.columns if holder else ())])
-    table = source.read(list(wanted), points=holder is None, degrees=degrees)
-    if isinstance(holder, WktColumn):
-        shapes = table.columns[holder.name]
+    wanted = dict.fromkeys([*fields, *cad, *(position.columns if position else ())])
+    table = source.read(list(wanted), points=position is None, degrees=degrees)
+    if isinstance(position, WktColumn):
+        shapes = table.columns[position.name]
         if isinstance(shapes, PackedText) and (points := shapes.plain_points()) is not None:
             table = replace(table, points=points, dimensions=[0])
         else:
-            check_srid(table, shapes, holder.srid)
+            check_srid(table, shapes, position.srid)
             table = engine.placed(table, shapes, degrees=degrees)
     return table.take(cad_places(table.columns)) if cad else table
 
 
 def _label_columns(source: Source, used: Sequence[str | None]) -> Mapping[str, Column]:
-    """Where a total's label would stand: in the first column, or in an early one of text."""
+    """Read the columns that may hold a total's label: the first, and the first three of text."""
     texts = [name for name, numeric in source.fields.items() if not numeric and name not in used]
     first = [name for name in list(source.fields)[:1] if name not in used]
     names = dict.fromkeys([*first, *texts[:3]])

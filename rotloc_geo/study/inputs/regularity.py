@@ -1,4 +1,4 @@
-"""Recognising places that lie on a regular lattice, such as census hexagons or raster cells.
+"""Recognise places that lie on a regular lattice, such as census hexagons or raster cells.
 
 Trips along a row of such places need no turn, which favours a grid that follows the rows.
 """
@@ -9,15 +9,15 @@ import numpy as np
 
 from ...solver.arrays import Points
 
-_LEAST, _WINDOW = 16, 200  # distinct places that are needed, and that are looked at
-_NEIGHBOURS = 10  # of each of them
-_TOLERANCE = 0.05  # of a step of the lattice
+_LEAST, _WINDOW = 16, 200  # the fewest distinct places needed, and the most examined
+_NEIGHBOURS = 10  # the neighbours examined for each place
+_TOLERANCE = 0.05  # as a share of one step of the lattice
 _COMMON = 0.25  # the share of the places that must have a neighbour one step away
 _ON_LATTICE = 0.8  # the share of the neighbours that must be a whole number of steps away
 
 
 def is_lattice(points: Points) -> bool:
-    """Whether the places near the middle lie on one lattice, with or without empty cells.
+    """Tell whether the places near the middle lie on one lattice, with or without empty cells.
 
     The coordinates may be in any CRS, as a lattice stays one when it is stretched or sheared.
     """
@@ -41,7 +41,7 @@ def is_lattice(points: Points) -> bool:
 
 
 def _window(points: Points) -> Points:
-    """The distinct places nearest the middle. Many rows may share one position."""
+    """Return the distinct places nearest the middle. Many rows may share one position."""
     apart, count = abs(points - points.mean()), _WINDOW
     while True:
         near = points if count >= len(points) else points[apart.argpartition(count)[:count]]
@@ -53,7 +53,7 @@ def _window(points: Points) -> Points:
 
 
 def _common(offsets: Points, least: float) -> Points:
-    """Some of the offsets that occur at least so often, the shortest first."""
+    """Return some of the offsets that occur at least `least` times, the shortest first."""
     tried = offsets[abs(offsets).argsort()][:: 1 + len(offsets) // 200]
     alike = abs(offsets - tried[:, None]) <= _TOLERANCE * abs(tried[:, None])
     are_common = alike.sum(axis=1) >= least

@@ -1,4 +1,4 @@
-"""The rules for unusable rows: stop with the count and the first rows, or leave them out."""
+"""Check a table's rows, and either refuse the unusable ones by number or leave them out."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def counting(*, used: int = 0, most: int | None = None, refusal: str = "") -> It
 
 
 def as_label(value: object) -> object:
-    """A group's or a feature's name as plain text or a number; None where it is blank."""
+    """Return a group's or a feature's name as plain text or a number, or None if it is blank."""
     if isinstance(value, numbers.Integral):
         return int(value)
     if isinstance(value, float):
@@ -60,21 +60,21 @@ def as_label(value: object) -> object:
     return None if value is None else str(value).strip() or None
 
 
-class Screen:
-    """Collects the faults in a table's rows as its columns are taken."""
+class RowChecker:
+    """Collects the faults in a table's rows while its columns are read."""
 
     def __init__(self, table: Table, reading: Reading) -> None:
         self.table, self._reading = table, reading
         self.point_rows = np.arange(len(table.fids)) if table.owners is None else table.owners
         self._faults: list[tuple[str, Mask]] = []
         self._bad = np.zeros(len(table.fids), bool)
-        self._dismissed = self._bad.copy()
+        self._ignored = self._bad.copy()
         self.remarks: list[str] = []  # warnings about how the table was read
         self.suspicions: list[str] = []  # warnings about rows that still count
 
     @property
     def usable(self) -> Mask:
-        return ~(self._bad | self._dismissed)
+        return ~(self._bad | self._ignored)
 
     def rows_of(self, points: Mask | Ints) -> Mask:
         """Mark the rows that these points belong to. A MultiPoint's row has several points."""
@@ -91,7 +91,7 @@ class Screen:
             self._bad |= fresh
 
     def suspect(self, rows: Mask, fault: str) -> None:
-        """For rows that could be sound. They count, with a warning, unless the user skips them."""
+        """Warn of rows that may be wrong. They still count, unless the user skips invalid rows."""
         if self._reading.skip_invalid:
             self.reject(rows, fault)
         elif (fresh := rows & self.usable).any():
@@ -100,10 +100,10 @@ class Screen:
                 "Correct them, or leave them out with --skip-invalid."
             )
 
-    def dismiss(self, rows: Mask, what: str | None) -> None:
-        """For rows that were never meant as data, whose cells are then no faults either."""
-        if (fresh := rows & ~self._dismissed).any():
-            self._dismissed |= fresh
+    def ignore(self, rows: Mask, what: str | None) -> None:
+        """Leave out rows that were never meant as data, and forget any faults in them."""
+        if (fresh := rows & ~self._ignored).any():
+            self._ignored |= fresh
             self._bad &= ~fresh
             faults = [(fault, some & ~fresh) for fault, some in self._faults]
             self._faults = [(fault, some) for fault, some in faults if some.any()]
@@ -111,26 +111,26 @@ class Screen:
                 self.remarks.append(f"Left out {what} ({self.named(fresh)}).")
 
     def numbers(self, name: str, *, signed: bool = False) -> Floats:
-        values, foreign = to_numbers(self.table, name, self._reading.decimal)
-        self.check(name, values, foreign)
+        values, unreadable = to_numbers(self.table, name, self._reading.decimal)
+        self.check(name, values, unreadable)
         if not signed:
             self.reject(values < 0, f"{name!r} is negative")
             self._check_currency(name)
         return values
 
-    def check(self, name: str, values: Floats, foreign: Mask, kind: str = "a number") -> None:
+    def check(self, name: str, values: Floats, unreadable: Mask, kind: str = "a number") -> None:
         """Reject the rows in which a column gave no finite value."""
-        cells, rows = self.table.columns[name], np.flatnonzero(foreign & self.usable)
+        cells, rows = self.table.columns[name], np.flatnonzero(unreadable & self.usable)
         if len(rows):
-            formulas = np.zeros_like(foreign)
+            formulas = np.zeros_like(unreadable)
             formulas[rows] = [str(cell).startswith("=") for cell in cells[rows]]
             self.reject(
                 formulas,
                 f"{name!r} is a formula with no saved value (open the file in a spreadsheet "
                 "program and save it again)",
             )
-            example = str(cells[(foreign & self.usable).argmax()])[:40]
-            self.reject(foreign, f"{name!r} is not {kind} (such as {example!r})")
+            example = str(cells[(unreadable & self.usable).argmax()])[:40]
+            self.reject(unreadable, f"{name!r} is not {kind} (such as {example!r})")
         self.reject(np.isnan(values), f"{name!r} is null, empty or NaN")
         self.reject(abs(values) >= LARGEST, f"{name!r} is infinite")
 
@@ -146,9 +146,9 @@ class Screen:
         self.reject(empty[kinds], f"{name!r} is empty")
         return labels[kinds]
 
-    def verdict(self, groups: Column | None = None) -> tuple[Mask, list[str]]:
-        """Which rows to keep, and a warning if any are left out."""
-        if self._dismissed.all():
+    def rows_to_keep(self, groups: Column | None = None) -> tuple[Mask, list[str]]:
+        """Return the rows to keep and any warning, or raise an error that names the bad rows."""
+        if self._ignored.all():
             raise InputError("There are no features to use. Check the layer and any filter.")
         if not self._faults:
             return self.usable, []

@@ -1,4 +1,4 @@
-"""Warnings about places that can be solved, but may not answer the question that was meant."""
+"""Warn of places that can be solved, but may not answer the question that the user meant."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _FEW_PARCELS = 12
 
 
 def input_warnings(survey: Survey, options: Options, layers: Collection[str]) -> list[str]:
-    """`layers` names the further layers that are given."""
+    """Warn of land given as places, and of places on a lattice. `layers` are the further layers."""
     if "flows" in layers:
         return []
     return [*_land_as_places(survey, options), *_lattice(survey, options)]

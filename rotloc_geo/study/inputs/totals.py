@@ -1,4 +1,4 @@
-"""Rows that sum up other rows: totals, subtotals and centres of gravity."""
+"""Find the rows that sum up other rows: totals, subtotals and centres of gravity."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from ...solver.arrays import Floats, Ints, Mask, Points
 from ..frontend import Column
 from .numerals import is_blank, is_numeral
 from .packed import cells_that
-from .screening import Screen
-from .weight_sums import SHOWN, summed_weights
+from .screening import RowChecker
+from .weight_sums import ROUNDING, summed_weights
 
 _CERTAIN = (
     r"sub-? ?totals?|grand totals?|cent(?:re|er) of gravity|weighted (?:mean|average)"
@@ -30,11 +30,11 @@ _EASTERN = "合計|合计|小計|小计|総計|总计|總計|합계|소계|平�
 _LABEL = re.compile(rf"\b(?:{_CERTAIN}|{_POSSIBLE})\b|{_EASTERN}|Σ|^all\b", re.IGNORECASE)
 _ONLY_LABEL = re.compile(rf"(?:{_CERTAIN}|{_POSSIBLE}|{_EASTERN}|Σ|all|[\W_])+", re.IGNORECASE)
 _CERTAIN_LABEL = re.compile(rf"\b(?:{_CERTAIN})\b|^(?:{_EASTERN})$", re.IGNORECASE)
-# No town or rating is called so.
+# These words are never the name of a town or a rating.
 _PLAIN_TOTAL = re.compile(r"\b(?:totals?|totale|totaal|sum|summe|gesamt|итого)\b", re.IGNORECASE)
 _STATISTIC = re.compile(r"(?:min|max)(?:imum)?|median|count|std|st\.? ?dev", re.IGNORECASE)
 
-_SMALL = 50_000  # rows up to which labels are read with no other sign of a total
+_SMALL = 50_000  # in a larger table, labels are read only if something else suggests a total
 
 
 def is_total_label(cell: object) -> bool:
@@ -46,79 +46,82 @@ def mentions_total(cell: object) -> bool:
     return isinstance(cell, str) and bool(_LABEL.search(cell))
 
 
-def screen_totals(
-    screen: Screen,
+def check_totals(
+    checker: RowChecker,
     points: Points,
     weights: Floats | None,
     read_labels: Callable[[], Mapping[str, Column]],
     *,
     is_table: bool,
 ) -> None:
-    """A total that a label or a missing name marks is left out. One with no mark is suspect."""
+    """Leave out totals that a label or a missing name marks, and warn of unmarked ones."""
     if len(points) < 2:
         return
-    named = _screen_by_label_and_position(screen, points, weights, read_labels, is_table)
+    named = _check_labels_and_positions(checker, points, weights, read_labels, is_table)
     if weights is not None:
-        sums, heavy = _Sums(points, weights, screen.usable), summed_weights(weights, screen.usable)
+        sums, heavy = (
+            _RowSums(points, weights, checker.usable),
+            summed_weights(weights, checker.usable),
+        )
         for row in np.flatnonzero(heavy)[:2]:
-            heavy[row] = not sums.is_hub(row)
-        screen.suspect(
+            heavy[row] = not sums.is_symmetric_centre(row)
+        checker.suspect(
             heavy & ~named, "the weight is the sum of the other rows' weights, as in a total,"
         )
 
 
-def _screen_by_label_and_position(
-    screen: Screen,
+def _check_labels_and_positions(
+    checker: RowChecker,
     points: Points,
     weights: Floats | None,
     read_labels: Callable[[], Mapping[str, Column]],
     is_table: bool,
 ) -> Mask:
-    """Returns the rows that still count but have been named in a warning."""
-    sums, labels = _Sums(points, weights, screen.usable), cache(read_labels)
+    """Handle the totals that labels or positions show, and return the rows only warned of."""
+    sums, labels = _RowSums(points, weights, checker.usable), cache(read_labels)
     adding_up = sums.adding_up() & (len(points) > 2)
-    is_worth_reading = len(points) <= _SMALL or not screen.usable[[0, -1]].all()
+    is_worth_reading = len(points) <= _SMALL or not checker.usable[[0, -1]].all()
     if not (adding_up.any() or (is_table and is_worth_reading)):
         return adding_up
     found = np.zeros(len(points), bool)
     for name, cells in labels().items():
         found |= _labelled(cells, [other for key, other in labels().items() if key != name], sums)
     if found.any():
-        adding_up = _Sums(points, weights, screen.usable & ~found).adding_up(found)
+        adding_up = _RowSums(points, weights, checker.usable & ~found).adding_up(found)
     names = [cells for cells in labels().values() if adding_up.any()]
     for cells in names:
         blank = cells_that(is_blank, cells)
-        if not (blank & screen.usable & ~adding_up & ~found).any():
+        if not (blank & checker.usable & ~adding_up & ~found).any():
             found |= adding_up & blank
     # With no position, a row that has a name may be a place that was not found.
     if not names:
         found |= adding_up & ~np.isfinite(points)
         found[-1] |= adding_up[-1] and sums.ends_in_its_centre()
-    screen.dismiss(found, "totals, which are no places")
-    if found.any() and not screen.usable[(last := np.flatnonzero(found)[-1]) :].any():
+    checker.ignore(found, "totals, which are no places")
+    if found.any() and not checker.usable[(last := np.flatnonzero(found)[-1]) :].any():
         notes = ~np.isfinite(points) & (np.arange(len(points)) > last)
-        screen.dismiss(notes & (weights is None or np.isnan(weights)), "the notes under the totals")
+        checker.ignore(notes & (weights is None or np.isnan(weights)), "the notes under the totals")
 
-    rest = adding_up & screen.usable
+    rest = adding_up & checker.usable
     for row in np.flatnonzero(rest)[:5] if names else ():
-        rest[row] = not sums.is_hub(row)
+        rest[row] = not sums.is_symmetric_centre(row)
     if rest[-1] and weights is not None and len(points) > 5 and sums.is_plain_sum(len(points) - 1):
-        screen.reject(rest, "the values are the totals of the rows above")
-    screen.suspect(rest, "the values are the totals of other rows")
+        checker.reject(rest, "the values are the totals of the rows above")
+    checker.suspect(rest, "the values are the totals of other rows")
     for cells in labels().values():
         ends = [row for row in (0, len(cells) - 1) if is_total_label(cells[row])]
         for row in dict.fromkeys([*ends, *_heavy_totals(cells, sums)]):
-            if screen.usable[row] and (np.asarray(cells) == cells[row]).sum() == 1:
+            if checker.usable[row] and (np.asarray(cells) == cells[row]).sum() == 1:
                 rest[row] = True
-                screen.suspicions.append(
-                    f"{cells[row]!r} in {screen.named(np.arange(len(cells)) == row)} counts as a "
+                checker.suspicions.append(
+                    f"{cells[row]!r} in {checker.named(np.arange(len(cells)) == row)} counts as a "
                     "place. If it is a total, delete it or leave it out with --where."
                 )
     return rest
 
 
-def _heavy_totals(cells: Column, sums: _Sums) -> list[int]:
-    """A few rows that say total and outweigh those above, as subtotals do after a filter."""
+def _heavy_totals(cells: Column, sums: _RowSums) -> list[int]:
+    """Find a few rows that say total and outweigh those above, as subtotals do after a filter."""
     likely = cells_that(lambda cell: isinstance(cell, str) and "otal" in cell, cells)
     rows = [row for row in np.flatnonzero(likely).tolist() if _PLAIN_TOTAL.search(cells[row])][:20]
     runs = (sums.of(slice(before + 1, row)) for before, row in zip([-1, *rows], rows))
@@ -126,10 +129,10 @@ def _heavy_totals(cells: Column, sums: _Sums) -> list[int]:
     return heavy if len(rows) == len(heavy) > 1 else []
 
 
-def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
-    """The rows that are called totals, where their values or their wording bear that out.
+def _labelled(cells: Column, beside: list[Column], sums: _RowSums) -> Mask:
+    """Mark the rows that are labelled as totals, where their values or wording confirm it.
 
-    A row with other words `beside` that one may be a place, of which it is a brand or a rating.
+    A row with other text in the columns `beside` may be a place, with Total as its brand.
     """
 
     def is_bare(row: int) -> bool:
@@ -137,7 +140,7 @@ def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
         return all(is_blank(word) or is_numeral(word) or mentions_total(word) for word in words)
 
     called = cells_that(mentions_total, cells)
-    for end in (0, -1):  # as telling is the one row that has no name
+    for end in (0, -1):  # a first or last row that alone has no name counts as labelled
         if len(cells) > 3 and is_blank(cells[end]) and cells_that(is_blank, cells).sum() == 1:
             called[end] = is_bare(end)
     rows, found = np.flatnonzero(called), np.zeros(len(cells), bool)
@@ -145,28 +148,28 @@ def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
         return found
     edges, others = [-1, *rows.tolist(), len(cells)], sums.of(~called)
     for before, row, after in zip(edges, edges[1:], edges[2:]):
-        blocks = (sums.of(slice(before + 1, row)), sums.of(slice(row + 1, after)), others)
+        parts = (sums.of(slice(before + 1, row)), sums.of(slice(row + 1, after)), others)
         is_label = is_blank(cells[row]) or is_total_label(cells[row])
         is_label = (is_label and is_bare(row)) or bool(_CERTAIN_LABEL.search(str(cells[row])))
-        for block in blocks:
-            weight, summed, mean = sums.evidence(row, block)
+        for part in parts:
+            weight, summed, mean = sums.evidence(row, part)
             # A few small weights add up by chance, and a place may lie between two others.
-            is_telling = (
-                block.count == 1 or not sums.is_placed(row) or (is_label and block is others)
+            is_convincing = (
+                part.count == 1 or not sums.has_position(row) or (is_label and part is others)
             )
-            found[row] |= summed or (weight and (mean or is_telling))
-            found[row] |= mean and is_label and block.count > 2
-    # Among many that are only called so, a few add up by chance.
+            found[row] |= summed or (weight and (mean or is_convincing))
+            found[row] |= mean and is_label and part.count > 2
+    # Where many rows have such a label and few add up, those do so by chance.
     if 2 * found.sum() < len(rows):
         found[:] = False
-    is_borne_out = found.any()
+    is_confirmed = found.any()
     for row in rows[~found[rows]]:
         if is_total_label(cells[row]):
             is_plain = not sums.usable[row] or bool(_CERTAIN_LABEL.search(cells[row].strip()))
             is_heavy = (
                 is_bare(row) and _PLAIN_TOTAL.search(cells[row]) and sums.outweighs(row, others)
             )
-            found[row] = is_borne_out or bool(is_heavy) or (len(rows) < 4 and is_plain)
+            found[row] = is_confirmed or bool(is_heavy) or (len(rows) < 4 and is_plain)
     last = len(cells)
     while last and (found[last - 1] or _STATISTIC.fullmatch(str(cells[last - 1]).strip())):
         last -= 1
@@ -175,7 +178,7 @@ def _labelled(cells: Column, beside: list[Column], sums: _Sums) -> Mask:
 
 
 class _Summary:
-    """What a total of some rows would hold."""
+    """The sums and means that a total of some rows would hold."""
 
     def __init__(self, points: Points, weights: Floats) -> None:
         self.count, self.weight, self.sum = len(points), float(weights.sum()), complex(points.sum())
@@ -189,56 +192,58 @@ class _Summary:
             self.means.append(complex((points * weights).sum() / self.weight))
 
 
-class _Sums:
+class _RowSums:
+    """Compares a row's weight and position with the sums of other rows."""
+
     def __init__(self, points: Points, weights: Floats | None, usable: Mask) -> None:
         self._points, self._weights, self.usable = points, weights, usable
 
-    def of(self, block: slice | Mask) -> _Summary:
-        usable = self.usable[block]
-        points = self._points[block][usable]
-        weights = np.ones(len(points)) if self._weights is None else self._weights[block][usable]
+    def of(self, part: slice | Mask) -> _Summary:
+        usable = self.usable[part]
+        points = self._points[part][usable]
+        weights = np.ones(len(points)) if self._weights is None else self._weights[part][usable]
         return _Summary(points, weights)
 
-    def evidence(self, row: int, block: _Summary) -> tuple[bool, bool, bool]:
-        """Whether the row has the block's total weight, its summed position, its mean position."""
+    def evidence(self, row: int, part: _Summary) -> tuple[bool, bool, bool]:
+        """Tell whether the row has the part's total weight, summed position and mean position."""
         point = complex(self._points[row])
-        weight = self._weights is not None and _near(self._weights[row], block.weight)
-        summed = bool(block.sum) and _length(point - block.sum) <= SHOWN * abs(block.sum)
-        if block.count < 2:
-            is_copy = bool(block.count) and not _length(point - block.sum) > 0
+        weight = self._weights is not None and _near(self._weights[row], part.weight)
+        summed = bool(part.sum) and _length(point - part.sum) <= ROUNDING * abs(part.sum)
+        if part.count < 2:
+            is_copy = bool(part.count) and not _length(point - part.sum) > 0
             return is_copy and (weight or self._weights is None), False, False
-        step = min(_last_digit(point) * 0.71, abs(block.spread) / 4)
-        slack = max(step, SHOWN * abs(block.spread))
-        return weight, summed, any(_length(point - mean) <= slack for mean in block.means)
+        step = min(_last_digit(point) * 0.71, abs(part.spread) / 4)
+        slack = max(step, ROUNDING * abs(part.spread))
+        return weight, summed, any(_length(point - mean) <= slack for mean in part.means)
 
-    def is_placed(self, row: int) -> bool:
+    def has_position(self, row: int) -> bool:
         return bool(np.isfinite(self._points[row]) and self._points[row])
 
-    def outweighs(self, row: int, block: _Summary) -> bool:
-        """As a total does where a filter has taken some of its rows."""
-        if self._weights is None or (block.count < 2 and self._weights[row] == block.weight):
+    def outweighs(self, row: int, part: _Summary) -> bool:
+        """Tell whether the row weighs at least as much as the part, like a total after a filter."""
+        if self._weights is None or (part.count < 2 and self._weights[row] == part.weight):
             return False
-        return bool(self._weights[row] >= block.weight > 0)
+        return bool(self._weights[row] >= part.weight > 0)
 
-    def is_hub(self, row: int) -> bool:
-        """Whether the row lies at the others' middle only by their symmetry."""
-        block = self.of(np.arange(len(self._points)) != row)
-        is_even = len(block.means) == 2 and not abs(block.means[0] - block.means[1]) > 0
-        return is_even and bool(self._points[row] == block.means[0])
+    def is_symmetric_centre(self, row: int) -> bool:
+        """Tell whether the row lies at the middle of the others only because they are symmetric."""
+        part = self.of(np.arange(len(self._points)) != row)
+        is_even = len(part.means) == 2 and not abs(part.means[0] - part.means[1]) > 0
+        return is_even and bool(self._points[row] == part.means[0])
 
     def ends_in_its_centre(self) -> bool:
-        """Whether the last row is the centre of gravity of the rest, and not by their symmetry."""
-        block, point = self.of(slice(-1)), self._points[-1]
-        if len(block.means) < 2:
+        """Tell whether the last row is the centre of gravity of the rest, and not by symmetry."""
+        part, point = self.of(slice(-1)), self._points[-1]
+        if len(part.means) < 2:
             return False
-        plain, weighted = (abs(point - mean) for mean in block.means)
-        return bool(5 * weighted < plain and self.evidence(-1, block)[2])
+        plain, weighted = (abs(point - mean) for mean in part.means)
+        return bool(5 * weighted < plain and self.evidence(-1, part)[2])
 
     def is_plain_sum(self, row: int) -> bool:
         return self.evidence(row, self.of(slice(row)))[1]
 
     def adding_up(self, known: Mask | None = None) -> Mask:
-        """Totals by their values alone: of all other rows, or of each run of rows in turn."""
+        """Mark the rows whose values total all other rows, or each run of rows in turn."""
         count = len(self._points)
         found = np.zeros(count, bool) if known is None else known.copy()
         key = self._points.real if self._weights is None else self._weights
@@ -254,19 +259,19 @@ class _Sums:
         terms[found] = 0
         others = terms.sum() - terms
         for factor in (1, 2):  # a sum down the whole column takes in the subtotals too
-            fits = ~found & (key != 0) & (abs(key - factor * others) <= SHOWN * abs(key))
+            fits = ~found & (key != 0) & (abs(key - factor * others) <= ROUNDING * abs(key))
             for row in np.flatnonzero(fits)[:5] if factor == 1 or found.any() else ():
-                block = ~found & (np.arange(count) != row)
-                found[row] = factor == 2 or self._is_total(row, self.of(block), least=3)
+                part = ~found & (np.arange(count) != row)
+                found[row] = factor == 2 or self._is_total(row, self.of(part), least=3)
         return found if known is None else found & ~known
 
     def _chain(self, order: Ints, key: Floats, terms: Floats) -> Iterator[int]:
-        """The places in `order` of rows that each total those since the last."""
+        """Yield the indices in `order` of rows that each total the rows since the previous one."""
         start, size = 0, 64
         while start < len(order) and size <= 4 * _SMALL:
             rows = order[start : start + size]
             before = terms[rows].cumsum() - terms[rows]
-            fits = (before != 0) & (abs(key[rows] - before) <= SHOWN * abs(before))
+            fits = (before != 0) & (abs(key[rows] - before) <= ROUNDING * abs(before))
             for at in np.flatnonzero(fits)[:5].tolist():
                 low, high = sorted((rows[0], rows[at - 1]))
                 if self._is_total(rows[at], self.of(slice(low, high + 1)), least=1):
@@ -278,33 +283,31 @@ class _Sums:
                     return
                 size *= 8
 
-    def _is_total(self, row: int, block: _Summary, least: int) -> bool:
-        if block.count < least:
+    def _is_total(self, row: int, part: _Summary, least: int) -> bool:
+        if part.count < least:
             return False
-        weight, summed, mean = self.evidence(row, block)
+        weight, summed, mean = self.evidence(row, part)
         point = complex(self._points[row])
         if self._weights is not None:
             # Places at one spot lie at their mean, whatever they are.
-            at_mean = mean and bool(block.spread)
-            return weight and (summed or at_mean or block.count == 1 or not np.isfinite(point))
+            at_mean = mean and bool(part.spread)
+            return weight and (summed or at_mean or part.count == 1 or not np.isfinite(point))
         # The corner of a rectangle, or a point in a row, is also the sum of others.
-        stands_out = (
-            abs(point.real) > 2 * block.largest.real and abs(point.imag) > block.largest.imag
-        )
-        return summed and (stands_out or (least == 1 and abs(point) > 1.2 * abs(block.largest)))
+        stands_out = abs(point.real) > 2 * part.largest.real and abs(point.imag) > part.largest.imag
+        return summed and (stands_out or (least == 1 and abs(point) > 1.2 * abs(part.largest)))
 
 
 def _length(step: complex) -> float:
-    """Python's `abs` of a complex NaN raises if some earlier number, such as 1e999, overflowed."""
+    """Do as `abs`, which raises on a complex NaN if an earlier number such as 1e999 overflowed."""
     return math.hypot(step.real, step.imag)
 
 
 def _near(value: float, total: float) -> bool:
-    return bool(total) and bool(abs(value - total) <= SHOWN * abs(total))
+    return bool(total) and bool(abs(value - total) <= ROUNDING * abs(total))
 
 
 def _last_digit(point: complex) -> float:
-    """The step to which a position seems rounded."""
+    """Return the step to which a position seems to be rounded."""
     for digits in range(7):
         if all(round(part, digits) == part for part in (point.real, point.imag)):
             return 10.0**-digits

@@ -11,7 +11,7 @@ from pytest import approx
 
 from rotloc_geo import InputError
 from rotloc_geo.study.inputs.numerals import readings
-from rotloc_geo.study.inputs.positions.notation import angle, couple
+from rotloc_geo.study.inputs.positions.notation import parse_angle, parse_coordinates
 from tests.tables import FLOOR_ANSWER, TOWN_ANSWER, answer, floor, said, study, town
 
 TOWN = town()
@@ -203,8 +203,8 @@ def test_mixed_currencies_are_a_warning_and_a_debt_is_refused():
 @given(NOISE)
 def test_any_text_is_read_or_is_not(text):
     assert all(not math.isnan(value) for value in readings(text).values())
-    assert (found := angle(text)) is None or math.isfinite(found.degrees)
-    assert (found := couple(text)) is None or math.isfinite(found.first + found.second)
+    assert (found := parse_angle(text)) is None or math.isfinite(found.degrees)
+    assert (found := parse_coordinates(text)) is None or math.isfinite(found.first + found.second)
 
 
 @QUICK
@@ -214,7 +214,7 @@ def test_angles_come_back_as_written(north, east):
         "{}°{}'{}\"{}".format(*parts(seconds / 3600), sides[seconds < 0])
         for seconds, sides in ((north, "NS"), (east, "EW"))
     )
-    assert couple(f"{lat} {lon}") == approx((north / 3600, east / 3600, False))
+    assert parse_coordinates(f"{lat} {lon}") == approx((north / 3600, east / 3600, False))
 
 
 @settings(QUICK, max_examples=60)

@@ -177,14 +177,14 @@ def test_totals_that_a_filter_has_parted_from_their_rows_are_left_out_or_named()
 
 
 @pytest.mark.parametrize(("column", "row"), [("Total out", "Total in"), ("Row total", None)])
-def test_a_charts_margins_are_no_flows(column, row):
+def test_the_totals_of_a_matrix_are_not_flows(column, row):
     machines = pd.DataFrame({"name": ["A", "B", "C"], "x": [0, 9, 4], "y": [0, 2, 8]})
-    chart = pd.DataFrame({"From/To": ["A", "B", "C"], "N1": [5, 3, 0], "N2": [0, 1, 6]})
-    summed = pd.concat([chart, pd.DataFrame({"From/To": [row], "N1": [8], "N2": [7]})])
+    matrix = pd.DataFrame({"From/To": ["A", "B", "C"], "N1": [5, 3, 0], "N2": [0, 1, 6]})
+    summed = pd.concat([matrix, pd.DataFrame({"From/To": [row], "N1": [8], "N2": [7]})])
     summed[column] = summed.N1 + summed.N2
     plain, found = (
         study(machines, None, src_crs="planar", id_field="name", flows=one.reset_index(drop=True))
-        for one in (chart, summed)
+        for one in (matrix, summed)
     )
     assert found["results"] == plain["results"]
 

@@ -1,1 +1,1 @@
-"""Polygons from outlines that are drawn as lines, as they are in CAD."""
+"""Build polygons from outlines that are drawn as lines, as they are in CAD."""

@@ -1,4 +1,4 @@
-"""Bounding boxes, and which of them overlap. This needs no SciPy, which QGIS may lack."""
+"""Find bounding boxes and which of them overlap, without SciPy, which QGIS may lack."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _PAIRS = 1 << 20  # compared at once
 
 
 def extent(points: Points) -> float:
-    """The length of the diagonal of the points' bounding box."""
+    """Return the length of the diagonal of the points' bounding box."""
     return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
 
@@ -23,14 +23,14 @@ def concatenated(paths: Sequence[Points]) -> tuple[Points, Ints]:
 
 
 def boxes_of(paths: Sequence[Points]) -> Floats:
-    """Four rows, with a column for each path: the least x and y, then the greatest."""
+    """Return a column for each path, with its least x and y and then its greatest x and y."""
     every, starts = concatenated(paths)
     picks, axes = (np.minimum, np.maximum), (every.real, every.imag)
     return np.array([pick.reduceat(axis, starts) for pick in picks for axis in axes])
 
 
 def overlapping(boxes: Floats, reach: float) -> Iterator[tuple[Ints, Ints]]:
-    """The pairs of boxes that come within `reach` along both axes, each once, in batches."""
+    """Yield batches of the pairs of boxes that come within `reach` along both axes, each once."""
     order = boxes[0].argsort(kind="stable")
     left, low, right, high = boxes[:, order]
     ranks = np.arange(len(order))

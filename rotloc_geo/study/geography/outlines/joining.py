@@ -13,8 +13,8 @@ from .linework import Linework, edges_of
 
 GAP_OF_DRAWING = 1e-3  # the widest gap that is closed, as a share of the extent of all lines
 _GAP_OF_LINE = 0.02  # and as a share of the extent of the longer line beside the gap
-_OPENING = 0.25  # the same share, for a gap in what was yet surely meant as an outline
-_LEAST_OUTSIDE = 0.25  # of the lines' length; with less on its outside, a piece is a network
+_OPENING = 0.25  # the same share, for a gap that is reported as an open outline
+_LEAST_OUTSIDE = 0.25  # a piece with a smaller share of its length outside is a street network
 _LONGEST = 200  # pieces of line that are searched for an outline with an opening
 
 
@@ -24,10 +24,10 @@ class Gap(NamedTuple):
 
 
 def join(lines: Sequence[Points], reach: float) -> tuple[list[Points], list[Gap]]:
-    """The rings that open lines form, in any order and direction. No gap over `reach` is closed.
+    """Return the rings that open lines form, and the gaps of up to `reach` that were closed.
 
-    Lines that meet end to end are taken first, so that a line which merely crosses an outline
-    does not change it. The rest are cut where they cross, and give their outer boundary.
+    Lines may have any order and direction. Those that meet end to end are taken first, so that a
+    line across an outline does not change it. The rest are cut at crossings and give their outline.
     """
     work = Linework.of(lines)
     gaps = _join_free_ends(work, reach, _GAP_OF_LINE)
@@ -49,7 +49,7 @@ def join(lines: Sequence[Points], reach: float) -> tuple[list[Points], list[Gap]
 
 
 def nearly_closed(lines: Sequence[Points]) -> tuple[list[Points], list[Gap]]:
-    """The rings that the longest lines would form if far wider gaps were closed."""
+    """Return the rings that the longest lines would form across far wider gaps, and those gaps."""
     work = Linework.of(lines)
     pieces = sorted(work.pieces(), key=lambda piece: -extent(np.array(piece)))[:_LONGEST]
     work = Linework([edge for piece in pieces for edge in work.edges(piece)], work.snap)
@@ -59,7 +59,7 @@ def nearly_closed(lines: Sequence[Points]) -> tuple[list[Points], list[Gap]]:
 
 
 def loose_end(lines: Sequence[Points]) -> complex | None:
-    """Where the longest piece of these lines stops. None if no line has a free end."""
+    """Return a free end of the longest connected piece, or None if no line has a free end."""
     work = Linework.of(lines)
     sizes = _piece_extents(work)
     return max(work.free_ends(), key=sizes.__getitem__, default=None)
@@ -71,7 +71,7 @@ def _gaps_in(rings: Sequence[Points], gaps: Sequence[Gap]) -> list[Gap]:
 
 
 def _piece_extents(work: Linework) -> dict[complex, float]:
-    """For each vertex, the extent of the connected piece that it is in."""
+    """Return, for each vertex, the extent of the connected piece that it is in."""
     sizes: dict[complex, float] = {}
     for piece in work.pieces():
         sizes.update(dict.fromkeys(piece, extent(np.array(piece))))

@@ -1,4 +1,4 @@
-"""Lines as a graph of vertices, in which to find the rings that they form."""
+"""Hold lines as a graph of vertices, and find the rings that they form."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def edges_of(paths: Iterable[Points]) -> Iterator[Edge]:
 
 
 class Linework:
-    """An edge that is drawn twice is held once, and vertices within `snap` become one."""
+    """A graph of lines. Repeated edges are held once, and vertices within `snap` are merged."""
 
     def __init__(self, edges: Iterable[Edge], snap: float) -> None:
         self.snap = snap
@@ -49,7 +49,7 @@ class Linework:
                 del self.neighbours[one]
 
     def edges(self, vertices: Iterable[complex] | None = None) -> list[Edge]:
-        """All edges, or those of one connected piece."""
+        """List all edges, or those of one connected piece."""
         return [
             (start, end)
             for start in (self.neighbours if vertices is None else vertices)
@@ -58,7 +58,7 @@ class Linework:
         ]
 
     def free_ends(self) -> dict[complex, complex]:
-        """Each vertex at which a line stops, with the vertex before it."""
+        """Map each vertex at which a line stops to the vertex before it."""
         return {tip: next(iter(near)) for tip, near in self.neighbours.items() if len(near) == 1}
 
     def pieces(self) -> list[list[complex]]:
@@ -75,7 +75,7 @@ class Linework:
         return pieces
 
     def without_dangles(self) -> Linework:
-        """A copy without the lines that lead to a free end."""
+        """Return a copy without the lines that lead to a free end."""
         kept = Linework((), self.snap)
         kept.neighbours = {vertex: set(near) for vertex, near in self.neighbours.items()}
         tips = list(kept.free_ends())
@@ -86,7 +86,7 @@ class Linework:
         return kept
 
     def noded(self) -> Linework:
-        """A copy with a vertex wherever two edges cross or touch."""
+        """Return a copy with a vertex wherever two edges cross or touch."""
         edges = self.edges()
         if not edges:
             return self
@@ -110,11 +110,11 @@ class Linework:
         return Linework(edges_of(paths), self.snap)
 
     def outer_rings(self, piece: Sequence[complex]) -> list[Points]:
-        """The closed rings round the outside of a connected piece whose edges do not cross."""
+        """Return the rings round the outside of a connected piece whose edges do not cross."""
         return self._walk(self._outer_edge(piece), set())
 
     def faces(self, piece: Sequence[complex]) -> list[list[Points]]:
-        """The rings of each area that such a piece encloses. The area lies to their right."""
+        """Return the rings of each area that a noded piece encloses, with the area to the right."""
         walked = set[Edge]()
         self._walk(self._outer_edge(piece), walked)
         edges = ((start, end) for start in piece for end in self.neighbours[start])
@@ -126,7 +126,7 @@ class Linework:
         return start, self._next_round(start - abs(start) - 1, start)
 
     def _walk(self, edge: Edge, walked: set[Edge]) -> list[Points]:
-        """The rings round the area to the right of an edge. Their edges are added to `walked`."""
+        """Trace the rings round the area to the right of an edge, adding each edge to `walked`."""
         before, here = edge
         rings, path, position = [], [before], {before: 0}
         while True:
@@ -145,7 +145,7 @@ class Linework:
                 return rings
 
     def _next_round(self, before: complex, here: complex) -> complex:
-        """The neighbour that follows `before` anticlockwise, which is the sharpest right turn."""
+        """Return the neighbour next anticlockwise from `before`, the sharpest right turn."""
         back = cmath.phase(before - here)
         around = sorted(
             (cmath.phase(one - here), *_west_first(one)) for one in self.neighbours[here]
@@ -165,7 +165,7 @@ class Linework:
 
 
 def snap_distance(points: Points) -> float:
-    """The distance below which two of these points differ only by rounding."""
+    """Return the distance below which two of these points differ only by rounding."""
     return 1e-12 * float(abs(points).max()) or 1e-12
 
 

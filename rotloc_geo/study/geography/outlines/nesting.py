@@ -13,9 +13,9 @@ from .boxes import boxes_of, concatenated, extent, overlapping
 from .linework import Linework, edges_of, snap_distance
 
 Polygon = list[Points]  # closed rings, the outer one first
-_SLACK = 1e-4  # of an outline's extent, by which a ring inside it may stick out
-_FILLED = 0.9  # of an outline's area; rings that take this much divide it, and are no holes
-_SAME = 0.999  # of an outline's area; a ring that takes this much is the outline drawn again
+_SLACK = 1e-4  # a ring inside an outline may stick out by this share of the outline's extent
+_FILLED = 0.9  # rings that cover this share of an outline are its parts, and not holes
+_SAME = 0.999  # a ring that covers this share of an outline is that outline drawn again
 
 
 def ring_area(ring: Points) -> float:
@@ -23,7 +23,7 @@ def ring_area(ring: Points) -> float:
 
 
 def nest(rings: Sequence[Points], polygons: Sequence[Polygon]) -> tuple[list[Polygon], int, int]:
-    """All the land that some closed lines and some polygons describe.
+    """Return all the land that some closed lines and some polygons describe.
 
     A closed line inside an outline or a polygon is a hole, and one inside a hole is an island.
     A polygon is never a hole. Also returns the number of holes, and the number of rings that are
@@ -34,7 +34,7 @@ def nest(rings: Sequence[Points], polygons: Sequence[Polygon]) -> tuple[list[Pol
     areas = [ring_area(shape[0]) for shape in shapes]
     order = sorted(range(len(shapes)), key=lambda index: -areas[index])
     around = containers(shapes, first=len(polygons))
-    taken, largest = np.zeros((2, len(shapes)))  # by the rings that lie directly in each
+    taken, largest = np.zeros((2, len(shapes)))  # areas of the rings directly inside each shape
     for index, outer in enumerate(around):
         if outer:
             taken[outer[0]] += areas[index]
@@ -63,7 +63,7 @@ def nest(rings: Sequence[Points], polygons: Sequence[Polygon]) -> tuple[list[Pol
 
 
 def containers(shapes: Sequence[Polygon], first: int = 0) -> list[list[int]]:
-    """For each shape from `first` on, the shapes that it lies inside, the smallest first."""
+    """List, for each shape from `first` on, the shapes that it lies inside, the smallest first."""
     shells = [shape[0] for shape in shapes]
     areas, boxes = np.array([ring_area(shell) for shell in shells]), boxes_of(shells)
     slack = _SLACK * np.hypot(*(boxes[2:] - boxes[:2]))
@@ -90,14 +90,14 @@ def containers(shapes: Sequence[Polygon], first: int = 0) -> list[list[int]]:
 
 
 def _probes(ring: Points) -> Points:
-    """The ring's vertices and the middles of its edges."""
+    """Return the ring's vertices and the midpoints of its edges."""
     return np.append(ring[1:], (ring[:-1] + ring[1:]) / 2)
 
 
 def _without_hatches(
     rings: Sequence[Points], polygons: Sequence[Polygon]
 ) -> tuple[list[Points], list[Polygon]]:
-    """Where a hatch fills a closed line, the line says whether that is land or a hole."""
+    """Drop each hatch that fills a closed line, as the line decides whether it is land or a hole."""
     boxes, areas = boxes_of(rings), np.array([ring_area(ring) for ring in rings])
 
     def copies(ring: Points) -> list[int]:
@@ -116,7 +116,7 @@ def _without_hatches(
 
 
 def _cut(polygon: Polygon, holes: list[Points]) -> list[Polygon]:
-    """The polygon less the holes. One against its edge makes a notch, or cuts it in two."""
+    """Subtract holes from a polygon. One on its edge makes a notch, or cuts the polygon in two."""
     if not holes:
         return [polygon]
     shell, holes = polygon[0], _merged(holes)
@@ -144,7 +144,7 @@ def _just_right_of(ring: Points, distance: float) -> complex:
 
 
 def _merged(holes: list[Points]) -> list[Points]:
-    """Holes that overlap become one, as their common part would otherwise count as land."""
+    """Merge holes that overlap, as their common part would otherwise count as land."""
     if len(holes) < 2:
         return holes
     pairs = list(overlapping(boxes_of(holes), 0.0))

@@ -16,8 +16,8 @@ from .linework import snap_distance
 from .nesting import Polygon, containers, nest
 
 MAX_LOOSE_VERTICES = 100_000  # more are a map's lines, such as streets, and are not joined
-_MOSTLY = 0.8  # of the length of the lines
-_MOST_RINGS = 200  # that lines are taken to form by chance
+_MOSTLY = 0.8  # rings are accidental if this share of the lines' length lies outside them
+_MOST_RINGS = 200  # more rings than this are never taken as accidental
 _CLOSE_IT = "Close the outline in your CAD or GIS program."
 
 
@@ -71,7 +71,7 @@ def polygons_from(
 
 
 def _are_by_chance(rings: Sequence[Points], lines: Sequence[Points]) -> bool:
-    """Whether most of the lines lie outside the rings, as streets do round one block."""
+    """Tell whether most of the lines lie outside the rings, as streets do round one block."""
     if not rings:
         return False
     segments = Segments.of(lines)
@@ -83,7 +83,7 @@ def _are_by_chance(rings: Sequence[Points], lines: Sequence[Points]) -> bool:
 
 
 def _lie_on(lines: Sequence[Points], rings: Sequence[Points], gaps: Sequence[Gap]) -> list[bool]:
-    """Whether some stretch of each line runs along a ring."""
+    """Tell for each line whether some stretch of it runs along a ring."""
     if not rings:
         return [False] * len(lines)
     every, starts = concatenated([(line[:-1] + line[1:]) / 2 for line in lines])
@@ -94,7 +94,7 @@ def _lie_on(lines: Sequence[Points], rings: Sequence[Points], gaps: Sequence[Gap
 def _left_over(
     lines: Sequence[Points], rings: Sequence[Points], polygons: Sequence[Polygon]
 ) -> str:
-    """A note on the lines that are in no outline, or an error if the land's own is among them."""
+    """Warn of the lines that are in no outline, or refuse them if the land's outline is open."""
     almost, gaps = nearly_closed(lines)
     shapes = [*([ring] for ring in almost), *([ring] for ring in rings)]
     around = containers(shapes)[len(almost) :] if almost else []

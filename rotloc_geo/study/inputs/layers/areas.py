@@ -1,4 +1,4 @@
-"""Which lines of a layer are the outlines of areas, and which are walls or mere scraps."""
+"""Decide which lines of a layer are outlines of areas, and which are walls or leftovers."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from ....solver.arrays import Points
 from ....solver.geometry.land import Land
 from ...geography import wkb
 
-_SAMPLE = 200  # of the places
-_COLLECTION = (b"\x01\x07\x00\x00\x00", b"\x00\x00\x00\x00\x07")  # how its WKB starts
+_SAMPLE = 200  # the most places that are tested against an outline
+_COLLECTION = (b"\x01\x07\x00\x00\x00", b"\x00\x00\x00\x00\x07")  # how a collection's WKB starts
 
 
 def without_scraps(shape: bytes) -> bytes:
@@ -22,7 +22,7 @@ def without_scraps(shape: bytes) -> bytes:
 
 
 def with_outlines_filled(parts: wkb.Parts, places: Points) -> wkb.Parts:
-    """Make polygons of a drawing's closed lines, but for a wall round most of the places."""
+    """Turn a drawing's closed lines into polygons, except a wall round most of the places."""
     places = places[:: len(places) // _SAMPLE + 1]
     outlines, lines = list[Points](), list[Points]()
     for line in parts.lines:

@@ -1,4 +1,4 @@
-"""Messages about a further layer.
+"""Reword a message so that it is about a further layer.
 
 The input and the further layers are read by the same code, whose messages advise the input's
 flags. Here that advice becomes something that works for a further layer.
@@ -27,7 +27,7 @@ _REMEDIES = {
 
 
 def about_layer(name: str, text: str, joint: str = ":") -> str:
-    """The text as a message about the further layer with this option's name."""
+    """Return the text as a message about the further layer whose option has this name."""
     text = re.sub(r"(?<![\w'-])--where\b", f"{flag(name)}-where", text)
     text = re.sub(r"(?<![\w'-])--layer '\*'", f"{flag(name)} 'FILE:*'", text)
     text = re.sub(r"(?<![\w'-])--layer\b", f"{flag(name)} FILE:LAYER", text)
@@ -37,9 +37,9 @@ def about_layer(name: str, text: str, joint: str = ":") -> str:
 
 
 def _with_own_remedies(sentence: str) -> list[str]:
-    """The sentence, or else what it says before its advice, and then the layer's own remedies."""
+    """Replace any advice in the sentence about the input's flags with the layer's own remedies."""
     flags = [hit for hit in _FLAG.finditer(sentence) if hit[0] in _REMEDIES]
-    # One that starts with a flag says what is wrong with it, and some advice is for the input.
+    # Keep a sentence that is about the flag itself, or whose advice really is for the input.
     if not flags or flags[0].start() == 0 or "the input's with" in sentence:
         return [sentence]
     if sentence.startswith("Exchange "):

@@ -1,4 +1,4 @@
-"""Whether a further layer lies where the places do, and if not, what probably went wrong."""
+"""Check that a further layer lies where the places do, and if not, find the likely mistake."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from ..places import Places
 _WIDTHS, _FAR, _FAR_WITH_A_CAUSE = 2, 50e3, 20e3
 _WIDTHS_IN_A_DRAWING = 10
 _BEYOND_A_PLANE = 2500e3  # metres
-_SAMPLE = 500  # of the places, and of a layer's vertices or shapes
+_SAMPLE = 500  # the most places, and the most vertices of a layer, that are compared
 _REAL_CRS = "Give the layer its real CRS in your GIS."
 _UNITS = (
     (1e3, "metres", "millimetres"),
@@ -33,7 +33,7 @@ _UNITS = (
 
 
 class _Mistake(NamedTuple):
-    """A way in which coordinates go wrong, and where they would be without it."""
+    """A way in which coordinates go wrong, with the function that corrects it."""
 
     explanation: str
     undo: Callable[[Points], Points]
@@ -58,14 +58,14 @@ class Placement:
     """Checks further layers against the places. Lengths are metres, or units of a drawing."""
 
     def __init__(self, groups: Sequence[Places], engine: Engine, *, any_distance: bool) -> None:
-        """With `any_distance`, the user has chosen a plane, and no layer is too far for it."""
+        """Set `any_distance` if the user has chosen a plane, so that no layer is too far for it."""
         self._groups, self._crs, self._engine = groups, groups[0].crs, engine
         self._limit = np.inf if any_distance or self._crs is None else _BEYOND_A_PLANE
 
     def check(
         self, vertices: Points, counts: Ints, crs: Crs | None, *, must_be_near: bool = False
     ) -> list[str]:
-        """Refuse or warn of a misplaced layer, whose shapes have so many vertices each."""
+        """Refuse or warn of a misplaced layer. `counts` has each shape's number of vertices."""
         self._check_possible(vertices, crs)
         gap = self._gap(vertices, crs)
         if gap <= self._least_with_a_cause:
@@ -75,7 +75,7 @@ class Placement:
         least = _WIDTHS_IN_A_DRAWING * (self._width or size or np.inf) if crs is None else _FAR
         if mistake is None and gap <= max(least, size):
             return []
-        where = f"It lies {self._distance(vertices, counts, crs)} from the places."
+        where = f"It lies {self._distance_text(vertices, counts, crs)} from the places."
         usual = "its origin and unit" if crs is None else "its CRS and the order of its axes"
         cause = (
             f"It would lie among them {mistake.explanation}"
@@ -109,14 +109,14 @@ class Placement:
     def _stray_shapes(self, vertices: Points, counts: Ints, crs: Crs | None) -> list[str]:
         """Warn of a few far shapes that a mistake explains, where most are near the places."""
         starts = counts.cumsum() - counts
-        middle = self._places.mean(axis=1, keepdims=True)
-        apart = _apart(_spots(vertices[starts], crs), middle)[:, 0]
+        middle = self._place_vectors.mean(axis=1, keepdims=True)
+        apart = _distances(_vectors(vertices[starts], crs), middle)[:, 0]
         far = np.flatnonzero(~(apart <= self._least_with_a_cause + self._width))
         if not 0 < 2 * len(far) <= len(counts):
             return []
         for mistake in _TYPING_MISTAKES:
-            moved = _spots(mistake.undo(vertices[starts[far]]), crs)
-            fits = _apart(moved, middle)[:, 0] <= self._width
+            moved = _vectors(mistake.undo(vertices[starts[far]]), crs)
+            fits = _distances(moved, middle)[:, 0] <= self._width
             if 2 * fits.sum() < len(far):  # a large layer has a few that fit by chance
                 continue
             first = far[fits.argmax()]
@@ -125,13 +125,13 @@ class Placement:
                 return [
                     f"{fits.sum():,} of its {len(counts):,} shapes would lie among the places "
                     f"{mistake.explanation} The first lies "
-                    f"{self._distance(shape, counts[first : first + 1], crs)} from them, at "
+                    f"{self._distance_text(shape, counts[first : first + 1], crs)} from them, at "
                     f"x = {shape[0].real:.10g}, y = {shape[0].imag:.10g}."
                 ]
         return []
 
     def _mistake(self, vertices: Points, crs: Crs | None, gap: float) -> _Mistake | None:
-        """The mistake that best explains why the layer is this far off, if any does."""
+        """Return the mistake that best explains why the layer is this far off, if any does."""
         some, reach = _sample(vertices), max(self._width / 2, 1e3 if crs else 0.0)
         best, least = None, min(reach, gap / 10)
         for mistake in self._mistakes(some, crs):
@@ -143,7 +143,7 @@ class Placement:
         return best
 
     def _mistakes(self, vertices: Points, crs: Crs | None) -> Iterator[_Mistake]:
-        """Those that could have befallen this layer, the likelier first."""
+        """Yield the mistakes that are possible for this layer, the likelier first."""
         yield from (mistake._replace(crs=crs) for mistake in _TYPING_MISTAKES)
         others = [self._crs, *map(self._engine.crs, _usual_codes(crs))] if crs else []
         for other in others:
@@ -164,27 +164,31 @@ class Placement:
                     )
 
     def _gap(self, vertices: Points, crs: Crs | None) -> float:
-        """How far the box round the vertices is from the nearest place; 0 if it holds one."""
+        """Return the distance from the vertices' bounding box to the nearest place; 0 inside it."""
         x, y, places = vertices.real, vertices.imag, self._in_crs(vertices, crs)
         places = places[np.isfinite(places)]
         facing = places.real.clip(x.min(), x.max()) + 1j * places.imag.clip(y.min(), y.max())
-        return float(_apart(_spots(np.append(_sample(vertices), facing), crs), self._places).min())
+        return float(
+            _distances(
+                _vectors(np.append(_sample(vertices), facing), crs), self._place_vectors
+            ).min()
+        )
 
-    def _distance(self, vertices: Points, counts: Ints, crs: Crs | None) -> str:
-        """From the places to the nearest of the shapes, in words."""
+    def _distance_text(self, vertices: Points, counts: Ints, crs: Crs | None) -> str:
+        """Describe the distance from the places to the nearest shape, for a message."""
         some = _sample(vertices)
-        nearest = _apart(_spots(some, crs), self._places).min(axis=0).argmin()
+        nearest = _distances(_vectors(some, crs), self._place_vectors).min(axis=0).argmin()
         place, edges = self._in_crs(vertices, crs)[nearest], Segments.between(vertices, counts)
         if np.isfinite(place):
             shares, gaps = edges.nearest(place)
-            spots = np.append(vertices, edges.at(shares))
-            some = np.append(some, spots[np.append(abs(vertices - place), gaps).argmin()])
-        length = _apart(_spots(some, crs), self._places).min() / (1e3 if crs else 1)
+            points = np.append(vertices, edges.at(shares))
+            some = np.append(some, points[np.append(abs(vertices - place), gaps).argmin()])
+        length = _distances(_vectors(some, crs), self._place_vectors).min() / (1e3 if crs else 1)
         size = f"{length:,.0f}" if 10 <= length < 1e12 else f"{length:.2g}"
         return f"about {size} {'km' if crs else 'drawing units'}"
 
     def _in_crs(self, vertices: Points, crs: Crs | None) -> Points:
-        """The places in a layer's CRS, on the same side of the antimeridian as its vertices."""
+        """Return the places in a layer's CRS, on its vertices' side of the antimeridian."""
         if crs is None or self._crs is None:
             return self._sampled
         places = crs.from_lonlat(self._crs.to_lonlat(self._sampled))
@@ -197,19 +201,19 @@ class Placement:
 
     @cached_property
     def _sampled(self) -> Points:
-        """Some of the places that have a weight, in the input's CRS."""
+        """A sample of the places that have a weight, in the input's CRS."""
         every = [group.points[group.weights > 0] for group in self._groups]
         points = np.concatenate(every)
         return _sample(points if len(points) else self._groups[0].points)
 
     @cached_property
-    def _places(self) -> Floats:
-        return _spots(self._sampled, self._crs)
+    def _place_vectors(self) -> Floats:
+        return _vectors(self._sampled, self._crs)
 
     @cached_property
     def _width(self) -> float:
-        """How far apart the two farthest places are."""
-        return float(_apart(self._places, self._places).max())
+        """The distance between the two places that are farthest apart."""
+        return float(_distances(self._place_vectors, self._place_vectors).max())
 
     @property
     def _least_with_a_cause(self) -> float:
@@ -217,7 +221,7 @@ class Placement:
 
 
 def _usual_codes(crs: Crs) -> list[str]:
-    """CRSs that are often mistaken for this one: degrees, Web Mercator and nearby UTM zones."""
+    """List the CRSs often mistaken for this one: degrees, Web Mercator and nearby UTM zones."""
     zone = utm_zone(crs)
     zones = [(zone + step - 1) % 60 + 1 for step in (0, -1, 1, -2, 2)] if zone else []
     utm = [base + number for number in zones for base in (32600, 32700)]
@@ -225,21 +229,21 @@ def _usual_codes(crs: Crs) -> list[str]:
 
 
 def _sample(points: Points) -> Points:
-    """The outermost points, and others evenly through the list."""
+    """Return the outermost points, and others taken evenly from the list."""
     ends = [pick(axis) for axis in (points.real, points.imag) for pick in (np.argmin, np.argmax)]
     return np.append(points[ends], points[:: len(points) // _SAMPLE + 1])
 
 
-def _spots(points: Points, crs: Crs | None) -> Floats:
-    """Points as columns: x and y in a drawing, or else unit vectors from the Earth's centre."""
+def _vectors(points: Points, crs: Crs | None) -> Floats:
+    """Return a column for each point: x and y in a drawing, or else a geocentric unit vector."""
     with np.errstate(invalid="ignore"):
         return normals(crs.to_lonlat(points)) if crs else np.array([points.real, points.imag])
 
 
-def _apart(spots: Floats, others: Floats) -> Floats:
-    """The distance from each of the spots to each of the others; infinite if one is nowhere."""
+def _distances(vectors: Floats, others: Floats) -> Floats:
+    """Return the matrix of distances between two sets of vectors, with infinity for NaN."""
     with np.errstate(over="ignore"):
-        lengths = np.sqrt(sum(np.subtract.outer(a, b) ** 2 for a, b in zip(spots, others)))
-    if len(spots) == 3:
+        lengths = np.sqrt(sum(np.subtract.outer(a, b) ** 2 for a, b in zip(vectors, others)))
+    if len(vectors) == 3:
         lengths = 2 * RADIUS * np.arcsin(np.minimum(lengths / 2, 1))
     return np.where(np.isnan(lengths), np.inf, lengths)

@@ -1,4 +1,4 @@
-"""Which features of a layer are streets, and on which level each lies."""
+"""Decide which features of a layer are streets, and on which level each lies."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ class StreetLayer:
 
 
 def read_streets(source: Source, reach: float) -> StreetLayer:
-    """Read a layer's streets. `reach` is how near two lines meet, in the layer's units."""
+    """Read a layer's streets. Lines meet if they come within `reach`, in the layer's units."""
     if not source.has_geometry:
         raise InputError("There are no street centre lines. Give a layer that has them.")
     tags = read_tags(source, _KEYS)
@@ -111,7 +111,7 @@ def read_streets(source: Source, reach: float) -> StreetLayer:
 
 
 def _holds_classes(tags: Tags, key: str, is_osm: bool) -> bool:
-    """Other data has fields of these names too, such as for a route's number."""
+    """Tell whether a field holds OpenStreetMap's classes, rather than, say, route numbers."""
     counts = Counter(filter(None, tags.values[key]))
     if is_osm or any(kind in tags.values for kind in _OTHER_KINDS):
         return key == "highway" or bool(counts)
@@ -121,7 +121,7 @@ def _holds_classes(tags: Tags, key: str, is_osm: bool) -> bool:
 
 
 def _why_not(tags: Tags, keys: Sequence[str], row: int) -> str:
-    """Why this feature is no street, or "" if it is one."""
+    """Return the reason why this feature is not a street, or "" if it is one."""
     for key in keys:
         if value := tags.values[key][row]:
             is_other = value in _NOT_ROADS or (key == "fclass" and value in _OTHER_CLASSES)
@@ -131,7 +131,7 @@ def _why_not(tags: Tags, keys: Sequence[str], row: int) -> str:
 
 
 def _levels(tags: Tags, is_osm: bool) -> list[int]:
-    """The `layer` of each feature, or else 1 for a bridge and -1 for a tunnel."""
+    """Return the `layer` tag of each feature, or else 1 for a bridge and -1 for a tunnel."""
     nothing = [""] * tags.count
     bridges, tunnels, layers = (tags.values.get(k, nothing) for k in ("bridge", "tunnel", "layer"))
     found = {text: _LEVEL.match(text) for text in set(layers) - {""}}
@@ -145,7 +145,7 @@ def _levels(tags: Tags, is_osm: bool) -> list[int]:
 
 
 def _are_met(polygons: Sequence[wkb.Polygon], lines: Sequence[Points], reach: float) -> list[bool]:
-    """Whether a line ends on each polygon's outline, as streets do on a roundabout."""
+    """Tell for each polygon whether a line ends on its outline, as streets do on a roundabout."""
     if not polygons:
         return []
     ends = np.sort([line[at] for line in lines for at in (0, -1)])  # by x

@@ -1,4 +1,4 @@
-"""The tags of a street layer's features, whether they are fields or packed into one field."""
+"""Read the tags of a street layer, whether they are fields or are packed into one field."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _NULLS = ("none", "null", "nan", "<na>")
 @dataclass(frozen=True)
 class Tags:
     values: Mapping[str, Sequence[str]]  # by key, in lower case; "" for a feature that has none
-    count: int  # of the features, or 0 if the layer has no field to read
+    count: int  # the number of features, or 0 if the layer has no field to read
     warnings: Sequence[str] = ()
 
 
@@ -44,7 +44,7 @@ def read_tags(source: Source, keys: Collection[str]) -> Tags:
 
 
 def _unpacked(cells: Sequence[object], keys: Collection[str]) -> dict[str, list[str]]:
-    """From GDAL's `"key"=>"value"` pairs, from JSON text, or from a mapping."""
+    """Extract tags from GDAL's `"key"=>"value"` pairs, from JSON text, or from a mapping."""
     pair = re.compile(rf'(?:^|,)\s*"({"|".join(map(re.escape, keys))})"\s*=>\s*"([^"]*)"')
     values: dict[str, list[str]] = {}
     for row, cell in enumerate(cells):
@@ -71,7 +71,7 @@ def _texts(cells: Sequence[object]) -> list[str]:
 
 
 def _text(cell: object) -> str:
-    """Where OSMnx has merged several ways, a cell lists their values, and the first is taken."""
+    """Return a cell as lower-case text. Of a list, as OSMnx writes, take the first value."""
     if isinstance(cell, (list, tuple, np.ndarray)):
         return next(filter(None, map(_text, cell)), "")
     text = f"{cell:g}" if isinstance(cell, float) else str(cell).strip().lower()

@@ -1,1 +1,1 @@
-"""Where each row of a table is: which columns say so, how they are written, and what is amiss."""
+"""Find the columns that hold each row's position, read them, and check the positions."""

@@ -1,4 +1,4 @@
-"""Which columns hold the position, judged by their names and by their first values."""
+"""Choose the columns that hold the position, by their names and their first values."""
 
 from __future__ import annotations
 
@@ -16,24 +16,26 @@ from ..fields import find_field, listed
 from ..numerals import is_blank, is_numeral, readings
 from . import names
 from .columns import Axis, OneColumn, TwoColumns, WktColumn
-from .names import Pair
-from .notation import WKT, angle, couple, first_srid, wkt_columns
+from .names import ColumnPair
+from .notation import WKT, first_srid, parse_angle, parse_coordinates, wkt_columns
 
 Sample = Mapping[str, Sequence[object]]
-Holder = Union[TwoColumns, OneColumn, WktColumn]
+PositionColumns = Union[TwoColumns, OneColumn, WktColumn]
 _VERTEX = re.compile(r"(-?\d[\d.]*) +(-?\d[\d.]*)")
 
-# How plainly the names offer a candidate, most plainly first.
-_USUAL_WKT, _WHOLE, _WORD, _JOINED, _UNLIKE, _OTHER_WKT, _COUPLE = range(7)
+# How clearly the names of the columns say that they hold a position, the clearest first.
+_USUAL_WKT, _WHOLE, _WORD, _JOINED, _UNLIKE, _OTHER_WKT, _ONE_COLUMN = range(7)
 
 
 @dataclass(frozen=True)
-class Candidate:
-    holder: Holder
+class ColumnChoice:
+    """Columns that could hold the position, with the evidence for and against them."""
+
+    position: PositionColumns
     points: Points  # of the sampled rows; NaN where there is none
-    plainness: int
+    name_rank: int
     says_degrees: bool = False  # whether it is known to be longitude and latitude
-    doubt: str | None = None  # what else it may be
+    doubt: str | None = None  # what else the columns may hold, such as quantities
     is_text: bool = False
 
     @property
@@ -42,46 +44,48 @@ class Candidate:
 
     @property
     def fits_degrees(self) -> bool:
-        """Either way round, so that a swap gets its own message."""
+        """Whether the values could be degrees in either order. A swap gets its own message."""
         x, y = abs(self.found.real), abs(self.found.imag)
         return _mostly((np.minimum(x, y) <= 90) & (np.maximum(x, y) <= 360), empty=True)
 
     @property
     def is_coarse(self) -> bool:
-        """Whole degrees are more likely counts or codes. Zeros may be failed geocodes."""
-        if not isinstance(self.holder, TwoColumns) or self.holder.x.sixtieths:
+        """Whether an axis has only whole degrees, as counts do. Zeros may be failed geocodes."""
+        if not isinstance(self.position, TwoColumns) or self.position.x.minutes_seconds:
             return False
         axes = self.found.real, self.found.imag
         return self.has_crs and any(axis.any() and not (axis % 1).any() for axis in axes)
 
     @property
     def has_crs(self) -> bool:
-        if isinstance(self.holder, WktColumn) and self.holder.srid:
+        if isinstance(self.position, WktColumn) and self.position.srid:
             return True
         return self.says_degrees and self.fits_degrees
 
 
 def has_positions(sample: Sample) -> bool:
-    return any(_candidates(sample))
+    return any(_choices(sample))
 
 
 def choose_columns(
     fields: Mapping[str, bool], sample: Sample, reading: Reading, degrees: bool
-) -> Candidate:
-    """`degrees` says that the stated CRS is geographic."""
+) -> ColumnChoice:
+    """Choose the position's columns. `degrees` says that the stated CRS is geographic."""
     if reading.x_field and reading.y_field:
         chosen = _named(fields, sample, reading.x_field, reading.y_field)
     else:
         chosen = _best(fields, sample, reading, degrees)
     is_flat = not degrees and (reading.src_crs or not chosen.says_degrees)
-    holder = chosen.holder
-    if isinstance(holder, OneColumn) and is_flat and not names.says_y_first(holder.name):
-        return replace(chosen, holder=replace(holder, x_first=True))
+    position = chosen.position
+    if isinstance(position, OneColumn) and is_flat and not names.says_y_first(position.name):
+        return replace(chosen, position=replace(position, x_first=True))
     return chosen
 
 
-def _best(fields: Mapping[str, bool], sample: Sample, reading: Reading, degrees: bool) -> Candidate:
-    every = list(_candidates(sample))
+def _best(
+    fields: Mapping[str, bool], sample: Sample, reading: Reading, degrees: bool
+) -> ColumnChoice:
+    every = list(_choices(sample))
     if not every:
         raise InputError(
             f"There is no geometry, and no x/y or lon/lat pair among the columns {listed(fields)}. "
@@ -89,11 +93,11 @@ def _best(fields: Mapping[str, bool], sample: Sample, reading: Reading, degrees:
         )
     fullest = max(len(one.found) for one in every)
 
-    def rank(one: Candidate) -> tuple[object, ...]:
+    def rank(one: ColumnChoice) -> tuple[object, ...]:
         if not reading.src_crs:
             suits = one.has_crs
-            # Less usual columns do not displace x and y if they leave more rows nowhere.
-            suits &= one.plainness <= _WHOLE or len(one.found) == fullest
+            # Less usual columns do not displace x and y if they leave more rows with no position.
+            suits &= one.name_rank <= _WHOLE or len(one.found) == fullest
         elif degrees:
             suits = one.fits_degrees
         else:
@@ -101,41 +105,41 @@ def _best(fields: Mapping[str, bool], sample: Sample, reading: Reading, degrees:
         is_empty = fullest > 0 and not len(one.found)
         wrong_kind = one.says_degrees != (degrees or not reading.src_crs)
         faults = one.is_text, is_empty, bool(one.doubt), not suits, one.is_coarse
-        return (*faults, one.plainness, wrong_kind)
+        return (*faults, one.name_rank, wrong_kind)
 
     best = min(map(rank, every))
     chosen, *rivals = (one for one in every if rank(one) == best)
-    if chosen.plainness == _USUAL_WKT:
+    if chosen.name_rank == _USUAL_WKT:
         return chosen
     if not all(np.array_equal(one.points, chosen.points, equal_nan=True) for one in rivals):
-        columns = dict.fromkeys(name for one in (chosen, *rivals) for name in one.holder.columns)
-        how = "the two with" if isinstance(chosen.holder, TwoColumns) else "one as both"
+        columns = dict.fromkeys(name for one in (chosen, *rivals) for name in one.position.columns)
+        how = "the two with" if isinstance(chosen.position, TwoColumns) else "one as both"
         raise InputError(
             f"Several columns could hold the coordinates: {listed(columns)}. "
             f"Name {how} --x-field and --y-field."
         )
     if chosen.has_crs and not reading.src_crs:
-        shapes = (one for one in every if one.plainness == _USUAL_WKT and _agree(one, chosen))
+        shapes = (one for one in every if one.name_rank == _USUAL_WKT and _agree(one, chosen))
         return next((replace(one, says_degrees=True) for one in shapes), chosen)
     return chosen
 
 
-def _named(fields: Mapping[str, bool], sample: Sample, x: str, y: str) -> Candidate:
+def _named(fields: Mapping[str, bool], sample: Sample, x: str, y: str) -> ColumnChoice:
     x = find_field(x, fields, "--x-field", numeric=True)
     y = find_field(y, fields, "--y-field", numeric=True)
     if x != y:
         degrees = any(pair.degrees for pair in names.coordinate_pairs([x, y]))
-        return replace(_two_columns(Pair(x, y, degrees), sample), doubt=None)
+        return replace(_two_columns(ColumnPair(x, y, degrees), sample), doubt=None)
     for one in _single_columns({x: sample[x]}, asked=True):
         return one
     raise InputError(f"--x-field and --y-field are both {x!r}. Name two columns.")
 
 
-def _candidates(sample: Sample) -> Iterator[Candidate]:
+def _choices(sample: Sample) -> Iterator[ColumnChoice]:
     fields = list(sample)
     pairs = names.coordinate_pairs(fields)
     wholes = [one for pair in pairs for one in pair[:2] if pair.degrees]
-    parts = {part for one in wholes for part in _angle_axis(one, False, sample).sixtieths}
+    parts = {part for one in wholes for part in _angle_axis(one, False, sample).minutes_seconds}
     for pair in pairs:
         if parts.isdisjoint(pair[:2]):
             one = _two_columns(pair, sample)
@@ -144,7 +148,7 @@ def _candidates(sample: Sample) -> Iterator[Candidate]:
     yield from _single_columns(sample, asked=False)
 
 
-def _two_columns(pair: Pair, sample: Sample) -> Candidate:
+def _two_columns(pair: ColumnPair, sample: Sample) -> ColumnChoice:
     x, y = _values(sample[pair.x]), _values(sample[pair.y])
     points = x.astype(complex)
     points.imag = y
@@ -153,8 +157,10 @@ def _two_columns(pair: Pair, sample: Sample) -> Candidate:
     degrees = pair.degrees or lettered
     if degrees:
         axes = _angle_axis(pair.x, False, sample), _angle_axis(pair.y, True, sample)
-        if bool(axes[0].sixtieths) != bool(axes[1].sixtieths):  # a lone "min" is a time or a least
-            axes = replace(axes[0], sixtieths=()), replace(axes[1], sixtieths=())
+        if bool(axes[0].minutes_seconds) != bool(
+            axes[1].minutes_seconds
+        ):  # a lone "min" is a time or a minimum
+            axes = replace(axes[0], minutes_seconds=()), replace(axes[1], minutes_seconds=())
     else:
         axes = Axis(pair.x, None), Axis(pair.y, None)
     filled = [[not is_blank(cell) for cell in sample[name]] for name in pair[:2]]
@@ -162,13 +168,13 @@ def _two_columns(pair: Pair, sample: Sample) -> Candidate:
         not _mostly(np.isfinite(values[np.array(rows, bool)]), empty=True)
         for values, rows in zip((x, y), filled)
     )
-    plainness = (_WHOLE, _WORD, _JOINED)[pair.match] if pair.alike else _UNLIKE
-    if not pair.alike and any(axis.sixtieths or axis.negative for axis in axes):
-        plainness = _WORD
-    elif plainness == _WORD and pair.is_lettered and not (degrees or names.is_place_name(pair.x)):
-        plainness = _JOINED
-    one = Candidate(TwoColumns(pair, *axes), points, plainness, degrees, is_text=is_text)
-    if pair.could_be_sizes and not lettered and not _is_a_region(one.found):
+    name_rank = (_WHOLE, _WORD, _JOINED)[pair.match] if pair.alike else _UNLIKE
+    if not pair.alike and any(axis.minutes_seconds or axis.negative for axis in axes):
+        name_rank = _WORD
+    elif name_rank == _WORD and pair.is_x_and_y and not (degrees or names.is_place_name(pair.x)):
+        name_rank = _JOINED
+    one = ColumnChoice(TwoColumns(pair, *axes), points, name_rank, degrees, is_text=is_text)
+    if pair.could_be_sizes and not lettered and not _look_like_positions(one.found):
         return replace(one, doubt="a length and a width")
     return replace(one, doubt="quantities") if pair.could_be_quantities else one
 
@@ -176,7 +182,7 @@ def _two_columns(pair: Pair, sample: Sample) -> Candidate:
 def _angle_axis(name: str, is_latitude: bool, sample: Sample) -> Axis:
     fields, values = list(sample), _values(sample[name])
     values = values[np.isfinite(values)]
-    parts = names.sixtieths(name, fields)
+    parts = names.minutes_seconds(name, fields)
     if (values % 1).any() or any((_values(sample[part]) > 60).any() for part in parts):
         parts = []
     sides = {"N", "S", "NORTH", "SOUTH"} if is_latitude else {"E", "W", "EAST", "WEST"}
@@ -185,33 +191,33 @@ def _angle_axis(name: str, is_latitude: bool, sample: Sample) -> Axis:
         shown = {str(cell).strip().upper() for cell in sample[after] if not is_blank(cell)}
         if shown and shown <= sides and names.is_hemisphere_name(after):
             letters = after
-    # Values that have their sign already are not turned again.
+    # Values that have their sign already are not negated again.
     negative = names.says_negative(name, latitude=is_latitude) and _mostly(values >= 0)
     return Axis(name, is_latitude, tuple(parts), letters, negative)
 
 
-def _single_columns(sample: Sample, *, asked: bool) -> Iterator[Candidate]:
+def _single_columns(sample: Sample, *, asked: bool) -> Iterator[ColumnChoice]:
     for name in wkt_columns(sample):
         matches = (WKT.match(str(cell)) for cell in sample[name])
         vertices = (match and _VERTEX.search(match[2]) for match in matches)
         pairs = [_values(vertex.groups() if vertex else (None, None)) for vertex in vertices]
         points = np.array([complex(*pair) for pair in pairs], complex)
-        plainness = _USUAL_WKT if names.is_wkt_name(name) else _OTHER_WKT
-        yield Candidate(WktColumn(name, first_srid(sample[name])), points, plainness)
+        name_rank = _USUAL_WKT if names.is_wkt_name(name) else _OTHER_WKT
+        yield ColumnChoice(WktColumn(name, first_srid(sample[name])), points, name_rank)
     for name, cells in sample.items():
         texts = [cell for cell in cells if isinstance(cell, str) and not is_blank(cell)]
-        found = [both for text in texts if not readings(text) and (both := couple(text))]
+        found = [both for text in texts if not readings(text) and (both := parse_coordinates(text))]
         is_named = asked or names.is_place_name(name)
         if not found or (2 * len(found) <= len(texts) and not is_named):
             continue
         first, second = np.array([one[:2] for one in found]).T
         degrees = _mostly((abs(first) <= 360) & (abs(second) <= 360))
         x_first = names.says_x_first(name) or (degrees and _mostly(abs(first) > 90))
-        holder = OneColumn(name, x_first)
-        points = np.array([holder.point(cell) for cell in cells], complex)
-        one = Candidate(holder, points, _COUPLE, degrees and not names.says_xy(name))
+        position = OneColumn(name, x_first)
+        points = np.array([position.point(cell) for cell in cells], complex)
+        one = ColumnChoice(position, points, _ONE_COLUMN, degrees and not names.says_xy(name))
         is_shown = any(each.x_first is not None for each in found)
-        if is_shown or (degrees and _is_a_region(one.found)):
+        if is_shown or (degrees and _look_like_positions(one.found)):
             yield replace(one, says_degrees=degrees)
         elif is_named:
             is_fine = _mostly(one.found != one.found.round(1))
@@ -219,26 +225,26 @@ def _single_columns(sample: Sample, *, asked: bool) -> Iterator[Candidate]:
 
 
 def _values(cells: Sequence[object]) -> Floats:
-    """Near enough to judge by: a number that reads two ways is taken as the smaller."""
+    """Read cells roughly, to judge a column by. An ambiguous number takes its smaller value."""
 
     def value(cell: object) -> float:
         if not isinstance(cell, str):
             return float(cell) if is_numeral(cell) else np.nan  # type: ignore[arg-type]
         if found := readings(cell):
             return min(found.values(), key=abs)
-        return written.degrees if (written := angle(cell)) else np.nan
+        return written.degrees if (written := parse_angle(cell)) else np.nan
 
     values = np.array([value(cell) for cell in cells], float)
     return np.where(np.isfinite(values), values, np.nan)
 
 
 def _is_marked_angle(text: str) -> bool:
-    found = angle(text)
+    found = parse_angle(text)
     return found is not None and (found.is_latitude is not None or "°" in text)
 
 
-def _is_a_region(points: Points) -> bool:
-    """Whether values are too fine, or too close for their size, to be the sizes of things."""
+def _look_like_positions(points: Points) -> bool:
+    """Tell whether values are too precise, or too close together, to be the sizes of things."""
     if not len(points) or _mostly(abs(points - points.round(3)) > 1e-9):
         return True
     middle = complex(np.median(points.real), np.median(points.imag))
@@ -246,7 +252,7 @@ def _is_a_region(points: Points) -> bool:
     return is_close and abs(middle.imag) > 20 and _mostly(points != points.round())
 
 
-def _agree(shapes: Candidate, degrees: Candidate) -> bool:
+def _agree(shapes: ColumnChoice, degrees: ColumnChoice) -> bool:
     gaps = abs(shapes.points - degrees.points)
     return shapes.fits_degrees and _mostly(gaps[np.isfinite(gaps)] < 0.5)
 

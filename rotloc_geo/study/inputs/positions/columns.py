@@ -1,4 +1,4 @@
-"""The three ways in which a table's columns hold positions, and how each is read."""
+"""Read positions from two columns, from one column with both coordinates, or from WKT."""
 
 from __future__ import annotations
 
@@ -9,59 +9,59 @@ import numpy as np
 
 from ....solver.arrays import Floats, Points
 from ..numerals import is_blank, to_numbers
-from ..screening import Screen
-from .names import Pair
-from .notation import angle, couple
+from ..screening import RowChecker
+from .names import ColumnPair
+from .notation import parse_angle, parse_coordinates
 
 _NOWHERE = complex(np.nan, np.nan)
 
 
 @dataclass(frozen=True)
 class Axis:
-    """One coordinate, with any columns beside it that complete an angle."""
+    """The column of one coordinate, with any columns beside it that complete an angle."""
 
     name: str
     is_latitude: bool | None  # None where it cannot be an angle
-    sixtieths: tuple[str, ...] = ()  # minutes, then seconds
+    minutes_seconds: tuple[str, ...] = ()  # minutes, then seconds
     letters: str | None = None  # the column of N and S, or of E and W
     negative: bool = False  # whether it counts west or south
 
     @property
     def columns(self) -> list[str]:
-        return [self.name, *self.sixtieths, *filter(None, [self.letters])]
+        return [self.name, *self.minutes_seconds, *filter(None, [self.letters])]
 
     def __str__(self) -> str:
         side = " as degrees south" if self.is_latitude else " as degrees west"
         return " with ".join(map(repr, self.columns)) + (side if self.negative else "")
 
-    def read(self, screen: Screen, decimal: str) -> Floats:
-        cells = screen.table.columns[self.name]
-        values, foreign = to_numbers(screen.table, self.name, decimal)
+    def read(self, checker: RowChecker, decimal: str) -> Floats:
+        cells = checker.table.columns[self.name]
+        values, unreadable = to_numbers(checker.table, self.name, decimal)
         if self.negative:
             values = -values
-        if self.is_latitude is not None and foreign.any():
-            values, crossed = values.copy(), np.zeros_like(foreign)
-            for row in np.flatnonzero(foreign):
-                if found := angle(str(cells[row])):
-                    is_turned = self.negative and found.is_latitude is None
-                    values[row], foreign[row] = found.degrees * (-1 if is_turned else 1), False
+        if self.is_latitude is not None and unreadable.any():
+            values, crossed = values.copy(), np.zeros_like(unreadable)
+            for row in np.flatnonzero(unreadable):
+                if found := parse_angle(str(cells[row])):
+                    is_negated = self.negative and found.is_latitude is None
+                    values[row], unreadable[row] = found.degrees * (-1 if is_negated else 1), False
                     crossed[row] = found.is_latitude not in (None, self.is_latitude)
             other = "longitude" if self.is_latitude else "latitude"
-            screen.reject(
+            checker.reject(
                 crossed, f"{self.name!r} is a {other} (see --x-field and --y-field) by its letter"
             )
-        screen.check(self.name, values, foreign)
-        for place, name in enumerate(self.sixtieths, 1):
-            values = values + np.copysign(screen.numbers(name) / 60**place, values)
+        checker.check(self.name, values, unreadable)
+        for place, name in enumerate(self.minutes_seconds, 1):
+            values = values + np.copysign(checker.numbers(name) / 60**place, values)
         if self.letters:
-            sides = [str(cell).strip().upper()[:1] for cell in screen.table.columns[self.letters]]
+            sides = [str(cell).strip().upper()[:1] for cell in checker.table.columns[self.letters]]
             values = np.where(np.isin(sides, ("S", "W")), -abs(values), values)
         return values
 
 
 @dataclass(frozen=True)
 class TwoColumns:
-    pair: Pair
+    pair: ColumnPair
     x: Axis
     y: Axis
 
@@ -72,9 +72,9 @@ class TwoColumns:
     def __str__(self) -> str:
         return f"x from {self.x}, y from {self.y}"
 
-    def read(self, screen: Screen, decimal: str) -> Points:
-        points = self.x.read(screen, decimal).astype(complex)
-        points.imag = self.y.read(screen, decimal)
+    def read(self, checker: RowChecker, decimal: str) -> Points:
+        points = self.x.read(checker, decimal).astype(complex)
+        points.imag = self.y.read(checker, decimal)
         return points
 
 
@@ -92,22 +92,22 @@ class OneColumn:
         return f"{order} from {self.name!r}"
 
     def point(self, cell: object) -> complex:
-        found = couple(cell) if isinstance(cell, str) else None
+        found = parse_coordinates(cell) if isinstance(cell, str) else None
         if found is None:
             return _NOWHERE
         x_first = self.x_first if found.x_first is None else found.x_first
         return complex(*found[:2]) if x_first else complex(found.second, found.first)
 
-    def read(self, screen: Screen, decimal: str) -> Points:
-        cells = screen.table.columns[self.name]
+    def read(self, checker: RowChecker, decimal: str) -> Points:
+        cells = checker.table.columns[self.name]
         points = np.array([self.point(cell) for cell in cells], complex)
-        foreign = np.isnan(points)
-        foreign[foreign] = [not is_blank(cell) for cell in cells[foreign]]
-        screen.check(self.name, abs(points), foreign, "two coordinates")
+        unreadable = np.isnan(points)
+        unreadable[unreadable] = [not is_blank(cell) for cell in cells[unreadable]]
+        checker.check(self.name, abs(points), unreadable, "two coordinates")
         # GeoJSON's lists start with the longitude, and other programs' with the latitude.
         is_list = not np.isnan(points).all() and str(cells[np.isnan(points).argmin()])[0] == "["
         if is_list and not self.x_first and re.search("coord|geom", self.name.lower()):
-            screen.remarks.append(
+            checker.remarks.append(
                 f"{self.name!r} was read as [latitude, longitude]. Rename it lat_lon to confirm "
                 "that, or lon_lat for the other order."
             )

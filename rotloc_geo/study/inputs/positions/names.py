@@ -1,4 +1,4 @@
-"""What the names of columns say about coordinates."""
+"""Recognise the names of coordinate columns, in several languages."""
 
 from __future__ import annotations
 
@@ -51,7 +51,9 @@ _JOINED = (re.compile(r"longitude|long|lon|lng"), re.compile(r"latitude|lat"))
 WHOLE, WORD, JOINED = range(3)
 
 
-class Pair(NamedTuple):
+class ColumnPair(NamedTuple):
+    """The names of two columns that could hold x and y."""
+
     x: str
     y: str
     degrees: bool  # whether the names say longitude and latitude
@@ -70,14 +72,14 @@ class Pair(NamedTuple):
         return not self.degrees and bool(found & _QUANTITIES) and not found & _PLACES
 
     @property
-    def is_lettered(self) -> bool:
+    def is_x_and_y(self) -> bool:
         """Whether the names are X and Y, which do not say which way each runs."""
         found = {*_words(self.x), *_words(self.y)}
         return not self.degrees and all(word[0] in "xyc" for word in found & (_XS | _YS))
 
 
-def coordinate_pairs(fields: Iterable[str]) -> list[Pair]:
-    """Every two columns whose names could be those of coordinates."""
+def coordinate_pairs(fields: Iterable[str]) -> list[ColumnPair]:
+    """List every pair of columns whose names could be those of coordinates."""
     names, pairs = list(fields), []
     for degrees, vocabularies in ((True, (_LONGITUDES, _LATITUDES)), (False, (_XS, _YS))):
         xs, ys = (
@@ -85,7 +87,7 @@ def coordinate_pairs(fields: Iterable[str]) -> list[Pair]:
             for known in vocabularies
         )
         pairs += [
-            Pair(x, y, degrees, WORD if xs[x] or ys[y] else WHOLE, xs[x] == ys[y])
+            ColumnPair(x, y, degrees, WORD if xs[x] or ys[y] else WHOLE, xs[x] == ys[y])
             for x, y in product(xs, ys)
             if x != y
         ]
@@ -95,7 +97,9 @@ def coordinate_pairs(fields: Iterable[str]) -> list[Pair]:
     )
     found = {pair[:2] for pair in pairs}
     joined = [(lons[rest], lats[rest]) for rest in lons if rest in lats]
-    return pairs + [Pair(x, y, True, JOINED) for x, y in joined if x != y and (x, y) not in found]
+    return pairs + [
+        ColumnPair(x, y, True, JOINED) for x, y in joined if x != y and (x, y) not in found
+    ]
 
 
 def is_wkt_name(name: str) -> bool:
@@ -107,7 +111,7 @@ def is_place_name(name: str) -> bool:
 
 
 def says_x_first(name: str) -> bool:
-    """For a column that holds both coordinates."""
+    """Tell whether the name of a column with both coordinates puts x before y."""
     return says_xy(name) or bool(re.search("(lon|lng).*lat", name.lower()))
 
 
@@ -120,19 +124,19 @@ def says_xy(name: str) -> bool:
 
 
 def is_hemisphere_name(name: str) -> bool:
-    """Not a column such as "side of street", which holds the same letters."""
+    """Tell a column of hemispheres from one such as "side of street", with the same letters."""
     return bool(re.search(r"lat|lon|lng|hem|^(ns|ew)$|^column", "".join(_words(name))))
 
 
 def says_negative(name: str, *, latitude: bool) -> bool:
-    """Whether a header counts degrees west or south."""
+    """Tell whether a header says that its degrees are counted west or south."""
     away, towards = (_SOUTHS, _NORTHS) if latitude else (_WESTS, _EASTS)
     found = set(_words(re.sub(r"['’]s\b|\bw/", "", name)))
     return bool(found & away) and not found & towards
 
 
-def sixtieths(name: str, fields: Sequence[str]) -> list[str]:
-    """The columns of minutes and of seconds that follow one of degrees."""
+def minutes_seconds(name: str, fields: Sequence[str]) -> list[str]:
+    """List the columns of minutes and of seconds that follow a column of degrees."""
     after, found = fields[fields.index(name) + 1 :], []
     for field, unit in zip(after, ("m|min|mins|minutes?|minuten", "s|sec|secs|seconds?|sek")):
         if not re.fullmatch(unit, (_words(field) or ("",))[-1]):
@@ -142,7 +146,7 @@ def sixtieths(name: str, fields: Sequence[str]) -> list[str]:
 
 
 def _rest(name: str, known: frozenset[str]) -> tuple[str, ...] | None:
-    """The name's other words, if it has a known one."""
+    """Return the name's other words if it has a known word, or else None."""
     found = _words(name)
     if "".join(found) in known:
         return ()

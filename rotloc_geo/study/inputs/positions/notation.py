@@ -1,4 +1,4 @@
-"""Positions written as text: angles, two coordinates in one cell, and WKT."""
+"""Parse positions that are written as text: angles, two coordinates in one cell, and WKT."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ....errors import InputError
 from ...frontend import Column, Table
-from ..numerals import is_blank, name_rows, tidied
+from ..numerals import is_blank, name_rows, normalised
 from .names import is_wkt_name
 
 WKT = re.compile(
@@ -43,15 +43,15 @@ class Angle(NamedTuple):
     is_latitude: bool | None  # as its hemisphere letter shows
 
 
-class Couple(NamedTuple):
+class Coordinates(NamedTuple):
     first: float
     second: float
     x_first: bool | None = None  # where the cell itself shows the order
 
 
-def angle(text: str) -> Angle | None:
-    """Decimal degrees, or degrees with minutes and perhaps seconds, with a sign or a letter."""
-    plain = tidied(text[:_LONGEST]).translate(_MARKS).replace("''", '"')
+def parse_angle(text: str) -> Angle | None:
+    """Parse decimal degrees, or degrees, minutes and perhaps seconds, with a sign or a letter."""
+    plain = normalised(text[:_LONGEST]).translate(_MARKS).replace("''", '"')
     found = _ANGLE.fullmatch(_SIDES.sub(lambda word: word[0][0], plain))
     if not found or (found["before"] and found["after"]):
         return None
@@ -75,30 +75,30 @@ def angle(text: str) -> Angle | None:
     return Angle(-size if is_negative else size, letter in "ns" if letter else None)
 
 
-def couple(text: str) -> Couple | None:
-    """Two coordinates, alone or with brackets or an address around them."""
+def parse_coordinates(text: str) -> Coordinates | None:
+    """Parse two coordinates, alone or with brackets or an address around them."""
     if plain := _PLAIN.fullmatch(text):
-        return Couple(float(plain[1]), float(plain[2]))
+        return Coordinates(float(plain[1]), float(plain[2]))
     if WKT.match(text):
         return None
-    text = tidied(text if len(text) < _LONGEST else text[-_LONGEST:])
+    text = normalised(text if len(text) < _LONGEST else text[-_LONGEST:])
     labelled = {label[:2] == "la": float(value) for label, value in _LABEL.findall(text)}
     if len(labelled) == 2:
-        return Couple(labelled[False], labelled[True], True)
+        return Coordinates(labelled[False], labelled[True], True)
     if '"coordinates"' in text and '"point"' not in text:
         return None
     for inner in (text, *_BRACKETED.findall(text)[::-1], text.rpartition(":")[2]):
         if found := _halves(inner.strip()):
             return found._replace(x_first=True) if '"coordinates"' in text else found
     among = _AMONG_WORDS.findall(text)
-    return Couple(float(among[0][0]), float(among[0][1])) if len(among) == 1 else None
+    return Coordinates(float(among[0][0]), float(among[0][1])) if len(among) == 1 else None
 
 
-def _halves(text: str) -> Couple | None:
-    """The text as two angles, if it can be cut into them in one way only."""
+def _halves(text: str) -> Coordinates | None:
+    """Split the text into two angles, if that can be done in exactly one way."""
     if len(text) > 80:
         return None
-    # One mark is more likely to part the two than another, which may then be a decimal comma.
+    # The likelier separators come first, as a comma may also be a decimal mark.
     for gap in (r" ?[;/|] ?", r" ?, ", r",", r" "):
         found = set()
         for cut in re.finditer(gap, text):
@@ -112,9 +112,9 @@ def _halves(text: str) -> Couple | None:
             ):
                 continue
             if one.is_latitude is None and other.is_latitude is None:
-                found.add(Couple(one.degrees, other.degrees))
+                found.add(Coordinates(one.degrees, other.degrees))
             elif {one.is_latitude, other.is_latitude} == {True, False}:
-                found.add(Couple(one.degrees, other.degrees, other.is_latitude))
+                found.add(Coordinates(one.degrees, other.degrees, other.is_latitude))
         if found:
             return found.pop() if len(found) == 1 else None
     return None
@@ -124,11 +124,11 @@ def _coordinate(text: str) -> Angle | None:
     if re.fullmatch(r"[+-]?\d{1,9}(?:\.\d+)?(?:e-?\d\d?)?", text):
         value = float(text)
         return Angle(value, None) if math.isfinite(value) else None
-    return angle(text)
+    return parse_angle(text)
 
 
 def wkt_columns(sample: Mapping[str, Sequence[object]]) -> list[str]:
-    """Those with a usual name come first, and need only one shape. Others must be mostly shapes."""
+    """List the columns of WKT. One shape is enough under a usual name; others need a majority."""
     usual, others = [], []
     for name, cells in sample.items():
         filled = [cell for cell in cells if isinstance(cell, str) and not is_blank(cell)]

@@ -1,4 +1,4 @@
-"""Positions that a known mishap explains. One that is merely remote is a place like any other."""
+"""Find outlying positions that a known mistake explains. A merely remote place is kept."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ....solver.arrays import Floats, Mask, Points
 from ...frontend import Crs
 from ...geography.crs import in_degrees, unit_size
 from ...geography.geodesy import RADIUS, separation
-from ..screening import Screen
+from ..screening import RowChecker
 
 _NINES = (99, 999, 9999, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999)
 _NO_DATA = np.array(sorted({
@@ -16,14 +16,14 @@ _NO_DATA = np.array(sorted({
     888, 8888, 32_767, 32_768, 2**31 - 1, 2**31,
 }))  # fmt: skip
 _HUGE = 1e20
-_MOST = 10_000  # points from which the bulk of the data is judged
+_MOST = 10_000  # the most points used to estimate the middle and the spread
 _BEYOND_A_PLANE = 30  # degrees
 
 
-def screen_strays(screen: Screen, points: Points, weights: Floats, crs: Crs | None) -> None:
-    """`rows` gives each point's row, and `weights` each row's weight."""
-    live, degrees, of_rows = screen.usable[screen.point_rows], in_degrees(crs), screen.rows_of
-    # In degrees, or at least of their size, whatever the CRS's unit.
+def check_no_data(checker: RowChecker, points: Points, weights: Floats, crs: Crs | None) -> None:
+    """Refuse or warn of no-data values, (0, 0) and impossible degrees. `weights` are by row."""
+    live, degrees, of_rows = checker.usable[checker.point_rows], in_degrees(crs), checker.rows_of
+    # One unit of the CRS in degrees, or in the length of a degree on the ground.
     unit = 1.0 if crs is None else float(np.degrees(unit_size(crs) / (1 if degrees else RADIUS)))
     zero, marked = live & (points == 0), live & _is_no_data(points)
     impossible = (
@@ -31,7 +31,7 @@ def screen_strays(screen: Screen, points: Points, weights: Floats, crs: Crs | No
     )
     odd = zero | marked | impossible
     if degrees:
-        screen.suspect(
+        checker.suspect(
             of_rows(_stray_longitudes(points, live & ~odd, unit)) & (weights > 0),
             "the longitude is beyond 180° and far from the others",
         )
@@ -45,25 +45,25 @@ def screen_strays(screen: Screen, points: Points, weights: Floats, crs: Crs | No
         far = (gaps > 20 * extent) & (extent > 0)
     else:
         far = gaps > min(10 * extent, 0.2 / unit) if extent else gaps > 0.2 / unit
-        # The data of a country may lie all round the point, which is yet far out at sea.
+        # The data of a country may lie all round (0, 0), although that is far out at sea.
         far |= zero & degrees & (len(sound) > 3) & (abs(sound).min() > 4 / unit)
         far &= zero | (gaps > 2 * extent) | (impossible & marked)
 
     weighted = weights > 0
-    screen.reject(of_rows(far & impossible & marked), "the position is a no-data value")
+    checker.reject(of_rows(far & impossible & marked), "the position is a no-data value")
     if 2 * impossible.sum() < live.sum():
-        screen.reject(of_rows(far & impossible), "the position is not on Earth")
-    screen.suspect(of_rows(far & marked) & weighted, "the position is a no-data value")
-    screen.suspect(
+        checker.reject(of_rows(far & impossible), "the position is not on Earth")
+    checker.suspect(of_rows(far & marked) & weighted, "the position is a no-data value")
+    checker.suspect(
         of_rows(far & zero) & weighted, "the position is (0, 0), as of a failed geocode,"
     )
 
 
-def screen_slips(
-    screen: Screen, points: Points, weights: Floats, crs: Crs, *, grouped: bool
+def check_signs_and_order(
+    checker: RowChecker, points: Points, weights: Floats, crs: Crs, *, grouped: bool
 ) -> None:
-    """Far points that would lie among the rest with another sign, or with x and y exchanged."""
-    live = (screen.usable & (weights > 0))[screen.point_rows] & (points != 0)
+    """Warn of far points that would lie among the rest with another sign or x and y swapped."""
+    live = (checker.usable & (weights > 0))[checker.point_rows] & (points != 0)
     some = points[live][:: live.sum() // _MOST + 1]
     if len(some) < 4:
         return
@@ -80,24 +80,24 @@ def screen_slips(
     lonlat = crs.to_lonlat(np.append(there, middle))
     with np.errstate(invalid="ignore"):
         angles = np.nan_to_num(separation(lonlat[:-1], lonlat[-1]), nan=180)
-    # Across the antimeridian, the other sign is next door.
+    # Across the antimeridian, points with opposite signs are neighbours.
     is_apart = angles > (_BEYOND_A_PLANE if abs(lonlat[-1].real) > 165 else 0)
     for fault, images in (
         ("a minus sign seems lost or added", (-there.conj(), there.conj(), -there)),
         ("the coordinates seem swapped", (1j * there.conj(),)),
     ):
         fits = np.any([abs(image - middle) < reach for image in images], axis=0) & is_apart
-        hopeless = screen.rows_of(far[fits & (angles > _BEYOND_A_PLANE) & (not grouped)])
-        screen.suspect(hopeless, fault)
-        if (slipped := screen.rows_of(far[fits]) & ~hopeless).any():
-            screen.suspicions.append(
-                f"In {screen.named(slipped)} {fault}: the position is far from the rest, and would "
-                "else be among them. It counts as written, so correct it if it is wrong."
+        too_far = checker.rows_of(far[fits & (angles > _BEYOND_A_PLANE) & (not grouped)])
+        checker.suspect(too_far, fault)
+        if (mistyped := checker.rows_of(far[fits]) & ~too_far).any():
+            checker.suspicions.append(
+                f"In {checker.named(mistyped)} {fault}: the position is far from the rest, and "
+                "would else be among them. It counts as written, so correct it if it is wrong."
             )
 
 
 def _stray_longitudes(points: Points, sound: Mask, unit: float) -> Mask:
-    """A few longitudes beyond 180° that lie far from the rest, such as 287 typed for 2.87.
+    """Mark a few longitudes beyond 180° that lie far from the rest, such as 287 typed for 2.87.
 
     Where longitudes run from 0 to 360, those beyond 180° are many, or lie next to the others.
     """
