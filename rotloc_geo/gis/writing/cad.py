@@ -1,4 +1,4 @@
-"""All the layers as one DXF drawing, in the working plane's CRS, as CAD knows no other kind."""
+"""Write all layers as one DXF drawing. It is in the plane's projected CRS, as CAD needs."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def write_drawing(study: Study, layers: Mapping[str, Layer], path: Path) -> None
     document.header.custom_vars.append("CRS", one_line(crs.name[:250]) if crs else "none")
     document.header["$PDMODE"] = 34  # a cross in a circle, as a bare point is hard to see
 
-    def carried(pairs: Any) -> Any:
+    def transformed(pairs: Any) -> Any:
         points = pairs @ (1, 1j)
         if source and crs and source.wkt != crs.wkt:
             points = crs.from_lonlat(source.to_lonlat(points))
@@ -61,7 +61,7 @@ def write_drawing(study: Study, layers: Mapping[str, Layer], path: Path) -> None
         entry = document.layers.add(layer.name, color=LAYERS[layer.name].cad_colour)
         if layer.is_guide:
             entry.off()
-        shapes = shapely.transform(shapely.from_wkb(np.array(layer.geometry, object)), carried)
+        shapes = shapely.transform(shapely.from_wkb(np.array(layer.geometry, object)), transformed)
         boxes.append(shapely.total_bounds(shapes))
         _draw(space, layer, shapes)
     low, high = np.nanmin(boxes, axis=0)[:2], np.nanmax(boxes, axis=0)[2:]

@@ -19,7 +19,7 @@ from .fields import find_field
 from .non_data_rows import cad_fields, cad_places, check_headers
 from .packed import PackedText
 from .positions.axes_and_zones import axes_in_order, in_one_zone, zone_field
-from .positions.choice import ColumnChoice, PositionColumns, choose_columns
+from .positions.choice import ColumnChoice, PositionReader, choose_columns
 from .positions.columns import TwoColumns, WktColumn
 from .positions.notation import check_srid
 from .positions.outliers import check_no_data, check_signs_and_order
@@ -77,42 +77,42 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
         )
     )
     chosen, crs = _position_columns(source, reading, engine)
-    position = chosen.position if chosen else None
+    reader = chosen.reader if chosen else None
     is_flat = crs is None or is_projected(crs)
-    zone = zone_field(source.fields, crs) if is_flat and isinstance(position, TwoColumns) else None
+    zone = zone_field(source.fields, crs) if is_flat and isinstance(reader, TwoColumns) else None
     wanted = [name for name in (weight, group, id_field, zone) if name]
-    table = _read(source, wanted, position, crs, engine)
+    table = _read(source, wanted, reader, crs, engine)
 
     checker = RowChecker(table, reading)
     rows, count = checker.point_rows, len(table.fids)
-    if position is None or isinstance(position, WktColumn):
+    if reader is None or isinstance(reader, WktColumn):
         points = np.asarray(table.points)
         is_finite = (abs(points.real) < LARGEST) & (abs(points.imag) < LARGEST)
         checker.reject(checker.rows_of(~is_finite), "the geometry is null, empty or not finite")
     else:
-        points = position.read(checker, reading.decimal)
-    if isinstance(position, TwoColumns):
-        check_headers(checker, *position.pair[:2])
+        points = reader.read(checker, reading.decimal)
+    if isinstance(reader, TwoColumns):
+        check_headers(checker, *reader.pair[:2])
     weights = checker.numbers(weight) if weight else np.ones(count)
     if table.owners is None and not cad_fields(source.fields):
-        used = [weight, *(position.columns if position else ())]
+        used = [weight, *(reader.columns if reader else ())]
         check_totals(
             checker,
             points,
             weights if weight else None,
             lambda: _label_columns(source, used),
-            is_table=position is not None,
+            is_table=reader is not None,
         )
     labels = checker.labels(group) if group else None
 
     check_no_data(checker, points, weights, crs)
-    if is_flat and isinstance(position, TwoColumns):
+    if is_flat and isinstance(reader, TwoColumns):
         points = in_one_zone(checker, points, crs, zone)
     if crs is not None and checker.usable.any():
-        pair = position.pair if isinstance(position, TwoColumns) and not reading.x_field else None
+        pair = reader.pair if isinstance(reader, TwoColumns) and not reading.x_field else None
         in_order = not is_flat or axes_in_order(checker, points, crs, pair)
-        if not in_order and isinstance(position, TwoColumns):
-            points, position = 1j * points.conj(), replace(position, x=position.y, y=position.x)
+        if not in_order and isinstance(reader, TwoColumns):
+            points, reader = 1j * points.conj(), replace(reader, x=reader.y, y=reader.x)
         check_signs_and_order(checker, points, weights, crs, grouped=bool(group))
     doubts = [*_column_doubts(chosen), *checker.suspicions]
     with suspecting(doubts):
@@ -132,7 +132,7 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
             "walls or outlines, leave them out with --where."
         )
     description = f"weighted by {weight!r}" if weight else "no weight field, so each has weight 1"
-    description += f"; {position}" if position else ""
+    description += f"; {reader}" if reader else ""
     groups = [places] if labels is None else _split(places, labels[places.rows])
     warnings = [*table.warnings, *skipped, *checker.remarks, *doubts]
     return Survey(groups, count, ids[~kept], description, warnings, table.dimensions)
@@ -163,8 +163,8 @@ def _position_columns(
         return None, crs
     degrees = in_degrees(crs)
     chosen = choose_columns(source.fields, source.sample(), reading, degrees)
-    if isinstance(chosen.position, WktColumn) and chosen.position.srid:
-        return chosen, stated_crs(engine.crs(f"EPSG:{chosen.position.srid}"), reading, engine)
+    if isinstance(chosen.reader, WktColumn) and chosen.reader.srid:
+        return chosen, stated_crs(engine.crs(f"EPSG:{chosen.reader.srid}"), reading, engine)
     if chosen.says_degrees and not reading.src_crs and not degrees:
         return chosen, parse_crs("EPSG:4326", "--src-crs", engine)
     return chosen, crs or stated_crs(source.crs, reading, engine)
@@ -173,7 +173,7 @@ def _position_columns(
 def _column_doubts(chosen: ColumnChoice | None) -> list[str]:
     if chosen is None or not chosen.doubt:
         return []
-    x, y = chosen.position.columns[:2]
+    x, y = chosen.reader.columns[:2]
     return [
         f"{x!r} and {y!r} were taken as the position, but they look like {chosen.doubt}. Name the "
         "coordinates with --x-field and --y-field."
@@ -181,21 +181,17 @@ def _column_doubts(chosen: ColumnChoice | None) -> list[str]:
 
 
 def _read(
-    source: Source,
-    fields: list[str],
-    position: PositionColumns | None,
-    crs: Crs | None,
-    engine: Engine,
+    source: Source, names: list[str], reader: PositionReader | None, crs: Crs | None, engine: Engine
 ) -> Table:
     degrees, cad = in_degrees(crs), cad_fields(source.fields)
-    wanted = dict.fromkeys([*fields, *cad, *(position.columns if position else ())])
-    table = source.read(list(wanted), points=position is None, degrees=degrees)
-    if isinstance(position, WktColumn):
-        shapes = table.columns[position.name]
+    wanted = dict.fromkeys([*names, *cad, *(reader.columns if reader else ())])
+    table = source.read(list(wanted), points=reader is None, degrees=degrees)
+    if isinstance(reader, WktColumn):
+        shapes = table.columns[reader.name]
         if isinstance(shapes, PackedText) and (points := shapes.plain_points()) is not None:
             table = replace(table, points=points, dimensions=[0])
         else:
-            check_srid(table, shapes, position.srid)
+            check_srid(table, shapes, reader.srid)
             table = engine.placed(table, shapes, degrees=degrees)
     return table.take(cad_places(table.columns)) if cad else table
 

@@ -97,7 +97,7 @@ def _probes(ring: Points) -> Points:
 def _without_hatches(
     rings: Sequence[Points], polygons: Sequence[Polygon]
 ) -> tuple[list[Points], list[Polygon]]:
-    """Drop each hatch that fills a closed line, as the line decides whether it is land or a hole."""
+    """Drop each hatch that fills a closed line, as the line decides if it is land or a hole."""
     boxes, areas = boxes_of(rings), np.array([ring_area(ring) for ring in rings])
 
     def copies(ring: Points) -> list[int]:

@@ -168,11 +168,8 @@ class Placement:
         x, y, places = vertices.real, vertices.imag, self._in_crs(vertices, crs)
         places = places[np.isfinite(places)]
         facing = places.real.clip(x.min(), x.max()) + 1j * places.imag.clip(y.min(), y.max())
-        return float(
-            _distances(
-                _vectors(np.append(_sample(vertices), facing), crs), self._place_vectors
-            ).min()
-        )
+        vectors = _vectors(np.append(_sample(vertices), facing), crs)
+        return float(_distances(vectors, self._place_vectors).min())
 
     def _distance_text(self, vertices: Points, counts: Ints, crs: Crs | None) -> str:
         """Describe the distance from the places to the nearest shape, for a message."""

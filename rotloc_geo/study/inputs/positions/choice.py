@@ -20,7 +20,7 @@ from .names import ColumnPair
 from .notation import WKT, first_srid, parse_angle, parse_coordinates, wkt_columns
 
 Sample = Mapping[str, Sequence[object]]
-PositionColumns = Union[TwoColumns, OneColumn, WktColumn]
+PositionReader = Union[TwoColumns, OneColumn, WktColumn]
 _VERTEX = re.compile(r"(-?\d[\d.]*) +(-?\d[\d.]*)")
 
 # How clearly the names of the columns say that they hold a position, the clearest first.
@@ -31,7 +31,7 @@ _USUAL_WKT, _WHOLE, _WORD, _JOINED, _UNLIKE, _OTHER_WKT, _ONE_COLUMN = range(7)
 class ColumnChoice:
     """Columns that could hold the position, with the evidence for and against them."""
 
-    position: PositionColumns
+    reader: PositionReader
     points: Points  # of the sampled rows; NaN where there is none
     name_rank: int
     says_degrees: bool = False  # whether it is known to be longitude and latitude
@@ -51,14 +51,14 @@ class ColumnChoice:
     @property
     def is_coarse(self) -> bool:
         """Whether an axis has only whole degrees, as counts do. Zeros may be failed geocodes."""
-        if not isinstance(self.position, TwoColumns) or self.position.x.minutes_seconds:
+        if not isinstance(self.reader, TwoColumns) or self.reader.x.minutes_seconds:
             return False
         axes = self.found.real, self.found.imag
         return self.has_crs and any(axis.any() and not (axis % 1).any() for axis in axes)
 
     @property
     def has_crs(self) -> bool:
-        if isinstance(self.position, WktColumn) and self.position.srid:
+        if isinstance(self.reader, WktColumn) and self.reader.srid:
             return True
         return self.says_degrees and self.fits_degrees
 
@@ -76,9 +76,9 @@ def choose_columns(
     else:
         chosen = _best(fields, sample, reading, degrees)
     is_flat = not degrees and (reading.src_crs or not chosen.says_degrees)
-    position = chosen.position
-    if isinstance(position, OneColumn) and is_flat and not names.says_y_first(position.name):
-        return replace(chosen, position=replace(position, x_first=True))
+    reader = chosen.reader
+    if isinstance(reader, OneColumn) and is_flat and not names.says_y_first(reader.name):
+        return replace(chosen, reader=replace(reader, x_first=True))
     return chosen
 
 
@@ -112,8 +112,8 @@ def _best(
     if chosen.name_rank == _USUAL_WKT:
         return chosen
     if not all(np.array_equal(one.points, chosen.points, equal_nan=True) for one in rivals):
-        columns = dict.fromkeys(name for one in (chosen, *rivals) for name in one.position.columns)
-        how = "the two with" if isinstance(chosen.position, TwoColumns) else "one as both"
+        columns = dict.fromkeys(name for one in (chosen, *rivals) for name in one.reader.columns)
+        how = "the two with" if isinstance(chosen.reader, TwoColumns) else "one as both"
         raise InputError(
             f"Several columns could hold the coordinates: {listed(columns)}. "
             f"Name {how} --x-field and --y-field."
@@ -157,9 +157,8 @@ def _two_columns(pair: ColumnPair, sample: Sample) -> ColumnChoice:
     degrees = pair.degrees or lettered
     if degrees:
         axes = _angle_axis(pair.x, False, sample), _angle_axis(pair.y, True, sample)
-        if bool(axes[0].minutes_seconds) != bool(
-            axes[1].minutes_seconds
-        ):  # a lone "min" is a time or a minimum
+        # A column "min" beside only one of the two is a time or a minimum.
+        if bool(axes[0].minutes_seconds) != bool(axes[1].minutes_seconds):
             axes = replace(axes[0], minutes_seconds=()), replace(axes[1], minutes_seconds=())
     else:
         axes = Axis(pair.x, None), Axis(pair.y, None)
@@ -213,9 +212,9 @@ def _single_columns(sample: Sample, *, asked: bool) -> Iterator[ColumnChoice]:
         first, second = np.array([one[:2] for one in found]).T
         degrees = _mostly((abs(first) <= 360) & (abs(second) <= 360))
         x_first = names.says_x_first(name) or (degrees and _mostly(abs(first) > 90))
-        position = OneColumn(name, x_first)
-        points = np.array([position.point(cell) for cell in cells], complex)
-        one = ColumnChoice(position, points, _ONE_COLUMN, degrees and not names.says_xy(name))
+        reader = OneColumn(name, x_first)
+        points = np.array([reader.point(cell) for cell in cells], complex)
+        one = ColumnChoice(reader, points, _ONE_COLUMN, degrees and not names.says_xy(name))
         is_shown = any(each.x_first is not None for each in found)
         if is_shown or (degrees and _look_like_positions(one.found)):
             yield replace(one, says_degrees=degrees)
