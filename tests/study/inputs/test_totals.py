@@ -132,7 +132,8 @@ def test_a_place_called_total_counts():
 )
 @pytest.mark.parametrize("weight", [None, "w"])
 def test_regular_layouts_hold_no_totals(points, weight):
-    found = study(pd.DataFrame(points, columns=["x", "y"]).assign(w=1), weight, src_crs="planar")
+    table = pd.DataFrame(points, columns=["x", "y"]).assign(w=1)
+    found = study(table, weight, src_crs="planar", bearing=0)  # else a lattice is warned of
     assert (found["n_features"], found["warnings"]) == (len(points), [])
 
 
