@@ -40,8 +40,7 @@ class AtCandidates:
 
     def best(self, span: Span) -> Optimum:
         order, bearings, costs = self.ranking(span)
-        site = self._plots[order[:1]]
-        return Optimum(float(bearings[0]), costs[:1], site, site[:, None].repeat(4, axis=1), 0.0)
+        return Optimum.without_ties(float(bearings[0]), costs[0], self._plots[order[:1]], 0.0)
 
     def place(self, bearings: Floats) -> Placement:
         costs, sites = zip(*map(self._cheapest, track(bearings)))

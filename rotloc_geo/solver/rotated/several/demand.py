@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 
 import numpy as np
 
 from ....progress import pulse
 from ...arrays import Floats, Ints, Points
+from ...travel.costs import GridCosts, grid_trips, on_grid
 from ..medians.median import tie_tolerance
 
 NO_SITES = np.empty(0, complex)
@@ -18,22 +18,9 @@ _LIGHTEST = 1e-250  # below this, a weight cannot be scaled to integer units
 _BLOCK = 1 << 16  # trips held at once
 
 
-def on_grid(points: Points, bearing: float) -> tuple[Floats, Floats]:
-    """Grid coordinates. Unlike a complex product, this rounds a point alike in every array."""
-    cos, sin = math.cos(math.radians(bearing)), math.sin(math.radians(bearing))
-    return points.real * cos - points.imag * sin, points.real * sin + points.imag * cos
-
-
 def trip_table(points: Points, sites: Points, bearing: float) -> Floats:
     """Return the length of every trip, with a row for each site."""
-    return _trips(*on_grid(points, bearing), *on_grid(sites, bearing))
-
-
-def _trips(x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> Floats:
-    across, along = x - site_x[:, None], y - site_y[:, None]
-    trips: Floats = np.abs(across, out=across)
-    trips += np.abs(along, out=along)
-    return trips
+    return GridCosts(points, sites, bearing).table(np.arange(len(sites)))
 
 
 def nearest(points: Points, sites: Points, bearing: float) -> tuple[Ints, Floats]:
@@ -50,7 +37,7 @@ def _nearest(x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> tuple[Ints
         for start in range(0, len(x), step):
             pulse()
             block = slice(start, start + step)
-            trips = _trips(x[block], y[block], site_x, site_y)
+            trips = grid_trips(x[block], y[block], site_x, site_y)
             least[block] = trips.min(axis=0)
             served_by[block] = count - ((trips == least[block]) * ranks).max(axis=0)
     return served_by, least

@@ -16,6 +16,7 @@ from ...arrays import Floats, Points
 from ...geometry.grid import ANY_BEARING, Span, fold
 from ...geometry.land import Land
 from ...problem import TIE, Optimum, Placement
+from ..centres import check_enough_plots
 from .catchments import Catchments
 from .curve import curve_sites
 from .demand import NO_SITES, Demand
@@ -215,9 +216,5 @@ def _region(plots: Points | None, land: Land | None, count: int) -> FeasibleRegi
     if plots is None:
         return FeasibleRegion() if land is None else LandRegion(land)
     distinct = np.unique(np.asarray(plots, complex))
-    if len(distinct) < count:
-        raise InputError(
-            f"There are fewer distinct allowed plots ({len(distinct)}) than sites asked for "
-            f"({count}). Lower --facilities, or add plots to --candidates."
-        )
+    check_enough_plots(len(distinct), count)
     return PlotRegion(distinct)

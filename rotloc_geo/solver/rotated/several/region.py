@@ -8,7 +8,8 @@ from ....progress import pulse
 from ...arrays import Floats, Ints, Mask, Points, run_indices
 from ...geometry.grid import meet, turn
 from ...geometry.land import Land
-from .demand import Demand, nearest, on_grid
+from ...travel.costs import on_grid
+from .demand import Demand, nearest
 
 _FEW_PLOTS = 400  # up to this many, all plots are trial sites
 _RUN = 64  # consecutive edges that share one bounding circle

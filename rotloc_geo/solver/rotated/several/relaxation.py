@@ -15,6 +15,7 @@ import numpy as np
 
 from ....progress import pulse
 from ...arrays import Floats, Ints, Mask
+from ...models.bound import lagrangian_bound
 from .candidate_set import CandidateSet, Columns
 from .demand import Demand
 from .interior import MasterProgramme, MasterSolution, solve_programme
@@ -22,7 +23,6 @@ from .local_search import Configuration, LocalSearch
 from .region import LandRegion
 
 _ROUNDS = 25
-_ROUNDING = 1e-11  # of the terms of a bound, which is taken off it
 _FIRST_RADIUS = 0.05  # of the box, as a share of each multiplier
 _LINKS = 1500  # a programme with fewer links is so small that a wider box costs little
 _FEW = 80  # up to this many columns, the linear programme takes them all
@@ -71,11 +71,8 @@ def relax(
         alive = np.flatnonzero(bounds < target)
         gains = np.full(len(bounds), -np.inf)
         gains[alive] = columns.gains(multipliers, alive)
-        most = float(gains.max(initial=0.0))
-        bound = float(
-            multipliers.sum() - count * most - _ROUNDING * (abs(multipliers).sum() + count * most)
-        )
-        bounds[alive] = np.maximum(bounds[alive], bound + (most - gains[alive]) * (1 - _ROUNDING))
+        bound, if_open = lagrangian_bound(multipliers, gains[alive], count, repeats=True)
+        bounds[alive] = np.maximum(bounds[alive], if_open)
         rise = bound - best
         if rise > 0:
             best, box.centre = bound, multipliers
@@ -87,7 +84,7 @@ def relax(
             negligible = max(0.3 * (target - solved.value), 3 * _PRECISION * target)
             if headroom < negligible and not binds.any():
                 break
-            overlooked = count * (most - max(gains[core].max(), 0.0))
+            overlooked = count * (gains.max(initial=0.0) - gains[core].max(initial=0.0))
             if overlooked <= max(rise, _PRECISION * target):
                 box.radius *= np.where(binds, 4.0, 1.0)
             else:
