@@ -20,7 +20,7 @@ from .wording import without_paths
 _PROGRESS_SECONDS = 0.1  # seconds between two reports of progress in one stage
 
 
-def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
+def work(step: str, folder: Path, limits: Limits, pipe: Connection) -> None:
     due, shown = 0.0, ""
 
     def send(**message: Any) -> None:
@@ -35,25 +35,25 @@ def work(task: str, folder: Path, limits: Limits, pipe: Connection) -> None:
     try:
         confine(folder, limits)
         with watch(report):
-            send(result=_perform(task, folder))
+            send(result=_perform(step, folder))
     except Exception as error:
         problem = _explained(error, folder, limits)
         problem.detail = without_paths(problem.detail, folder)
         send(problem=problem.record(), disk_full=isinstance(problem, DiskFull))
 
 
-def _perform(task: str, folder: Path) -> Any:
+def _perform(step: str, folder: Path) -> Any:
     """Run the named step. Imports are local, so that a spawned worker loads only what it needs."""
-    if task in ("admit", "inspect"):
+    if step in ("admit", "inspect"):
         from .admitting import admit
 
         admit(folder)
-    if task == "admit":
+    if step == "admit":
         return None
     keep_only_our_drivers()
     from .studying import inspect, solve
 
-    return None if task == "start" else {"inspect": inspect, "solve": solve}[task](folder)
+    return None if step == "start" else {"inspect": inspect, "solve": solve}[step](folder)
 
 
 def _explained(error: Exception, folder: Path, limits: Limits) -> Problem:
