@@ -35,7 +35,8 @@ def test_a_street_plan_agrees(qgis, cli, tmp_path):
     )
     assert (ours["cost"], ours["bearing"]) == approx((theirs["cost"], theirs["bearing"]), rel=1e-6)
     assert ours["plan"].pop("block") == theirs["plan"].pop("block")
-    assert ours["plan"] == approx(theirs["plan"], rel=1e-6)
+    plan = {k: v if v is None else approx(v, rel=1e-6) for k, v in theirs["plan"].items()}
+    assert ours["plan"] == plan
     for name in ("plan_streets", "plan_blocks"):
         stored = geopandas.read_file(tmp_path / "plan.gpkg", layer=name)
         assert len(found[f"OUTPUT_{name.upper()}"]["wkt"]) == len(stored)
