@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Points
 from ...geometry.grid import Span, fold
-from ...models.exchange import swapped
+from ...models.exchange import exchange
 from ...problem import TIE
 from ..problems.pinned import pinned_support
 from ..search import Support, search
@@ -84,7 +84,7 @@ class LocalSearch:
     def swap_sites(self, sites: Points, bearing: float, trial_sites: Points) -> Points:
         """Move one site at a time to the trial site where it saves most, while any move saves."""
         offers, held = (self.demand.weighted_trips(some, bearing) for some in (trial_sites, sites))
-        taken = swapped(offers, held, self.demand.allocate(NO_SITES, bearing)[1])
+        taken = exchange(offers, held, self.demand.allocate(NO_SITES, bearing)[1])
         return np.where(taken < 0, sites, trial_sites[taken])
 
     def locate_allocate(self, sites: Points, bearing: float, tol: float = TIE) -> Configuration:
