@@ -39,7 +39,7 @@ def test_commands(cli, tmp_path, name):
     printed = ""
     for language, text in blocks(name):
         if language == "csv":
-            (file_name,) = re.findall(r"as `(\w+\.csv)`:\s+```csv", page(name))
+            (file_name,) = re.findall(r"`(\w+\.csv)`:\s+```csv", page(name))
             (tmp_path / file_name).write_text(text, "utf-8")
         for line in text.splitlines():
             if language == "text":
