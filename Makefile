@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-OLD_PYTEST := bin/pytest -n auto --disable-warnings # old libraries warn about each other
+PYTEST := pytest -n auto --dist worksteal
+OLD_PYTEST := bin/$(PYTEST) --disable-warnings # old libraries warn about each other
 LOWEST_PYTHON = $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 
 # Tests that need only what the plugin bundles and no HiGHS, and those that run in QGIS's own Python.
@@ -18,8 +19,11 @@ CONDA_QGIS = .qgis/$(QGIS_VERSION)
 macos := "numpy>=1.20.1" "scipy>=1.5.4" "matplotlib>=3.3.3"
 ubuntu := "numpy>=1.21.5" "scipy>=1.7.0" "matplotlib>=3.5.1"
 
-.PHONY: demo test test-bundled test-lowest test-qgis-conda lint plugin bench
+.PHONY: demo test test-slow test-all test-bundled test-lowest test-qgis-conda lint plugin bench
 .PRECIOUS: .venv/has-%
+
+# The tests already use every core, so threads inside NumPy would only get in each other's way.
+test test-slow test-all test-bundled test-lowest: export OPENBLAS_NUM_THREADS = 1
 
 demo: .venv/has-app
 	mkdir -p demo
@@ -28,14 +32,20 @@ demo: .venv/has-app
 		--plot demo/plan.png --report demo/plan.html --overwrite
 
 test: .venv/has-test
-	$(BIN)/pytest -n auto
+	$(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: .venv/has-test
+	$(BIN)/$(PYTEST) -m slow
+
+test-all: .venv/has-test
+	$(BIN)/$(PYTEST)
 
 test-bundled: .oldest/macos/ready .oldest/ubuntu/ready
 	.oldest/macos/$(OLD_PYTEST) $(CORE_TESTS) $(STUDY_TESTS)
 	.oldest/ubuntu/$(OLD_PYTEST) $(STUDY_TESTS)
 
 test-lowest: .oldest/lowest/ready
-	.oldest/lowest/$(OLD_PYTEST) $(addprefix --ignore=,$(QGIS_TESTS))
+	.oldest/lowest/$(OLD_PYTEST) -m "not slow" $(addprefix --ignore=,$(QGIS_TESTS))
 
 test-qgis-conda: .venv/has-test $(CONDA_QGIS)/ready
 	ROTLOC_REQUIRE_GIS=1 QGIS_PYTHON="$(CURDIR)/$(CONDA_QGIS)/bin/python" \

@@ -66,9 +66,9 @@ class NetworkFigures:
     mean_walk: float
     unused_pieces: int
     unused_km: float
-    existing_cost: float | None = None
-    existing_mean_dist: float | None = None
-    gain_pct: float | None = None
+    existing_cost: float | None
+    existing_mean_dist: float | None
+    gain_pct: float | None
 
 
 @dataclass(frozen=True)

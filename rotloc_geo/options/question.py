@@ -20,6 +20,8 @@ SEVERAL_CENTRES = Refusal(
 
 @dataclass(frozen=True)
 class Question(Settings):
+    """The options that say what is to be found."""
+
     bearing: float | None = option(
         Kind.NUMBER,
         Group.LIMITS,
@@ -116,7 +118,7 @@ class Question(Settings):
         return seconds
 
     def limits(self) -> tuple[float, float] | None:
-        """The first and last bearing that are allowed, clockwise; None where all are."""
+        """Return the first and last bearing that are allowed, clockwise, or None if all are."""
         if self.bearing is not None:
             bearing = degrees(self.bearing, "bearing")
             return bearing, bearing

@@ -17,6 +17,8 @@ _SCIPY = (1, 5)
 
 @dataclass(frozen=True)
 class Routing(Settings):
+    """The options that make trips follow streets."""
+
     block: str | float | Sequence[float] | None = option(
         Kind.TEXT,
         Group.STREETS,
@@ -77,7 +79,7 @@ class Routing(Settings):
         return length(self.street_width, "street_width", planar=planar)
 
     def sides(self, *, planar: bool | None) -> tuple[float, float]:
-        """A block's two sides, as given. A unit after the second alone is that of both."""
+        """Return a block's two sides as given. A unit after only the second applies to both."""
         given = self.block if isinstance(self.block, tuple) else [self.block]
         text = "x".join(one if isinstance(one, str) else str(number(one)) for one in given)
         parts = [part.strip() for part in re.split("[x×]", text.lower())]

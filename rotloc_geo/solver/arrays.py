@@ -19,12 +19,12 @@ Mask = Array
 
 
 def as_pairs(points: Points) -> Floats:
-    """The points as an (m, 2) array, without a copy where they are contiguous."""
+    """Return the points as an (m, 2) array, without a copy if they are contiguous."""
     return np.ascontiguousarray(points).view(np.float64).reshape(-1, 2)
 
 
 def run_indices(starts: Ints, counts: Ints) -> Ints:
-    """The indices of several runs, one run after the other."""
+    """Return the indices in several ranges, given by their starts and lengths, as one array."""
     index: Ints = np.repeat(starts - (counts.cumsum() - counts), counts)
     index += np.arange(len(index))
     return index

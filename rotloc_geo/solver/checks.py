@@ -1,4 +1,4 @@
-"""What the solver asks of the numbers it is given."""
+"""Checking the coordinates and weights that a caller gives to the solver."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def checked(points: ArrayLike, weights: ArrayLike | None) -> tuple[Points, Float
 
 
 def weighted(points: Points, weights: Floats) -> tuple[Points, Floats]:
-    """Without the points that have no weight."""
+    """Return the points that have a weight above 0, and those weights."""
     if weights.all():
         return points, weights
     return points[weights > 0], weights[weights > 0]

@@ -1,4 +1,4 @@
-"""What every location problem offers, and what it returns."""
+"""The interface of a location problem on a grid that may turn, and the answers that it gives."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ class Placement:
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best sites at the best bearing; the arrays are one row of a `Placement`."""
+    """The best sites at the best bearing. Its arrays are one row of a `Placement`."""
 
     bearing: float
     costs: Floats
@@ -62,11 +62,13 @@ class Optimum:
         return float(self.costs.sum())
 
     def cost_beside(self, other: Optimum) -> float | None:
-        """The cost, or None if the two serve different places and so cannot be compared."""
+        """Return the cost, or None if the two serve different places and cannot be compared."""
         return self.cost if self.unserved.places == other.unserved.places else None
 
 
 class Problem(Protocol):
+    """A problem that can be solved over a span of bearings, or at each of several bearings."""
+
     def best(self, span: Span) -> Optimum: ...
 
     def place(self, bearings: Floats) -> Placement: ...
@@ -76,23 +78,23 @@ class SingleSite(Problem, Protocol):
     """A problem with one site, which can also price sites that are not the best."""
 
     def support(self, bearing: float) -> complex:
-        """The support (see `search`) of the cost at the best site."""
+        """Return the support point (see `rotated.search`) of the cost at the best site."""
 
     def pinned(self, site: complex) -> Callable[[float], complex]:
-        """The support of the cost with the site held still."""
+        """Return the function from a bearing to the support point, for a site that is fixed."""
 
     def turning(self, site: complex, span: Span) -> tuple[float, float]:
-        """The best bearing for a site that is held still, and its cost there."""
+        """Return the best bearing for a site that is fixed, and its cost there."""
 
     def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
-        """A function from sites q to their supports z and pulls c at this bearing.
+        """Return a function from sites q to their support points z and gradients c at this bearing.
 
         For any other site q' and any bearing b, the cost is at least Re((z − c (q' − q)) turn(b)).
         At this bearing, and for q on these straight pieces, Re(z turn(b)) is its very cost.
         """
 
     def rough_tangents(self, bearing: float) -> Tangents | None:
-        """The same, exact nowhere and far quicker; None where exact ones are quick enough."""
+        """Return quicker tangents that are only lower bounds, or None if exact ones are quick."""
 
     def zone(self, bearing: float, cost: float) -> Points:
-        """The corners, anticlockwise, of the polygon of sites that cost no more than this."""
+        """Return the corners, anticlockwise, of the polygon of sites that cost at most this."""

@@ -1,4 +1,4 @@
-"""One study from sources to layers: check, project, solve, draw. Needs only NumPy.
+"""One study from its sources to its layers: check, project, solve and draw.
 
 A front end supplies what `frontend` describes, and calls `run.run_study`.
 """

@@ -25,6 +25,7 @@ from .solving.compare import StreetsGrid, compare
 from .solving.result import Caution, Result
 from .solving.task import Scene
 from .tasks.given_sites import Plots
+from .tasks.on_streets import unused_warnings
 from .tasks.pose import pose
 from .tasks.tracing import with_traces
 
@@ -32,7 +33,7 @@ from .tasks.tracing import with_traces
 def run_study(
     source: Source, sources: Mapping[str, Source], options: Options, engine: Engine
 ) -> Study:
-    """`sources` holds any of the further layers, by the names of their options."""
+    """Read the places and solve each group. `sources` holds the further layers by option name."""
     options.check(sources)
     reading, question = options.reading, options.question
     with stage(0.15, "Reading"):
@@ -92,7 +93,7 @@ def run_study(
 
     warnings += plane_warnings(max((result.plane for result in results), key=lambda p: p.error))
     warnings += [one.text for r in results for one in r.findings if isinstance(one, Caution)]
-    warnings += _layer_warnings(results, sources, layers)
+    warnings += unused_warnings(results, layers) + _layer_warnings(results, sources, layers)
     names = {"input": source.name, **{name: layer.name for name, layer in sources.items()}}
     description = survey.description
     if layers.flows:
@@ -103,7 +104,7 @@ def run_study(
 
 
 def _for_input(reading: Reading, source: Source, sources: Mapping[str, Source]) -> Reading:
-    """The ID field may name the plots or the existing sites alone."""
+    """Drop the ID field from the input's settings if only the plots or existing sites have it."""
     name, named = reading.id_field, [sources[role] for role in SITE_LAYERS if role in sources]
     if name and not match_field(name, source.fields):
         elsewhere = any(match_field(name, layer.fields) for layer in named)

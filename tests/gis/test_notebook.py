@@ -69,9 +69,6 @@ def test_the_attributes_are_the_jsons_keys_and_have_their_declared_types(few, ki
     plan = locate(few, "trips", **STUDIES[kind]())
     entries = json.loads(json.dumps(plan.summary["results"]))
     for result, entry in zip(plan.results, entries, strict=True):
-        if entry["network"]:
-            gain = dict.fromkeys(("existing_cost", "existing_mean_dist", "gain_pct"))
-            entry["network"] = gain | entry["network"]
         assert dataclasses.asdict(result) == entry
         assert_has_type(result, ResultFigures)
 

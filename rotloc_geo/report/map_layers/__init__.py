@@ -1,1 +1,1 @@
-"""What the map shows, said once. The static map and the interactive one both draw from it."""
+"""The layers of the map, defined once for both the static map and the interactive one."""

@@ -43,7 +43,7 @@ def lines(view: View) -> Iterator[Theme]:
 
 
 def _paths(segments: Segments, view: View) -> list[object]:
-    """Those near the map, joined end to end where they follow on, from the centre outward."""
+    """Join the segments near the map into paths, and order those from the centre outward."""
     away = segments.nearest(np.array(view.box[0]))[1]
     near = away < _AROUND * view.reach
     starts, ends, away = segments.starts[near], segments.ends[near], away[near]

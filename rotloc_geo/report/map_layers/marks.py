@@ -21,7 +21,7 @@ _MOST_NAMES = 40
 
 
 def places(view: View) -> Iterator[Theme]:
-    """In a random order, so that the first few are a fair sample."""
+    """Show the places in a random order, so that the first few are a fair sample."""
     results, table = view.results, view.results[0].found(FlowTable)
     counts = [len(result.points) for result in results]
     total = sum(counts)
@@ -118,7 +118,7 @@ def sites(view: View) -> Iterator[Theme]:
 
 
 def _name(view: View, figures: Figures, index: int) -> str:
-    """A plot has a label of its own, which stays when the slider moves the site."""
+    """Return a site's label. A plot has its own, which stays when the slider moves the site."""
     site, many = figures["sites"][index], len(figures["sites"]) > 1
     name = None if site["name"] is None else caption(site["name"])
     # An existing site with no name has its feature's number, which is not its number as a site.
@@ -155,7 +155,7 @@ def _service(view: View, site: Figures) -> Rows:
 
 
 def ideal_sites(view: View) -> Iterator[Theme]:
-    """Beside sites on the existing streets: where they would go if the streets were a new grid."""
+    """Show where the sites would go if the existing streets were a new grid."""
     ideal = [one.result for one in view.drawings]
     points = np.concatenate([view.here(one, one.best.sites[: n_new(one)]) for one in ideal])
     yield Theme(

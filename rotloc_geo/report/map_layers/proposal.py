@@ -48,7 +48,7 @@ def blocks(view: View) -> Iterator[Theme]:
 
 
 def grid(view: View) -> Iterator[Theme]:
-    """A plan has streets in its place, and shows the bare grid only once it is turned."""
+    """Show the ideal grid. A street plan shows it only when the slider leaves the answer."""
     found: dict[bool, list[Points]] = {False: [], True: []}
     for drawing in [] if view.plan else view.detailed:
         drawn = drawing.grid_lines
@@ -137,7 +137,7 @@ def ties(view: View) -> Iterator[Theme]:
 
 
 def path(view: View) -> Iterator[Theme]:
-    """Arcs that follow on and have one colour are one line, so that there are few."""
+    """Show the locus. Arcs that follow on and share a colour become one line, to keep them few."""
     lines, colours, steps = [], [], len(styles.COST_RAMP)
     for drawing in view.detailed:
         for arcs in drawing.locus:

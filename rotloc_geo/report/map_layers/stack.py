@@ -35,7 +35,7 @@ _ON_STREETS = (
 
 
 def themes(view: View) -> list[Theme]:
-    """Only a grid may be empty, as turning it fills it."""
+    """Return the themes that have features, and the grid, which the slider fills if it is empty."""
     order = _ON_STREETS if view.study.on_streets else _ORDER
     made = (theme for make in order for theme in make(view))
     return [theme for theme in made if len(theme.features) or theme.turning is Turning.GRID]

@@ -15,6 +15,8 @@ Sizes = Union[float, Floats]
 
 
 class Shape(Enum):
+    """How the features of a theme are drawn."""
+
     AREA = "area"  # a list of rings
     LINE = "line"  # an array of vertices
     DOT = "dot"  # this and the rest are points
@@ -36,7 +38,7 @@ class Turning(Enum):
 
 @dataclass(frozen=True)
 class Theme:
-    """The features that matter most come first, as a map may have room for only some."""
+    """One layer of the map. Its main features come first, as there may be room for only some."""
 
     label: str
     shape: Shape
@@ -65,6 +67,6 @@ class Theme:
 
 
 def caption(name: object) -> str:
-    """A user's text, kept short and on one line."""
+    """Shorten a user's text to a label of one line."""
     text = one_line(str(name)[:41])
     return text if len(text) <= 40 else f"{text[:39]}…"

@@ -22,6 +22,8 @@ _BEST_PLOTS = 12  # which the map is widened to show, if they are near
 
 
 class View:
+    """The part of a study that one map shows."""
+
     def __init__(self, study: Study) -> None:
         self.study, self.note = study, ""
         rows = list(range(len(study.results)))
@@ -46,7 +48,7 @@ class View:
         return "Site and street plan" if self.plan else "Site and grid"
 
     def here(self, result: Result, points: Points) -> Points:
-        """From a group's own plane to the map's."""
+        """Carry points from a group's own plane to the map's."""
         if result.plane is self.plane or not len(points):
             return points
         return self.plane.inward(result.plane.outward(points), result.places.crs)
@@ -66,12 +68,12 @@ class View:
 
     @cached_property
     def sites(self) -> list[Points]:
-        """Those of each group."""
+        """The sites of each group, in the map's plane."""
         return [self.here(result, result.best.sites) for result in self.results]
 
     @cached_property
     def box(self) -> tuple[complex, complex]:
-        """The centre, and half the width and height."""
+        """The map's centre, and half its width and height."""
         extent = np.concatenate([self.here(result, result.extent) for result in self.results])
         span, more = abs(extent - extent[0]).max(), np.empty(0, complex)
         if self.plan:
@@ -86,5 +88,5 @@ class View:
 
     @property
     def reach(self) -> float:
-        """From the centre to the map's farthest side."""
+        """The distance from the centre to the map's farthest side."""
         return max(self.box[1].real, self.box[1].imag)

@@ -16,7 +16,7 @@ from .sight import Corners
 
 @dataclass(frozen=True)
 class Barriers:
-    """What no walk and no new street may cross. The polygons' rings do not cross each other."""
+    """Polygons and lines that no walk and no new street may cross. No two rings cross."""
 
     rings: Sequence[Points] = ()
     lines: Segments = NO_SEGMENTS

@@ -1,4 +1,4 @@
-"""How much of some streets lies inside a boundary."""
+"""Measuring the length of street that lies inside a boundary."""
 
 from __future__ import annotations
 

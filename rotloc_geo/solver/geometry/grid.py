@@ -21,20 +21,20 @@ def turn(bearings: ArrayLike) -> Points:
 
 
 def fold(degrees: ArrayLike, period: float = 90.0) -> Floats:
-    """Bring bearings or angles into [0, 90). What misses 0 or 90 by rounding becomes 0."""
+    """Bring bearings or angles into [0, 90). A value within rounding of 0 or 90 becomes 0."""
     folded, half = np.mod(degrees, period), period / 2
     return np.where(abs(folded - half) > half - 1e-11, 0.0, folded)
 
 
 def distances(offsets: Points, bearing: float) -> Floats:
-    """The length of each offset along the grid."""
+    """Return the length of each offset when it is travelled along the grid."""
     on_grid = offsets * turn(bearing)
     lengths: Floats = abs(on_grid.real) + abs(on_grid.imag)
     return lengths
 
 
 def meet(a: Points, b: Points, turns: Points) -> Points:
-    """The point with a's first grid coordinate and b's second; exactly a or b if it is one."""
+    """Return the corner with a's first grid coordinate and b's second, exactly if it is a or b."""
     step = (b - a) * turns
     rounding = 1e-13 * abs(step)
     corner = np.where(abs(step.imag) <= rounding, a, a + 1j * step.imag / turns)
@@ -43,7 +43,7 @@ def meet(a: Points, b: Points, turns: Points) -> Points:
 
 @dataclass(frozen=True)
 class Span:
-    """The bearings a grid may take. `end` passes the period where the span wraps."""
+    """The range of bearings that a grid may take. Where it wraps, `end` exceeds the period."""
 
     start: float
     end: float
@@ -56,7 +56,7 @@ class Span:
 
     @classmethod
     def allowed(cls, limits: tuple[float, float] | None, period: float = 90.0) -> Span:
-        """The span from one bearing clockwise to another; with no limits, every bearing."""
+        """Return the span from one bearing clockwise to another, or with no limits all."""
         first, last = limits or (0.0, period)
         width = last - first if last >= first else (last - first) % 360
         if 0 <= last < first <= period:
@@ -70,7 +70,7 @@ class Span:
 
     @property
     def stops(self) -> list[float]:
-        """Its ends, and north where it lies between them."""
+        """The span's two ends, and north if it lies between them."""
         return sorted({self.start, min(self.end, self.period), self.end})
 
     def holds(self, bearings: ArrayLike) -> Mask:

@@ -23,13 +23,13 @@ def tree(points: Points) -> Any:
 
 
 def by_nearness(points: Points) -> Ints:
-    """An order in which neighbours stay together."""
+    """Return an order of the points in which neighbours stay together."""
     order: Ints = tree(points).indices
     return order
 
 
 def starts_a_segment(vertices: Points, counts: Ints) -> Mask:
-    """For all but the last vertex of lines with so many each: whether a segment leads on."""
+    """Return whether a segment starts at each vertex but the last. `counts` are vertices a line."""
     joined: Mask = np.isfinite(vertices[:-1]) & np.isfinite(vertices[1:])
     joined[counts.cumsum()[:-1] - 1] = False
     joined &= vertices[:-1] != vertices[1:]
@@ -38,7 +38,7 @@ def starts_a_segment(vertices: Points, counts: Ints) -> Mask:
 
 @dataclass(frozen=True)
 class Segments:
-    """None has zero length. A *share* is a position along one, from 0 at its start to 1."""
+    """Straight segments, none of zero length. A *share* is a position along one, from 0 to 1."""
 
     starts: Points
     ends: Points
@@ -50,7 +50,7 @@ class Segments:
 
     @classmethod
     def between(cls, vertices: Points, counts: Ints) -> Segments:
-        """Those of lines with so many vertices each, where both ends are finite."""
+        """Return the segments of lines with `counts` vertices each, where both ends are finite."""
         joined = starts_a_segment(vertices, counts)
         return cls(vertices[:-1][joined], vertices[1:][joined])
 
@@ -75,33 +75,39 @@ class Segments:
         return points
 
     def nearest(self, points: Points) -> tuple[Floats, Floats]:
-        """The share of each segment that is nearest to its own point, and how far that is."""
+        """Return the share of each segment that is nearest to its own point, and the distance."""
         along, offsets = self.ends - self.starts, points - self.starts
         shares = np.minimum(np.maximum((offsets / along).real, 0.0), 1.0)
         return shares, abs(offsets - shares * along)
 
     def meet(self, others: Segments) -> tuple[Floats, Floats]:
-        """The shares at which each one's line meets its other's; not finite if parallel."""
+        """Return the shares at which the lines of each pair cross.
+
+        They are not finite if parallel.
+        """
         own, theirs = self.ends - self.starts, others.ends - others.starts
         apart, skew = (others.starts - self.starts).conj(), (own.conj() * theirs).imag
         with np.errstate(divide="ignore", invalid="ignore"):
             return (apart * theirs).imag / skew, (apart * own).imag / skew
 
     def middles(self, step: float) -> tuple[Ints, Points]:
-        """Cut all into pieces no longer than the step: each piece's segment, and its middle."""
+        """Cut the segments into pieces up to a step long.
+
+        Return each piece's segment and middle.
+        """
         counts = np.ceil(self.lengths / step).astype(np.intp)
         owners = np.arange(len(self)).repeat(counts)
         return owners, self[owners].at((run_indices(counts * 0, counts) + 0.5) / counts[owners])
 
     @cached_property
     def index(self) -> tuple[float, Ints, Any]:
-        """Cut up: the longest piece, the segment of each, and a tree of their middles."""
+        """A spatial index: the longest piece, each piece's segment, and a tree of their middles."""
         owners, middles = self.middles(1.2 * float(self.lengths.mean()))
         longest = float((self.lengths / np.bincount(owners)).max())
         return longest, owners, tree(middles)
 
     def near(self, others: Segments, reach: float) -> Iterator[tuple[Ints, Ints]]:
-        """Pairs of an own segment and another, among them all that come within this reach."""
+        """Yield pairs of an own segment and another that include all pairs within this reach."""
         if len(self) * len(others) <= _ALL_PAIRS:
             (left, low, right, high), box = self._box[:, :, None], others._box
             close = (left <= box[2] + reach) & (right >= box[0] - reach)
@@ -122,7 +128,7 @@ class Segments:
             yield first + keys // len(others), keys % len(others)
 
     def crossings(self, others: Segments) -> Ints:
-        """How many of the others each one crosses between its two ends."""
+        """Count the other segments that each one crosses between its two ends."""
         counts = np.zeros(len(self), np.intp)
         for mine, theirs in self.near(others, 0.0):
             own, other = self[mine], others[theirs]
@@ -135,7 +141,7 @@ class Segments:
 
     @cached_property
     def _box(self) -> Floats:
-        """The least x and y of each, then the greatest."""
+        """The bounding box of each segment, as its least x and y and then its greatest."""
         axes = (self.starts.real, self.ends.real), (self.starts.imag, self.ends.imag)
         return np.array([pick(*axis) for pick in (np.minimum, np.maximum) for axis in axes])
 

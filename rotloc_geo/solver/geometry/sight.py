@@ -20,14 +20,14 @@ _PAIRS = 1 << 14  # of a viewpoint and a street, held at once
 
 
 class Corners:
-    """The corners of some walls. What a point can see is kept, as a search asks many times."""
+    """The corners of some barriers. Those that a point sees are cached, as a search asks often."""
 
     def __init__(self, walls: Segments) -> None:
         self._walls = walls
         self._sights: dict[complex, Points] = {}
 
     def passages(self, points: Points, streets: Segments, edges: Ints) -> tuple[Ints, Floats]:
-        """Where each point's street passes through a wall, at the few such places nearest to it.
+        """Find the nearest few places where each point's street passes through a barrier.
 
         `edges` numbers the street of each point. Returns rows and the shares along their streets.
         """
@@ -45,7 +45,7 @@ class Corners:
         return np.arange(len(points)).repeat(counts), along[run_indices(first, counts)]
 
     def first_hits(self, points: Points, exits: Ints, streets: Segments) -> tuple[Ints, Floats]:
-        """Where each line of sight from the points first meets one of that point's streets.
+        """Find where each line of sight from the points first meets one of that point's streets.
 
         Each row pairs a point, which may cross so many walls, with a street. Returns rows and the
         shares along their streets. A further wall may still stand between a corner and a street.
@@ -67,7 +67,7 @@ class Corners:
         return row[order], share[order]
 
     def _sights_from(self, points: Points, exits: Ints) -> list[Points]:
-        """For each point, the steps that end just beside the corners that it can see."""
+        """Return, for each point, the offsets to just beside the corners that it can see."""
         new = np.flatnonzero([point not in self._sights for point in points.tolist()])
         for start in range(0, len(new), _BATCH):
             pulse()
@@ -82,7 +82,7 @@ class Corners:
         return [self._sights[point] for point in points.tolist()]
 
     def _past_corners(self, points: Points) -> tuple[Ints, Points]:
-        """A vertex is a corner for a point if its walls all lie to one side of the line to it."""
+        """Find the corners: vertices whose edges all lie to one side of the line of sight."""
         vertices, arms, index = self._vertices
         near = index.query(as_pairs(points), min(_VERTICES, len(vertices)))[1]
         steps = vertices[near] - points[:, None]

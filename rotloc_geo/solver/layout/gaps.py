@@ -19,23 +19,21 @@ _OVERLAP = 1e-3  # of the widest gap: how far a filling reaches into the land on
 def narrow_passages(barriers: Barriers, boundary: Sequence[Points], width: float) -> Segments:
     """Find a line across each passage that is narrower than a street.
 
-    A passage lies between two barriers, two parts of one, or a barrier and the boundary. Its line
-    runs between the two points where its sides come closest.
+    Each side of a passage is a barrier or the boundary. Its line runs between the two points where
+    the sides come closest.
     """
-    walls, edge = barriers.walls, Segments.of(boundary)
-    if not walls:
-        return NO_SEGMENTS
-    across = _closest(walls, walls + edge, width) + _closest(edge, walls, width)
+    sides = barriers.walls + Segments.of(boundary)
+    across = _closest(sides, width)
     ends = np.unique(np.sort(np.c_[across.starts, across.ends], axis=1), axis=0)
     across = Segments(ends[:, 0], ends[:, 1])
     # Where two sides come closest, nothing else reaches into the circle that spans the gap.
     middles = across.at(np.array(0.5))
-    room = distances_to(walls + edge, middles)
+    room = distances_to(sides, middles)
     return across[(room >= across.lengths / 2 * (1 - _ROUNDING)) & ~barriers.holds(middles)]
 
 
-def _closest(own: Segments, others: Segments, width: float) -> Segments:
-    """Lines shorter than the width, from each own vertex to the nearest point of other segments."""
+def _closest(own: Segments, width: float) -> Segments:
+    """Find the lines shorter than the width from a vertex to the nearest point of a segment."""
     # Each vertex, with the way along the segment that it starts and the one that it ends.
     follows = own.starts == np.roll(own.ends, 1)
     is_last = ~np.roll(follows, -1)
@@ -44,9 +42,9 @@ def _closest(own: Segments, others: Segments, width: float) -> Segments:
     onward = np.append(along, 0 * along[is_last])
     back = -np.append(np.roll(along, 1) * follows, along[is_last])
     found = NO_SEGMENTS
-    for vertex, other in Segments(vertices, vertices + _ROUNDING * width).near(others, width):
-        shares, gaps = others[other].nearest(vertices[vertex])
-        lines = Segments(vertices[vertex], others[other].at(shares))
+    for vertex, other in Segments(vertices, vertices + _ROUNDING * width).near(own, width):
+        shares, gaps = own[other].nearest(vertices[vertex])
+        lines = Segments(vertices[vertex], own[other].at(shares))
         ahead = (lines.ends - lines.starts).conj()
         # If a side leads nearer from this vertex, the narrowest point is farther along it.
         nears = np.maximum((ahead * onward[vertex]).real, (ahead * back[vertex]).real)
@@ -100,7 +98,7 @@ def _face(edges: Segments, one: Ints, other: Ints, widest: float) -> Mask:
 
 
 def _beside(own: Segments, others: Segments, reach: float) -> Segments:
-    """The stretch of each own segment that lies within reach of its other one; NaN for none."""
+    """Return the stretch of each segment that is within reach of its partner, or NaN for none."""
     # In the frame of the other segment, that stretch lies in a box round it.
     along = (others.ends - others.starts) / others.lengths
     start, step = (own.starts - others.starts) / along, (own.ends - own.starts) / along

@@ -34,7 +34,11 @@ class _LooseEnds(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """The sources of the graph's edges number the kept streets, then the links, then the grid."""
+    """The streets of the lattice at one bearing and offset.
+
+    The `sources` of the graph's edges number the kept streets, then the links to them, then the
+    grid.
+    """
 
     bearing: float  # of the blocks' long side
     anchor: complex  # a point where two grid lines cross
@@ -54,7 +58,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class Lattice:
-    """What a plan is laid out on, and the size of its blocks between centre lines."""
+    """A grid with blocks of one size, and the land that it is cut to at any bearing and offset."""
 
     boundary: Sequence[Points]  # rings that do not cross
     barriers: Barriers
@@ -81,7 +85,7 @@ class Lattice:
         return Layout(bearing, anchor, graph, len(kept), needed)
 
     def _doubles(self, graph: Graph) -> Mask:
-        """The new edges that run beside a kept street, so close that the two would overlap."""
+        """Find the new edges that run beside a kept street, so close that the two would overlap."""
         kept, new = self._on_the_ground, np.flatnonzero(graph.sources >= len(self._kept.sources))
         edges, doubles = graph.edges[new], np.zeros(len(graph.sources), bool)
         for own, other in edges.near(kept, self.width):
@@ -98,7 +102,10 @@ class Lattice:
 
     @cached_property
     def _kept(self) -> Graph:
-        """A dead end right on a barrier line is drawn back a hair, or it would be a gate."""
+        """The graph of the kept streets.
+
+        A dead end right on a barrier line is drawn back slightly, or it would open a way through.
+        """
         graph = street_graph(self.streets, self.snap, self.barriers.walls)
         _, ends, roots = _dead_ends(graph)
         on_line = distances_to(self.barriers.lines, graph.nodes[ends])
@@ -113,11 +120,11 @@ class Lattice:
 
     @cached_property
     def _on_the_ground(self) -> Segments:
-        """The kept streets but for bridges and tunnels, which a new street may pass."""
+        """The kept streets without the bridges and tunnels, which a new street may pass."""
         return self._kept.edges[self.kept_levels == 0]
 
     def _runs(self, turned: complex, anchor: complex, spacing: float) -> Segments:
-        """The stretches on land of the lines that are level once turned: a scanline pass."""
+        """Cut one family of parallel grid lines to the dry land, in a scanline pass."""
         edge, shores, lines = (
             one.turned(turned, anchor)
             for one in (self._edge, self.barriers.shores, self.barriers.lines)
@@ -149,7 +156,7 @@ class Lattice:
         return _LooseEnds(graph.nodes[ends], roots, self.barriers.holds(roots), are_bridges)
 
     def ends_in_barriers(self) -> Points:
-        """The dead ends of kept streets that are too far inside a barrier to be tied in."""
+        """Return the dead ends of kept streets that are too far inside a barrier to be linked."""
         tips = self._loose_ends.tips[self._loose_ends.are_wet]
         far: Points = tips[distances_to(self.barriers.walls, tips) > self.snap]
         return far
@@ -159,7 +166,7 @@ class Lattice:
         return self._edge + self.barriers.walls + self._on_the_ground
 
     def _links(self, grid: Segments, turned: complex, anchor: complex) -> tuple[Segments, Mask]:
-        """From each kept dead end, the shortest street in one of the grid's directions to it."""
+        """Link each kept dead end to the grid by the shortest street in one of its directions."""
         if not (self.streets and grid and len(self._loose_ends.tips)):
             return NO_SEGMENTS, np.zeros(0, bool)
         tips, roots, are_wet, are_bridges = self._loose_ends
@@ -185,7 +192,7 @@ class Lattice:
 
 
 def _dead_ends(graph: Graph) -> tuple[Ints, Ints, Points]:
-    """The edge and the node of each, and a point just behind it."""
+    """Return the edge and the node of each dead end, and a point just behind it."""
     side, edge = np.nonzero(graph.degrees[graph.links] == 1)
     ends = graph.links[side, edge]
     back = graph.nodes[graph.links[1 - side, edge]] - graph.nodes[ends]
@@ -193,7 +200,7 @@ def _dead_ends(graph: Graph) -> tuple[Ints, Ints, Points]:
 
 
 def _cuts(segments: Segments, spacing: float, rows: Floats) -> tuple[Ints, Floats]:
-    """Where they cross the level lines within these rows: the row and x of each, in order."""
+    """Return the row and the x, in order, of each point where a segment crosses a level line."""
     start, end = segments.starts.imag / spacing, segments.ends.imag / spacing
     first, stop = (np.ceil(f(start, end)).clip(*rows).astype(int) for f in (np.minimum, np.maximum))
     owner, row = np.arange(len(segments)).repeat(stop - first), run_indices(first, stop - first)

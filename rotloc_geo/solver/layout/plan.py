@@ -34,7 +34,7 @@ class PricedLayout:
 
     @property
     def merit(self) -> tuple[float, ...]:
-        """Lower is better. It is rounded, so that the last digits of a sum decide nothing."""
+        """The key to sort plans by, best first. Rounding keeps noise from deciding the order."""
         figures = f"{self.unserved.per_cent:.9e}", f"{self.cost:.10e}", f"{self.mean:.7e}"
         return tuple(map(float, figures))
 
@@ -145,12 +145,15 @@ class Planner:
         return network or nearest, offered[np.isin(piece_of, live) & (piece_of >= 0)]
 
     def _useful(self, layout: Layout, routes: Routes, live: Mask) -> Mask:
-        """The `live` streets, without the links and short dead ends that no trip uses."""
+        """Select the `live` streets, without the links and short dead ends that no trip uses."""
         graph, edges = layout.graph, layout.graph.edges
         needed = layout.kept | (np.add(*routes.traffic(np.ones(len(routes.points)))) > 0)
         needed[routes.links.edges[routes.served]] = True
         needed |= np.isin(graph.links, routes.sites.nodes).any(axis=0)
         useful: Mask = live & (needed | ~layout.spare)
+        # A kept street whose only link has just been dropped no longer reaches a site.
+        linked = graph.keeping(useful)
+        useful[useful] = np.isin(linked.pieces, _pieces_of(linked, routes.sites))
         heading = (edges.ends - edges.starts) * turn(layout.bearing)
         sides = np.where(
             abs(heading.imag) > abs(heading.real), self.lattice.long, self.lattice.short

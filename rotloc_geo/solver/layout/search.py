@@ -31,7 +31,7 @@ _FILLER = 0.7548776662 + 0.5698402910j  # whose multiples fill the unit square e
 
 
 class Search:
-    """The first grids run through the weighted median, and through each of the `anchors`."""
+    """Tries layouts and remembers them. The first run through the median and the `anchors`."""
 
     def __init__(self, planner: Planner, anchors: Points, period: float) -> None:
         self._full, self._anchors, self._period = planner, anchors, period
@@ -48,7 +48,7 @@ class Search:
         self._priced: dict[tuple[float, complex], PricedLayout] = {}  # on all places
 
     def best(self, span: Span) -> PricedLayout:
-        """The best known in the span, once it has been searched."""
+        """Search the span if that has not been done, and return the best plan known in it."""
         if span.start == span.end:
             self._fix(span.start)
         elif span not in self._searched:
@@ -67,7 +67,7 @@ class Search:
         return _best(plan for plan in self._priced.values() if self.allows(span, plan.bearing))
 
     def survey(self) -> list[PricedLayout]:
-        """A plan for each bearing that has been tried, priced on all places."""
+        """Return a plan for each bearing that has been tried, priced on all places."""
         for plan in track(self._scan()):
             if (plan.bearing, plan.anchor) not in self._priced:
                 self._note(self._on_all(plan))
@@ -75,7 +75,7 @@ class Search:
 
     @staticmethod
     def allows(span: Span, bearing: float) -> bool:
-        """Up to rounding."""
+        """Return whether the span holds the bearing, up to rounding."""
         return bool(span.holds(bearing + np.array([-1e-9, 0, 1e-9])).any())
 
     def _fix(self, bearing: float) -> None:
@@ -125,7 +125,7 @@ class Search:
         return _best([plan, *moved])
 
     def _around(self, plan: PricedLayout, span: Span) -> PricedLayout:
-        """Many offsets at the bearing, and half a step to either side."""
+        """Try many offsets at the plan's bearing, and at half a step to either side."""
         found = self._offsets(plan, _MANY, [plan.sites, *self._hints])
         turns = [by for by in (-STEP / 2, STEP / 2) if self.allows(span, plan.bearing + by)]
         beside = [self._moved(found, found.bearing + by, 0, [found.sites]) for by in turns]
@@ -169,7 +169,7 @@ class Search:
     def _moved(
         self, plan: PricedLayout, bearing: float, shift: complex, hints: Sequence[Points]
     ) -> PricedLayout | None:
-        """Turned about the crossing nearest its first site, and shifted by shares of a block."""
+        """Price the plan turned about the crossing by its site, and shifted by part of a block."""
         lattice, turned = self._full.lattice, complex(turn(plan.bearing))
         site = (plan.sites[0] - plan.anchor) * turned
         across = (round(site.real / lattice.short) + shift.real) * lattice.short
@@ -183,7 +183,7 @@ class Search:
         return self._full.plan(plan.bearing, plan.anchor, [plan.sites])
 
     def _finish(self, plan: PricedLayout) -> None:
-        """With the best sites on the whole plan, for all places."""
+        """Record the plan with the best sites anywhere on it, priced on all places."""
         self._note(self._on_all(plan))
         self._note(self._full.plan(plan.bearing, plan.anchor, final=True))
 

@@ -1,4 +1,4 @@
-"""Travel along streets: the graph, routing, and the best sites on it. See docs/streets.md.
+"""The ways of travelling and their `Costs`, with the street graph and its routing.
 
 SciPy is imported only inside functions, as a QGIS without it must still load the plugin.
 """

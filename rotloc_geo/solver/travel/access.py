@@ -1,4 +1,4 @@
-"""Where each place joins the streets: the nearest point that it can walk to in a straight line."""
+"""Access links: the straight walk from a place or a site to the nearest street in sight."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ class AccessPoints:
         return links
 
     def _choose(self, rows: Ints, seen: Ints, streets: Segments, links: AccessLinks) -> None:
-        """On the streets that each has seen, note the nearest point with no barrier in the way."""
+        """Record the nearest point on the `seen` streets to which no barrier blocks the way."""
         shares, lengths = streets[seen].nearest(self.points[rows, None])
         best = np.arange(len(rows)), lengths.argmin(axis=1)
         links.edges[rows] = seen[best]

@@ -17,6 +17,8 @@ SAME = 1e-3  # of the snapping distance: points this close are one
 
 @dataclass(frozen=True)
 class Graph:
+    """Nodes and the straight two-way edges between them."""
+
     nodes: Points  # some may have no edge
     links: Ints  # (2, edges)
     sources: Ints  # the segment that each edge is part of; −1 for one that closes a gap
@@ -36,28 +38,32 @@ class Graph:
         pieces: Ints = _labels(self.links, len(self.nodes))[self.links[0]]
         return pieces
 
+    @cached_property
+    def piece_lengths(self) -> Floats:
+        return np.bincount(self.pieces, self.edges.lengths)
+
     def matrix(self, lengths: Floats) -> Any:
         both_ways = np.hstack([self.links, self.links[::-1]])
         return link_matrix(both_ways, np.tile(lengths, 2), len(self.nodes))
 
     def keeping(self, edges: Mask) -> Graph:
-        """The nodes keep their numbers."""
+        """Return the graph with only these edges. The nodes keep their numbers."""
         return replace(self, links=self.links[:, edges], sources=self.sources[edges])
 
     def compact(self) -> Graph:
-        """Without the nodes that have no edge."""
+        """Return the graph without the nodes that have no edge."""
         used = self.degrees > 0
         return replace(self, nodes=self.nodes[used], links=(used.cumsum() - 1)[self.links])
 
     def chains(self, breaks: Mask | None = None) -> Ints:
-        """A number for each edge, shared along a run that no junction or marked node breaks."""
+        """Number the edges so that those between two junctions or marked nodes share a number."""
         through = self.degrees == 2 if breaks is None else (self.degrees == 2) & ~breaks
         tips = np.flatnonzero(through[self.links.ravel()])
         edges = tips[self.links.ravel()[tips].argsort()] % len(self.sources)
         return _labels(edges.reshape(-1, 2).T, len(self.sources))
 
     def lines(self, breaks: Mask) -> tuple[Ints, Ints, Ints]:
-        """The chains as lines: that of each edge, their nodes in order, and the count in each."""
+        """Return the chains as lines: each edge's line, the nodes in order, and their counts."""
         line_of = self.chains(breaks)
         order, sizes = line_of.argsort(kind="stable"), np.bincount(line_of)
         links, stop = self.links[:, order].T.tolist(), 0
@@ -68,7 +74,7 @@ class Graph:
         return line_of, np.array(nodes, np.intp), sizes + 1
 
     def split(self, edges: Ints, shares: Floats) -> tuple[Graph, Ints]:
-        """The graph with a node at each of these positions, and those nodes."""
+        """Put a node at each of these positions. Return the new graph and those nodes."""
         new = len(self.nodes) + np.arange(len(edges))
         points = np.append(self.nodes, self.edges[edges].at(shares))
         graph, numbers = _threaded(points, self.links, [(edges, shares, new)], self.snap)
@@ -127,7 +133,7 @@ def contacts(segments: Segments, snap: float, settled: int = 0) -> tuple[Touches
 
 
 def cut_at(segments: Segments, touches: Touches, crossings: Crossings, snap: float) -> Graph:
-    """The graph of segments that join at these contacts and nowhere else."""
+    """Build the graph of segments that join at these contacts and nowhere else."""
     count, (one, other, here, there) = len(segments), crossings
     points = np.concatenate([segments.starts, segments.ends, segments[one].at(here)])
     new = 2 * count + np.arange(len(one))
@@ -136,7 +142,7 @@ def cut_at(segments: Segments, touches: Touches, crossings: Crossings, snap: flo
 
 
 def joined_at_vertices(segments: Segments, snap: float) -> Graph:
-    """The graph of segments that join only where they have a vertex in common."""
+    """Build the graph of segments that join only where they have a vertex in common."""
     points, point_of = np.unique(np.append(segments.starts, segments.ends), return_inverse=True)
     twins = tree(points).query_pairs(SAME * snap, output_type="ndarray")
     numbers = _labels(twins.T, len(points))
@@ -186,7 +192,7 @@ def gaps_closed(
 
 
 def _walk(links: list[list[int]]) -> list[int]:
-    """The nodes of a path or a loop in order, from its edges in any order."""
+    """Put the nodes of a path or a loop in order, given its edges in any order."""
     beside: dict[int, list[int]] = {}
     for one, other in links:
         beside.setdefault(one, []).append(other)
@@ -201,7 +207,10 @@ def _walk(links: list[list[int]]) -> list[int]:
 def _threaded(
     points: Points, lines: Ints, stops: list[tuple[Ints, Floats, Ints]], snap: float
 ) -> tuple[Graph, Ints]:
-    """Run each line through its stops, given as line, share and point. Also each point's node."""
+    """Build a graph by cutting each line at its stops, each a line, a share and a point.
+
+    Also returns the node that each point became.
+    """
     own = np.arange(lines.shape[1])
     ends = [(own, own * 0 - 1.0, lines[0]), (own, own * 0 + 2.0, lines[1])]
     line, share, point = map(np.concatenate, zip(*ends, *stops))
@@ -217,7 +226,7 @@ def _threaded(
 
 
 def _simple(nodes: Points, links: Ints, sources: Ints, snap: float) -> Graph:
-    """Without loops, and with the first of any edges that join the same two nodes."""
+    """Build a graph without loops, keeping the first of any edges between the same two nodes."""
     low, high = np.minimum(*links).astype(np.int64), np.maximum(*links)
     first = np.sort(np.unique(low * len(nodes) + high, return_index=True)[1])
     first = first[low[first] != high[first]]
@@ -234,7 +243,7 @@ def link_matrix(links: Ints, values: Floats, size: int) -> Any:
 
 
 def _labels(links: Ints, size: int) -> Ints:
-    """The number of each item's connected component."""
+    """Return the number of each item's connected component."""
     from scipy.sparse.csgraph import connected_components
 
     if not links.size:

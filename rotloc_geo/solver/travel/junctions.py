@@ -27,7 +27,7 @@ class StreetLines(Segments):
     def along(
         cls, vertices: Points, counts: Ints, levels: Ints, *, at_vertices: bool
     ) -> StreetLines:
-        """The segments of lines with so many vertices each, and with these levels."""
+        """Return the segments of lines that have `counts` vertices each, and these levels."""
         first = np.flatnonzero(starts_a_segment(vertices, counts))
         return cls(vertices[first], vertices[first + 1], levels.repeat(counts)[first], at_vertices)
 
@@ -37,7 +37,7 @@ class StreetLines(Segments):
 
 
 def street_graph(streets: Segments, snap: float, walls: Segments | None = None) -> Graph:
-    """The graph of existing streets. No gap is closed through one of the walls."""
+    """Build the graph of existing streets. No gap is closed through one of the walls."""
     if isinstance(streets, StreetLines) and streets.join_at_vertices and len(streets):
         return joined_at_vertices(streets, snap)
     segments, levels = Segments(streets.starts, streets.ends), _levels(streets)
@@ -51,7 +51,7 @@ def street_graph(streets: Segments, snap: float, walls: Segments | None = None) 
 
 
 def edge_levels(graph: Graph, streets: Segments) -> Ints:
-    """The level of each edge in the graph of these streets. A closed gap is on the ground."""
+    """Return the level of each edge in these streets' graph. A closed gap is on the ground."""
     return np.where(graph.sources < 0, 0, _levels(streets)[graph.sources])
 
 
@@ -90,7 +90,7 @@ def _lands_on(own: Ints, other: Ints) -> Mask:
 
 
 def _are_junctions(touches: Touches, segments: Segments, levels: Ints, snap: float) -> Mask:
-    """Streets on different levels join only where one of them ends.
+    """Find which touches are junctions. Streets on two levels join only where one ends.
 
     A line that is merely cut in two, as many layers cut every line at every crossing, goes on.
     """

@@ -33,18 +33,17 @@ class Network:
         """Which places can walk to a street."""
         return self.links.edges >= 0
 
-    def main_piece(self, weights: Floats) -> tuple[Network, Floats]:
+    def main_piece(self, weights: Floats) -> tuple[Network, int]:
         """Keep only the connected piece that is nearest to the most weight.
 
-        Of pieces that tie, the longest is taken. Also returns the lengths of the other pieces.
+        Of pieces that tie, the longest is taken. Also returns the number of that piece.
         """
         pieces, edges, joined = self.graph.pieces, self.links.edges, self.joined
-        lengths = np.bincount(pieces, self.graph.edges.lengths)
+        lengths = self.graph.piece_lengths
         votes = np.bincount(pieces[edges[joined]], weights[joined], len(lengths))
-        main = np.where(votes >= votes.max() * (1 - TIE), lengths, -1).argmax()
-        others, kept = np.delete(lengths, main), pieces == main
-        network = self.moved_onto(kept).keeping(kept)
-        return Network(network.graph.compact(), self.places, network.links), others[others > 0]
+        main = int(np.where(votes >= votes.max() * (1 - TIE), lengths, -1).argmax())
+        network = self.moved_onto(pieces == main).keeping(pieces == main)
+        return Network(network.graph.compact(), self.places, network.links), main
 
     def moved_onto(self, edges: Mask, farther: float = np.inf) -> Network:
         """Move each place that joins another edge to the nearest of these.

@@ -35,7 +35,10 @@ class NetworkSites:
 
     @classmethod
     def linked(cls, points: Points, links: AccessLinks, nodes: Ints) -> NetworkSites:
-        """`nodes` are those at the ends of the links that reach a street."""
+        """Return sites with these access links.
+
+        `nodes` are the ends of those that reach a street.
+        """
         every = np.full(len(points), -1)
         every[links.edges >= 0] = nodes
         return cls(points, every, links.lengths)
@@ -56,7 +59,7 @@ class NetworkSites:
 
 
 def from_sites(graph: Graph, lengths: Floats, sites: NetworkSites) -> tuple[Floats, Ints, Ints]:
-    """For each node: how far its nearest site is, the next node on the way, and that site's number.
+    """Return, for each node, how far its nearest site is, the next node, and that site's number.
 
     The last two are negative where there is none.
     """
@@ -120,14 +123,14 @@ class Routes:
         return replace(self, sites=self.sites[order] + self.sites[count:])
 
     def mean(self, values: Floats, weights: Floats) -> float:
-        """Over the places that are served."""
+        """Return the weighted mean of the values over the places that are served."""
         return float(np.average(values[self.served], weights=weights[self.served]))
 
     def unserved_pct(self, weights: Floats) -> float:
         return 100 * float(weights[~self.served].sum() / weights.sum())
 
     def traffic(self, weights: Floats) -> tuple[Floats, Floats]:
-        """For each edge: the weight that sets out along it, and that which passes through."""
+        """Return, for each edge, the weight that starts its trip on it and that which passes by."""
         (away, onward, _), served = self._tree, self.served
         feet = self.graph.edges[self.links.edges].at(self.links.shares)
         rides = served & (abs(feet - self.graph.nodes[self._entries]) > 1e-6 * self.graph.snap)
@@ -142,7 +145,7 @@ class Routes:
         return joining, flows[first] * forth + flows[second] * back
 
     def paths(self) -> tuple[Points, Ints]:
-        """The vertices of the trips of those that are served, and the count in each."""
+        """Return the vertices of the served places' routes, and the number in each route."""
         nodes, bends, rows = self.graph.nodes, self._bends(), np.flatnonzero(self.served)
         feet = self.graph.edges[self.links.edges[rows]].at(self.links.shares[rows])
         owners, vertices = [np.arange(len(rows))] * 2, [self.points[rows], feet]
@@ -160,7 +163,7 @@ class Routes:
 
     @cached_property
     def _tree(self) -> tuple[Floats, Ints, Ints]:
-        """For each node: how far its site is, the next node on the way there, and that site."""
+        """The shortest-path tree, as `from_sites` gives it."""
         edges, lengths = self.graph.edges, self.graph.edges.lengths
         if self.grain is not None:
             # On a grid most ways are equally short. Favour the streets that lead to a site.

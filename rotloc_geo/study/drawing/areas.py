@@ -1,4 +1,4 @@
-"""Where a site is as good as the best, or nearly."""
+"""Drawing the areas where a site is as good as the best, or nearly."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .drawing import Drawing, hair
 
 
 def ties(result: Result, *, as_areas: bool) -> Drawing | None:
-    """The sites that are as good as those reported, as segments or as rectangles."""
+    """Draw the sites that are as good as those reported, as segments or as rectangles."""
     corners, sides = tie_rectangles(result)
     rows = np.flatnonzero(sides.any(axis=1))
     if not len(rows):
@@ -41,7 +41,7 @@ def ties(result: Result, *, as_areas: bool) -> Drawing | None:
 
 
 def tie_rectangles(result: Result) -> tuple[Points, Any]:
-    """Each site's corners, and the lengths of its two sides; 0 for what is only rounding."""
+    """Return the corners of each site's ties, and their two sides; 0 for mere rounding."""
     corners, surface = result.best.ties, result.found(Surface)
     if surface and result.found(Zoning) and not result.found(Ranking):
         corners = surface.problem.place(np.array([result.best.bearing])).ties[0]
@@ -68,7 +68,7 @@ def _allowed(result: Result, corners: Points) -> list[wkb.Polygon]:
 
 
 def _box_round(corners: Points, margin: float) -> Points:
-    """For an outline too small or too thin to draw, as round a place that outweighs all others."""
+    """Return a box round an outline that is too thin to draw, as at a place of great weight."""
     first = corners[abs(corners - corners[0]).argmax()]
     last = corners[abs(corners - first).argmax()]
     step = margin * np.exp(1j * np.angle(last - first))

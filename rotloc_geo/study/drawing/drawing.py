@@ -16,7 +16,7 @@ _HAIR = 1e-8
 
 @dataclass(frozen=True)
 class Drawing:
-    """Points (`vertices`), lines (with `counts` of vertices), `areas`, or with none a table.
+    """The features of one layer: points, lines (with `counts` of vertices), areas or rows.
 
     A field is one value for all features, or one for each.
     """
@@ -36,7 +36,7 @@ def hair(result: Result) -> float:
 
 
 def round_length(length: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is no longer than this."""
+    """Return the largest of 1, 2 and 5 times a power of ten that is no longer than this."""
     power = math.floor(math.log10(length))
     lengths = [float(f"{digit}e{power}") for digit in (1, 2, 5)]
     return max(option for option in lengths if option <= length * (1 + 1e-9))

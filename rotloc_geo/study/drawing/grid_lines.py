@@ -1,4 +1,4 @@
-"""The grid's bare lines."""
+"""Drawing the lines of the ideal grid."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ MAX_GRID_LINES = 100_000
 
 
 def grid_lines(result: Result, spacing: float | None, groups: int = 1) -> Drawing:
-    """Lines over the data, anchored on the first site, and a main pair through every site."""
+    """Draw lines over the data, anchored on the first site, with a pair through every site."""
     if spacing:
         extent = result.extent * turn(result.best.bearing)
         count = (np.ptp(extent.real) + np.ptp(extent.imag)) / spacing * groups
@@ -29,7 +29,7 @@ def grid_lines(result: Result, spacing: float | None, groups: int = 1) -> Drawin
 
 
 def plan_lines(result: Result, plan: StreetPlan) -> Drawing:
-    """The same over a plan's land, as far apart as its streets."""
+    """Draw the uncut grid over a plan's land, with lines as far apart as its streets."""
     lattice = plan.plan_area.lattice
     spacings = np.array([lattice.short, lattice.long])
     is_turned = abs(plan.layout.bearing - result.best.bearing) > 45
@@ -37,7 +37,7 @@ def plan_lines(result: Result, plan: StreetPlan) -> Drawing:
 
 
 def _lines(result: Result, extent: Points, spacings: Floats) -> Drawing:
-    """`spacings` are those of the lines along the bearing, and of those across it."""
+    """Draw a grid with these spacings for the lines along the bearing and those across it."""
     origin, turned = result.best.sites[0], turn(result.best.bearing)
     extent, sites = (extent - origin) * turned, (result.best.sites - origin) * turned
     low = np.array([extent.real.min(), extent.imag.min()])

@@ -23,7 +23,7 @@ _STEP = 0.25  # degrees that the grid turns between two vertices of an arc
 
 
 def locus(result: Result, method: str) -> list[Drawing]:
-    """One drawing for each new site that serves some place."""
+    """Draw the path of each new site that serves some place."""
     free = result.found(FreeSites)
     if method == "none" or free is None:
         return []
@@ -81,7 +81,7 @@ def _exact(result: Result, site: int, traced: Trace | None) -> Drawing:
 
 
 def median_ids(ids: Any, lower: Any, upper: Any) -> list[str]:
-    """The feature at each median, or the two between which it lies."""
+    """Return the ID of the feature at each median, or of the two between which it lies."""
     texts, between = id_texts(ids[lower]), np.flatnonzero(lower != upper)
     texts[between] = [
         f"{one}; {other}" for one, other in zip(texts[between], id_texts(ids[upper[between]]))

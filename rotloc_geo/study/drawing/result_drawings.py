@@ -20,6 +20,8 @@ from .territories import fenced
 
 @dataclass(frozen=True)
 class ResultDrawings:
+    """The drawings of one result, each made on first use."""
+
     result: Result
     display: Display
     results: Sequence[Result]  # all the study's, which share the land and the limits on drawing

@@ -1,4 +1,4 @@
-"""A plan's streets and blocks, trips along streets, and sites on the existing ones."""
+"""Drawing a plan's streets and blocks, and routes along streets."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def plan_streets(result: Result, plan: StreetPlan) -> Drawing:
 
 
 def _breaks(layout: Layout) -> Mask:
-    """The nodes, other than junctions, where a new street turns or meets a kept one."""
+    """Find the nodes, other than junctions, where a new street turns or meets a kept one."""
     graph, size = layout.graph, len(layout.graph.nodes)
     ends, new = graph.links.ravel(), np.tile(~layout.kept, 2)
     along = (graph.edges.ends - graph.edges.starts) / graph.edges.lengths
@@ -65,7 +65,7 @@ def plan_blocks(plan: StreetPlan) -> Drawing | None:
 
 
 def street_routes(result: Result, routes: Routes) -> Drawing:
-    """The path along the streets of each place that is served."""
+    """Draw the route along the streets of each place that is served."""
     served, (vertices, counts) = routes.served, routes.paths()
     vertices[(counts.cumsum() - 1)[routes.lengths[served] <= hair(result)]] += 2 * hair(result)
     fields = {name: column[served] for name, column in allocation(result).fields.items()}

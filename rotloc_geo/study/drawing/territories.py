@@ -14,7 +14,7 @@ MOST_FENCED = 12  # groups
 
 
 def fenced(grid: Drawing, result: Result, results: Sequence[Result]) -> Drawing:
-    """The result's straight lines, cut where a site of another of the results is nearer."""
+    """Cut the result's grid lines where a site of another of the results is nearer."""
     if not 1 < len(results) <= MOST_FENCED:
         return grid
     every = np.concatenate([_sites_in(result, other) for other in results])
@@ -33,7 +33,7 @@ def _sites_in(result: Result, other: Result) -> Points:
 
 
 def _parts(starts: Points, ends: Points, own: Points, every: Points) -> tuple[Points, Points, Ints]:
-    """The parts of the segments that lie nearest one of the `own` sites, of `every` site."""
+    """Return the parts of the segments whose nearest of `every` site is one of the `own`."""
     firsts, lasts, rows = [], [], []
     for site in own:
         enter, leave = np.zeros(len(starts)), np.ones(len(starts))

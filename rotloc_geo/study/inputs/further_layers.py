@@ -20,7 +20,7 @@ from ...solver.travel.graph import Graph
 from ...solver.travel.junctions import StreetLines, street_graph
 from ..frontend import Crs, Engine, Source
 from ..geography import wkb
-from ..geography.crs import in_degrees, stated_crs, unit_size
+from ..geography.crs import check_coordinates, in_degrees, stated_crs, unit_size
 from ..geography.geodesy import RADIUS, separation
 from ..geography.paths import carry, unbroken
 from ..geography.plane import Plane
@@ -50,7 +50,7 @@ def blaming(name: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Zoning:
-    """Polygons in a plane, as WKB. `within` is None where all land is allowed."""
+    """The --within and --avoid polygons in a plane, as WKB. `within` is None if not given."""
 
     within: list[bytes] | None
     avoid: list[bytes]
@@ -62,7 +62,7 @@ class Zoning:
         return wkb.decode([self.engine.overlay(layers, self.avoid)]).polygons
 
     def land(self, points: Points) -> Land:
-        """All allowed land, cut off so far from the points that no best site is lost."""
+        """Return the allowed land, clipped so far from the points that no best site is lost."""
         shapes = wkb.decode([*(self.within or []), *self.avoid]).polygons
         every = np.concatenate([points, *(polygon[0] for polygon in shapes)])
         land = self.clip(_square_about(every))
@@ -89,6 +89,8 @@ def _square_about(points: Points) -> wkb.Polygon:
 
 
 class FurtherLayers:
+    """Every input of a study but the places, read and checked."""
+
     def __init__(
         self, sources: Mapping[str, Source], survey: Survey, reading: Reading, engine: Engine
     ) -> None:
@@ -121,7 +123,7 @@ class FurtherLayers:
         return Zoning(within, avoid or [], self.engine, 5 * _TRUE_TO if plane.work else 0.0)
 
     def polygons(self, name: str, plane: Plane) -> list[bytes] | None:
-        """None where the layer is not given."""
+        """Return the layer's polygons in the plane, or None if the layer is not given."""
         if name not in self._shapes:
             return None
         parts, crs = self._shapes[name]
@@ -134,7 +136,7 @@ class FurtherLayers:
         return [wkb.multipolygon([polygon]) for polygon in carried]
 
     def segments(self, name: str, plane: Plane) -> Segments:
-        """The layer's lines, if any. Streets are `StreetLines`, and bend at their vertices only."""
+        """Return the layer's lines in the plane. Streets come as `StreetLines`."""
         if name not in self._shapes or not self._shapes[name][0].lines:
             return NO_SEGMENTS
         parts, crs = self._shapes[name]
@@ -201,8 +203,10 @@ class FurtherLayers:
         if not source.has_geometry and all(one and match_field(one, source.fields) for one in pair):
             own = replace(own, x_field=given.x_field, y_field=given.y_field)
         survey = read_places(source, own, self.engine)
-        self._warn(name, survey.warnings)
         plots = survey.groups[0]
+        # With no CRS of its own it takes the input's, so it is not read as a drawing.
+        as_a_drawing = check_coordinates(plots.points, None) if self._crs and not plots.crs else []
+        self._warn(name, [text for text in survey.warnings if text not in as_a_drawing])
         crs = self._layer_crs(name, plots.crs)
         self._check_placement(name, plots.points, np.ones(len(plots.points), np.intp), crs)
         return replace(plots, crs=crs)
@@ -229,7 +233,7 @@ class FurtherLayers:
         return parts, crs
 
     def _read_areas(self, name: str, source: Source) -> wkb.Parts:
-        """The polygons of a layer, and its lines too if it may have them."""
+        """Read the polygons of a layer, and its lines too if it may have them."""
         only_polygons = FURTHER_LAYERS[name].kind is Kind.POLYGONS
         shapes = source.shapes() if source.has_geometry else []
         parts = wkb.decode(
@@ -255,7 +259,7 @@ class FurtherLayers:
 
 
 def _one_metre(crs: Crs | None) -> float:
-    """In the units of the CRS. In a drawing it is one unit."""
+    """Return the length of a metre in the units of the CRS. In a drawing it is one unit."""
     return 1.0 if crs is None else 1 / unit_size(crs) / (RADIUS if in_degrees(crs) else 1)
 
 

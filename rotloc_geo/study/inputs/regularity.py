@@ -13,7 +13,7 @@ _LEAST, _WINDOW = 16, 200  # the fewest distinct places needed, and the most exa
 _NEIGHBOURS = 10  # the neighbours examined for each place
 _TOLERANCE = 0.05  # as a share of one step of the lattice
 _COMMON = 0.25  # the share of the places that must have a neighbour one step away
-_ON_LATTICE = 0.8  # the share of the neighbours that must be a whole number of steps away
+_ON_LATTICE = 0.4  # the share of the neighbours that must be a whole number of steps away
 
 
 def is_lattice(points: Points) -> bool:

@@ -32,7 +32,7 @@ class Saving(NamedTuple):
         return f"saves {abs(self.per_cent):.2f} % against {self.against}"
 
     def phrase(self) -> str:
-        """To follow the word "Saving"."""
+        """Return the words that follow the label "Saving"."""
         if self.per_cent is None or self.cost is None:
             return f"cannot be stated: {self.briefly} {self.obstacle}"
         clause = f"{self.clause()}, which costs {number(self.cost)}"
@@ -40,7 +40,7 @@ class Saving(NamedTuple):
 
 
 def savings(study: Study) -> list[Saving]:
-    """Against the real streets first, where they follow a grid, and then against north."""
+    """Compare the answer with the existing streets' grid, if there is one, and then with north."""
     overall, results = study.overall(), study.summary["results"]
     north = "north-aligned grid" if study.crs else "grid along the drawing's axes"
     figures = overall["saving_pct"], overall["base_cost"], obstacle(results[0], "base")
@@ -59,7 +59,7 @@ def savings(study: Study) -> list[Saving]:
 
 
 def obstacle(figures: Figures, other: str) -> str:
-    """Why a plan's cost cannot be compared with the `base`, `free` or `street` plan's, if so."""
+    """Say why a plan cannot be compared with the `base`, `free` or `street` plan, if it cannot."""
     plan = figures["plan"]
     if not plan or figures[f"{other}_cost"] is not None:
         return ""
@@ -67,7 +67,7 @@ def obstacle(figures: Figures, other: str) -> str:
 
 
 def headline(study: Study) -> str:
-    """The answer in a sentence, and then whatever qualifies it."""
+    """Return the answer in a sentence, followed by whatever qualifies it."""
     return " ".join([answer(study), *caveats(study)])
 
 
@@ -130,7 +130,7 @@ def gain(study: Study) -> str:
 
 
 def indifference(study: Study) -> str | None:
-    """Words for a flat optimum or a small saving."""
+    """Say that the bearing hardly matters, if the costs are flat or the saving is small."""
     curves = [result.curve for result in study.results]
     curves = curves[:1] if study.options.question.shared_grid else curves
     if not all(curve.is_complete for curve in curves):

@@ -29,7 +29,7 @@ _IDEAL = ("optimal_point", "grid_lines", "locus_arcs", "tie_area", "routes", "al
 
 
 def draw_layers(study: Study) -> dict[str, Layer]:
-    """The layers that have any features, in the order of `FIELDS`."""
+    """Return the layers that have any features, in the order of `FIELDS`."""
     results, routed = study.results, study.options.display.routes
     on_streets = study.options.routing.on_streets
     allocated = study.options.question.facilities > 1 or study.layers.existing
@@ -81,7 +81,7 @@ def _layer(name: str, pieces: Sequence[tuple[Result, Drawing]], groups: int) -> 
 
 
 def _shapes(plane: Plane, drawn: Drawing, groups: int) -> tuple[str | None, list[bytes]]:
-    """The kind of geometry, and each feature's WKB."""
+    """Return the kind of geometry, and each feature's WKB."""
 
     def outward(vertices: Points, counts: Ints) -> tuple[Points, Ints]:
         return _outward(plane, vertices, counts, _MOST_VERTICES / groups)

@@ -1,4 +1,4 @@
-"""How the answer was reached, in the terms of the method and not of the plan."""
+"""The report's account of the method by which the answer was reached."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def plane(study: Study) -> str:
 
 
 def angle(study: Study) -> str | None:
-    """None where the groups have grids of their own."""
+    """Describe the grid's angle in the plane, or return None if each group has its own."""
     degrees = study.overall()["angle"]
     return None if degrees is None else f"{degrees:.4f}° anticlockwise from the plane's x axis"
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from ..solving.curve import per_cent_more
+from ..tasks.on_streets import StreetSites, unused_pieces
 from .routed import unserved, walk
 from .study import Study
 from .words import Rows, length, position, street_length
 
 
 def street_facts(study: Study) -> Rows:
-    """The rows of the summary that only trips along the existing streets have."""
+    """Return the rows of the summary that only trips along the existing streets have."""
     answers, unit = study.answers, study.summary["unit"]
     rows = [("Walk", walk(study.served_mean([one["mean_walk"] for one in answers]), unit))]
     rows += unserved(study.overall_answer()["unserved_pct"])
-    if pieces := answers[0]["unused_pieces"]:
-        unused = street_length(answers[0]["unused_km"], unit)
+    lengths = unused_pieces([one for result in study.results if (one := result.found(StreetSites))])
+    if pieces := len(lengths):
+        unused = street_length(float(lengths.sum()) / 1e3, unit)
         rows.append(
             ("Unused", f"{unused} of street, in {pieces:,} unconnected piece{'s' * (pieces > 1)}")
         )
@@ -22,7 +24,7 @@ def street_facts(study: Study) -> Rows:
 
 
 def ideal_facts(study: Study) -> Rows:
-    """The rows that set the ideal grid's sites beside the answer."""
+    """Return the rows that set the ideal grid's sites beside the answer."""
     ideal, unit = study.overall(), study.summary["unit"]
     sites = [site for one in study.summary["results"] for site in one["sites"]]
     grid = "each group had a new grid"

@@ -16,7 +16,7 @@ from ..inputs.places import read_places
 def range_table(
     source: Source, reading: Reading, engine: Engine
 ) -> tuple[dict[str, Any], list[str]]:
-    """The table's columns, and any warnings. `x` is measured from the plane's centre."""
+    """Return the table's columns and any warnings. `x` is measured from the plane's centre."""
     survey = read_places(source, reading, engine)
     (places,) = survey.groups
     check_some_weight(places.weights)

@@ -8,7 +8,7 @@ from ...solver.geometry.clipping import length_inside
 from ..geography import wkb
 from ..solving.compare import StreetsGrid, Unlimited
 from ..solving.result import Result
-from ..tasks.on_streets import StreetSites
+from ..tasks.on_streets import StreetSites, unused_pieces
 from ..tasks.street_plan import StreetPlan
 from .sites import Figures
 from .words import Rows, length, number, street_length
@@ -59,13 +59,14 @@ def plan_figures(result: Result) -> Figures | None:
 def network_figures(found: StreetSites) -> Figures:
     """Return the figures that only sites on the existing streets have."""
     routes, weights = found.travel.routes, found.travel.weights
+    unused = unused_pieces([found])
     ideal = routes.mean(np.where(weights > 0, found.ideal_trips, 0), weights)
     return {
         "unserved_pct": routes.unserved_pct(weights),
         "ideal_site_mean_dist": ideal if np.isfinite(ideal) else None,
         "mean_walk": routes.mean(routes.walks, weights),
-        "unused_pieces": len(found.unused_lengths),
-        "unused_km": float(found.unused_lengths.sum()) / 1e3,
+        "unused_pieces": len(unused),
+        "unused_km": float(unused.sum()) / 1e3,
     }
 
 

@@ -38,7 +38,7 @@ def site_figures(
 
 
 def service(weights: Floats, lengths: Floats, reach: float | None) -> Figures:
-    """Of some trips. One with no length is cut off: it is out of reach, and in no other figure."""
+    """Sum up some trips. A cut-off place counts as out of reach, and in no other figure."""
     made = np.isfinite(lengths)
     total, weights, lengths = float(weights.sum()), weights[made], lengths[made]
     load = float(weights.sum())
@@ -58,7 +58,7 @@ def service(weights: Floats, lengths: Floats, reach: float | None) -> Figures:
 def services(
     sites: Ints, count: int, weights: Floats, lengths: Floats, reach: float | None
 ) -> list[Figures]:
-    """For each of so many sites, from the site of each trip; −1 is none."""
+    """Sum up the trips to each of `count` sites. `sites` gives each trip's site, or −1."""
     order = sites.argsort(kind="stable")
     edges = sites[order].searchsorted(np.arange(count + 1))
     own = (order[first:stop] for first, stop in zip(edges, edges[1:]))

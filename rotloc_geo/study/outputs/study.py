@@ -21,6 +21,8 @@ from .figures import figures
 
 @dataclass(frozen=True)
 class Study:
+    """The options, results and warnings of one run."""
+
     options: Options
     sources: Mapping[str, str]  # the name of each layer, by its option; the main one is "input"
     description: str
@@ -66,7 +68,7 @@ class Study:
         return [{**one, **(one["network"] or {})} for one in self.summary["results"]]
 
     def overall(self) -> dict[str, Any]:
-        """The grid's main figures over all groups. There is a bearing only if they have one grid.
+        """Return the grid's main figures over all groups, with a bearing only if they share one.
 
         A cost is None where it does not apply, or where it cannot be compared with the answer's.
         """
@@ -85,11 +87,11 @@ class Study:
         }
 
     def overall_answer(self) -> dict[str, Any]:
-        """The cost, the trips and the gap of the `answers`, over all groups."""
+        """Return the cost, the trips and the gap of the `answers`, over all groups."""
         return self._travel(self.answers)
 
     def served_mean(self, values: Sequence[float]) -> float:
-        """The mean of a figure of each of the `answers`, by the weight that each one serves."""
+        """Average a figure of each of the `answers`, by the weight that each one serves."""
         return float(np.average(values, weights=self._served(self.answers)))
 
     def _served(self, results: Sequence[dict[str, Any]]) -> Floats:

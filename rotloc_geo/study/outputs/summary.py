@@ -27,7 +27,7 @@ __all__ = ["aligned", "as_text", "facts", "headline", "table"]
 
 
 def as_text(study: Study, more: Sequence[tuple[str, str]] = ()) -> str:
-    """The facts, then any table, in columns. `more` adds facts of the front end's own."""
+    """Return the summary and any table in columns. `more` adds rows of the front end's own."""
     title, angle = study.options.display.title, None if study.on_streets else method.angle(study)
     plane = method.plane(study) + (f"; the grid's angle is {angle}" if angle else "")
     lines = aligned(
@@ -59,7 +59,7 @@ def facts(study: Study) -> list[tuple[str, str]]:
 
 
 def table(study: Study) -> list[list[str]]:
-    """A header and one row for each site, where there is more than one site."""
+    """Return a header and a row for each site, or nothing if there is only one site."""
     rows = []
     for figures in study.answers:
         for index, site in enumerate(figures["sites"]):

@@ -10,12 +10,12 @@ from .study import Study
 
 
 def longest_trip(study: Study) -> float:
-    """The longest trip, or a length that suits the map if every trip is 0."""
+    """Return the longest trip, or a length that suits the map if every trip is 0."""
     return float(study.overall_answer()["max_dist"]) or map_size(study.results[0])
 
 
 def shares_within(study: Study, lengths: Floats) -> Floats:
-    """In per cent, for each of these rising lengths. A place that is cut off is within none."""
+    """Return the per cent of the weight within each of these lengths, which must rise."""
     trips = [drawing.answer.trips for drawing in study.drawings]
     own, weights = (np.concatenate([getattr(t, n) for t in trips]) for n in ("lengths", "weights"))
     bands = (lengths * (1 + 1e-9)).searchsorted(own)

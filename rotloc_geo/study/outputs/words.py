@@ -10,7 +10,7 @@ Rows = list[tuple[str, str]]  # a label and its text
 
 
 def number(value: float) -> str:
-    """Up to six significant digits, and never an exponent for an everyday size."""
+    """Format a number with up to six significant digits, and no exponent for everyday sizes."""
     if not 1e-4 < abs(value) < 1e15:
         return f"{value:.6g}"
     text = f"{value:,.{max(0, 5 - math.floor(math.log10(abs(value))))}f}"
@@ -18,7 +18,7 @@ def number(value: float) -> str:
 
 
 def rounded_length(value: float, unit: str | None) -> str:
-    """For a map or a heading, where centimetres are noise."""
+    """Format a length for a map or a heading, where centimetres would be noise."""
     text = f"{value:,.0f}" if value >= 100 else number(float(f"{value:.3g}"))
     return f"{text} {unit or 'units'}"
 
@@ -35,14 +35,14 @@ def length(value: float, unit: str | None) -> str:
 
 
 def street_length(km: float, unit: str | None) -> str:
-    """A total length of street. In a drawing, a "km" is 1,000 units."""
+    """Format a total length of street. In a drawing, a "km" is 1,000 units."""
     if not unit:
         return length(1e3 * km, unit)
     return f"{km:,.1f} km" if km >= 1 else rounded_length(1e3 * km, unit)
 
 
 def would_cut_off(theirs: float, ours: float = 0.0) -> str:
-    """What sets another plan apart, from the per cents of the weight that the two cut off."""
+    """Say how another plan differs, from the per cents of the weight that the two cut off."""
     if not theirs:
         return "would serve all the places"
     share = f"{theirs:.2g} % of the weight" if theirs < 99 else f"{theirs:.4g} % of the weight"

@@ -1,1 +1,1 @@
-"""What a problem must offer, how its answer is compared with others, and the result."""
+"""The interface of a task, the comparison of its answer with others, and the result."""

@@ -30,7 +30,7 @@ class StreetsGrid:
 
 
 def compare(task: Task) -> list[Result]:
-    """One result for each group, all at one bearing."""
+    """Solve the task and its alternatives. Return a result for each group, all at one bearing."""
     scene = task.scene
     grid = _streets_grid(scene)
     with stage(1 - task.findings_work):
@@ -98,7 +98,7 @@ def _solve(
 
 
 def _share(optimum: Optimum, group: int) -> Optimum:
-    """One group's part of an optimum on a shared grid."""
+    """Return one group's part of an optimum on a shared grid."""
     own = slice(group, group + 1)
     return replace(
         optimum, costs=optimum.costs[own], sites=optimum.sites[own], ties=optimum.ties[own]

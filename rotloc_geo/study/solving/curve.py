@@ -35,7 +35,7 @@ class Curve:
         return not np.isnan(self.totals).any()
 
     def allowed(self, span: Span) -> tuple[Floats, Floats, Floats]:
-        """The span's bearings in clockwise order, with the total and the unserved share at each."""
+        """Return the span's bearings clockwise, with the total and the unserved share at each."""
         twice = np.append(self.bearings[:-1], self.bearings + 90)
         inside = twice[(twice > span.start + _ROUNDING) & (twice < span.end - _ROUNDING)]
         bearings = np.concatenate([[span.start], inside, [span.end]])
@@ -48,7 +48,7 @@ class Curve:
         return bearings, totals, unserved[nearest]
 
     def near_best(self, span: Span) -> list[list[float]]:
-        """The clockwise ranges of allowed bearing that cost at most 1 % more than their best."""
+        """Return the clockwise ranges of allowed bearing that cost at most 1 % above their best."""
         bearings, totals, _ = self.allowed(span)
         excess = totals - np.nanmin(totals) * (1 + NEAR_BEST)
         near = excess <= 0
@@ -65,7 +65,7 @@ class Curve:
 
 
 def worst_row(totals: Floats, unserved: Floats) -> int:
-    """The row that cuts off the most weight, and of those the dearest; the first of equals."""
+    """Return the row that cuts off the most weight and then costs most; the first of equals."""
     totals = np.where(unserved >= unserved.max() * (1 - 1e-9), np.nan_to_num(totals, nan=0), -1)
     return int((totals >= totals.max() * (1 - TIE)).argmax())
 
@@ -73,7 +73,7 @@ def worst_row(totals: Floats, unserved: Floats) -> int:
 def split_curve(
     bearings: Floats, placed: Placement, groups: int = 1, chosen: Unserved = ALL_SERVED
 ) -> list[Curve]:
-    """Each group's curve, closed at 90°. `chosen` is what the answer itself leaves unserved."""
+    """Return each group's curve, up to 90°. `chosen` is what the answer leaves unserved."""
     bearings, unserved = np.append(bearings, 90), np.zeros(len(bearings) + 1)
     costs, sites = (np.vstack([array, array[:1]]) for array in (placed.costs, placed.sites))
     for row, own in enumerate([*placed.unserved, *placed.unserved[:1]]):
@@ -89,10 +89,10 @@ def split_curve(
 
 
 def per_cent_saved(cost: float, against: float | None) -> float | None:
-    """None where the other answer has no cost that can be compared."""
+    """Return the saving in per cent, or None if the other answer has no comparable cost."""
     return None if against is None else 0 - float(per_cent_more(cost, against))
 
 
 def per_cent_more(cost: Any, than: float) -> Any:
-    """0 where there is no cost to compare with, as for a single place."""
+    """Return how much more a cost is in per cent, or 0 if the other cost is 0."""
     return 100 * (cost - than) / than if than else 0.0 * cost

@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class FreeSites:
-    """How the sites would move with the grid, were they free to stand anywhere."""
+    """The problem whose sites may stand anywhere, from which the locus is drawn."""
 
     problem: Problem | None  # None where the result's own curve shows that
     has_arcs: bool  # whether each moves on the paper's arcs among the places that it serves
@@ -38,7 +38,7 @@ class Caution:
 
 @dataclass(frozen=True)
 class Result:
-    """Positions are in the plane. What only some studies have is among the `findings`."""
+    """The answer for one group, in its plane. What only some tasks give is in `findings`."""
 
     places: Places
     plane: Plane
@@ -63,7 +63,7 @@ class Result:
 
     @cached_property
     def extent(self) -> Points:
-        """The sites and the places that a map must show: all but far-off ones with no weight."""
+        """The points that a map must show: the sites, and all but far places with no weight."""
         offsets = abs(self.points - self.best.sites[0])
         shown = offsets <= 10 * offsets.max(where=self.places.weights > 0, initial=0)
         return np.append(self.points[shown], self.best.sites)

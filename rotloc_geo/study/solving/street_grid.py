@@ -16,6 +16,8 @@ _SIDES = 64  # of the convex outline that stands for the facilities' area
 
 
 class StreetGrid(NamedTuple):
+    """The main direction of some streets, and how closely they follow it."""
+
     bearing: float | None  # None where there is no real grid
     order: float  # 1 for a perfect grid, 0 for no favoured direction
 
@@ -37,7 +39,7 @@ def measure_streets(starts: Points, ends: Points, facilities: Points) -> StreetG
 
 
 def _peak(bearings: Floats, lengths: Floats) -> float:
-    """The mode of the bearings. Their circular mean is pulled off it by diagonal avenues."""
+    """Return the most common bearing. A mean would be pulled off it by diagonal avenues."""
     tenths = np.bincount(np.round(bearings * 10).astype(int) % 900, lengths, 900)
     kernel = np.exp(-0.5 * (np.arange(-50, 51) / 10 / _SPREAD) ** 2)
     peak = np.convolve(np.pad(tenths, 50, mode="wrap"), kernel, "valid").argmax() / 10
@@ -48,7 +50,7 @@ def _peak(bearings: Floats, lengths: Floats) -> float:
 
 
 def _reach_to_streets(starts: Points, ends: Points, facilities: Points, breadth: float) -> float:
-    """A margin that takes in the nearest streets, if they pass close by or go round; else 0."""
+    """Return a margin that takes in the nearest streets if they are close or go round, or 0."""
     middle = facilities.mean()
     nearest = float(Segments(starts, ends).nearest(np.array(middle))[1].min())
     offsets = np.append(starts, ends) - middle
@@ -57,7 +59,7 @@ def _reach_to_streets(starts: Points, ends: Points, facilities: Points, breadth:
 
 
 def _lengths_inside(starts: Points, ends: Points, facilities: Points, margin: float) -> Floats:
-    """How much of each segment lies in the facilities' convex hull, grown by the margin."""
+    """Return each segment's length inside the places' convex hull, grown by the margin."""
     rows, lengths = np.arange(len(starts)), np.zeros(len(starts))
     enter, leave = np.zeros(len(starts)), np.ones(len(starts))
     # Opposite sides come in turn, so that distant streets are dropped early.

@@ -1,4 +1,4 @@
-"""What every problem offers to a study. A new problem is a subclass, and a line in `pose`."""
+"""The interface that every kind of problem offers to a study. `tasks.pose` chooses among them."""
 
 from __future__ import annotations
 
@@ -47,12 +47,15 @@ class Scene:
         return self.layers.zoning(self.plane)
 
     def reach(self, sites: Points) -> Plane:
-        """The plane, with its error taken out to sites that lie away from the places."""
+        """Return the plane, with its error measured out to sites that lie away from the places."""
         return reaching(self.plane, sites, self.work_crs)
 
 
 class Task(ABC):
-    """A posed problem. A subclass sets `problem`, and `free` if limits on the site bind it."""
+    """One kind of problem, set up for a scene.
+
+    A subclass sets `problem`, and also `free` if there are limits on where a site may stand.
+    """
 
     problem: Problem
     free: Problem | None = None  # the same with the site free to stand anywhere
@@ -77,28 +80,28 @@ class Task(ABC):
         ]
 
     def answer(self) -> Optimum:
-        """The best within all limits."""
+        """Return the optimum within all limits."""
         return self.problem.best(self.span)
 
     def at(self, bearing: float) -> Optimum:
-        """The best on this grid, whether or not it is allowed."""
+        """Return the optimum on the grid of this bearing, whether or not that is allowed."""
         return self.problem.best(Span.only(bearing))
 
     def unlimited(self) -> Optimum | None:
-        """The best with no limit on the site or the bearing; None where there are no limits."""
+        """Return the optimum with no limit on the site or the bearing, or None if there is none."""
         if self.free is None and self.span == ANY_BEARING:
             return None
         return (self.free or self.problem).best(ANY_BEARING)
 
     def curve(self, marked: Sequence[float]) -> tuple[Floats, Placement]:
-        """Bearings from 0 up to 90, the marked ones among them, and the best sites at each."""
+        """Return bearings from 0 up to 90, the marked ones too, and the best sites at each."""
         bearings = np.union1d(CURVE_BEARINGS, marked)
         return bearings, self.problem.place(bearings)
 
     @abstractmethod
     def travel(self, group: int) -> Travel:
-        """How this group's trips are made."""
+        """Return how this group's trips are made."""
 
     @abstractmethod
     def findings(self, group: int, best: Optimum) -> list[object]:
-        """What only this kind of problem can say of the group. Each is found again by its type."""
+        """Return what only this kind of task can say of the group, for `Result.found` to find."""

@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solver.arrays import Mask, Points
+from ...solver.geometry.barriers import Barriers
 from ...solver.geometry.grid import turn
 from ...solver.geometry.segments import Segments
 from ...solver.layout.lattice import Lattice, Layout
-from ...solver.travel.access import distances_to
+from ...solver.travel.access import AccessPoints
 from ..geography import wkb
 from .plan_area import PlanArea, overlaid
 
-# A scrap is no block if it is below these shares of a whole one's area or shorter side.
+# A scrap of land counts as street if it is below these shares of a whole block's area or shorter
+# side. However large the blocks, it must also be small beside the street.
 _LEAST_AREA, _LEAST_DEPTH = 0.04, 0.08
 _SEAM = 1e-3  # of the snapping distance: half the gap between blocks that no street parts
 _KERB = 0.71  # street widths from the centre line to the corner of a junction
@@ -23,6 +25,8 @@ _ROUND = turn(np.linspace(90, -90, 7))
 
 
 class Blocks(NamedTuple):
+    """The blocks of a plan, and how much land is left out of them."""
+
     polygons: list[wkb.Polygon]  # in rows of the grid
     streetless_area: float  # of the cells of land that no street touches
 
@@ -42,28 +46,34 @@ def blocks(plan_area: PlanArea, layout: Layout) -> Blocks:
     ]
     found = overlaid(plan_area.engine, [[wkb.multipolygon([one]) for one in plan_area.dry]], paved)
 
+    least_area = min(_LEAST_AREA * whole_area(lattice), 2 * lattice.width**2)
+    least_depth = min(_LEAST_DEPTH * (lattice.short - lattice.width), lattice.width / 2)
+
     def is_block(polygon: wkb.Polygon) -> bool:
-        area, depth = wkb.area(polygon), _LEAST_DEPTH * (lattice.short - lattice.width)
-        return area >= max(_LEAST_AREA * whole_area(lattice), depth * wkb.perimeter(polygon) / 2)
+        return wkb.area(polygon) >= max(least_area, least_depth * wkb.perimeter(polygon) / 2)
 
     def position(polygon: wkb.Polygon) -> tuple[float, float]:
         middle = (polygon[0].mean() - layout.anchor) * turned
         return -(middle.imag // lattice.long), middle.real
 
     cells = sorted(filter(is_block, found), key=position)
-    has_street = _touch(cells, layout.graph.edges, _KERB * lattice.width).tolist()
+    has_street = _touch(
+        cells, layout.graph.edges, plan_area.barriers, _KERB * lattice.width
+    ).tolist()
     return Blocks(
         [cell for cell, touches in zip(cells, has_street) if touches],
         sum(wkb.area(cell) for cell, touches in zip(cells, has_street) if not touches),
     )
 
 
-def _touch(cells: list[wkb.Polygon], streets: Segments, reach: float) -> Mask:
-    """Whether each cell has a corner within reach of a street's centre line."""
-    corners = [np.concatenate(cell) for cell in cells]
-    owners = np.arange(len(cells)).repeat([len(own) for own in corners])
-    apart = distances_to(streets, np.concatenate([np.empty(0, complex), *corners]))
-    touches: Mask = np.bincount(owners, apart <= reach, len(cells)) > 0
+def _touch(cells: list[wkb.Polygon], streets: Segments, barriers: Barriers, reach: float) -> Mask:
+    """Whether each cell has a corner within reach of a street, with no barrier between them."""
+    counts = [sum(map(len, cell)) for cell in cells]
+    corners = AccessPoints.among(
+        np.concatenate([np.empty(0, complex), *wkb.rings(cells)]), barriers
+    )
+    is_near = corners.join(streets, reach).edges >= 0
+    touches: Mask = np.bincount(np.arange(len(cells)).repeat(counts), is_near, len(cells)) > 0
     return touches
 
 
@@ -72,7 +82,7 @@ def whole_area(lattice: Lattice) -> float:
 
 
 def _new_streets(layout: Layout) -> Segments:
-    """Each from end to end, as the edges of one lie in order. Few long shapes overlay quickly."""
+    """Merge each new street's edges, which lie in order, as few long shapes overlay quickly."""
     graph = layout.graph.keeping(layout.graph.sources >= layout.n_kept)
     after_gap = graph.links[0] != np.roll(graph.links[1], 1)
     first = np.flatnonzero(after_gap | (np.diff(graph.sources, prepend=-1) != 0))
@@ -92,7 +102,7 @@ def _cell_lines(lattice: Lattice, layout: Layout) -> Segments:
 
 
 def _strips(segments: Segments, reach: float, cap: Points) -> list[bytes]:
-    """The land within reach of each, with this shape at both ends."""
+    """Return a polygon of the land within reach of each segment, with this cap at both ends."""
     ahead = ((segments.ends - segments.starts) / segments.lengths * reach)[:, None]
     rings = np.hstack(
         [segments.ends[:, None] + ahead * cap, segments.starts[:, None] - ahead * cap]

@@ -15,6 +15,8 @@ from ..solving.travel import Travel, Trips
 
 
 class Linked(Task):
+    """New facilities with the least total of flow × distance."""
+
     def __init__(self, scene: Scene, table: FlowTable) -> None:
         super().__init__(scene)
         self._table = table
@@ -33,7 +35,7 @@ class _ByFlows(Travel):
         self._table = table
 
     def trips(self, optimum: Optimum) -> Trips:
-        """A flow belongs to the new facility that it ends at, or else starts at; or to none, −1."""
+        """Return the flows. Each belongs to the new facility at its end, or else at its start."""
         links, existing = self._table.links, len(self.points)
         starts, ends = np.append(self.points, optimum.sites)[links]
         sites = np.maximum(np.where(links[1] >= existing, links[1], links[0]) - existing, -1)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...solver.arrays import Floats
 from ...solver.geometry.land import AllowedLand
@@ -11,6 +14,7 @@ from ...solver.problem import Optimum
 from ...solver.travel.access import AccessPoints
 from ...solver.travel.network import Network
 from ...solver.travel.routing import Routes
+from ..inputs.further_layers import FurtherLayers
 from ..solving.result import Caution, Result
 from ..solving.task import Task
 from ..solving.travel import AlongStreets, Travel
@@ -32,7 +36,8 @@ class StreetSites:
     travel: AlongStreets
     findings: tuple[object, ...]
     ideal_trips: Floats  # along the streets to the ideal grid's sites; infinite if cut off
-    unused_lengths: Floats  # of the pieces of street that are not used
+    piece_lengths: Floats  # of all the connected pieces of street
+    piece: int  # the number of the one that is used
 
 
 def answer_of(result: Result) -> Result:
@@ -43,8 +48,30 @@ def answer_of(result: Result) -> Result:
     return replace(result, best=found.best, travel=found.travel, findings=found.findings)
 
 
+def unused_pieces(answers: Sequence[StreetSites]) -> Floats:
+    """Return the length of each connected piece of street that none of these answers uses."""
+    lengths = np.delete(answers[0].piece_lengths, [answer.piece for answer in answers])
+    unused: Floats = lengths[lengths > 0]
+    return unused
+
+
+def unused_warnings(results: Sequence[Result], layers: FurtherLayers) -> list[str]:
+    """Warn if a notable share of the existing streets serves no group."""
+    answers = [found for result in results if (found := result.found(StreetSites))]
+    if not answers:
+        return []
+    unused = unused_pieces(answers)
+    share = unused.sum() / answers[0].piece_lengths.sum()
+    remedy = _SHARE_A_VERTEX if layers.is_osm("streets") else "If it should be, close the gaps."
+    return [
+        f"{100 * share:.3g} % of the length of the --streets, in {len(unused):,} "
+        f"piece{'s' * (len(unused) > 1)}, is not connected to the piece that is nearest to the "
+        f"most weight, and is not used. {remedy}"
+    ] * bool(share > _NOTABLE)
+
+
 class OnStreets(Task):
-    """Real streets have no bearing to choose, so all that concerns bearings is the ideal task's."""
+    """Sites on the existing streets. All that concerns bearings is left to the ideal task."""
 
     findings_work = 0.65
 
@@ -68,7 +95,7 @@ class OnStreets(Task):
     def findings(self, group: int, best: Optimum) -> list[object]:
         scene, siting, weights = self.scene, self._siting, self.scene.groups[group].weights
         network = Network.of(self._graph, scene.points[group], self._barriers)
-        network, unused = network.main_piece(weights)
+        network, piece = network.main_piece(weights)
         routes, gap = best_sites(network, weights, siting)
         routes = routes.busiest_first(weights, siting.count)
         cost = cost_of(
@@ -81,28 +108,19 @@ class OnStreets(Task):
             AlongStreets(routes, weights, self._given.names),
             own,
             to_ideal.routes(ideal_sites).lengths,
-            unused,
+            self._graph.piece_lengths,
+            piece,
         )
         return [
             *self._ideal.findings(group, best),
             answer,
             *(one for one in own if isinstance(one, Caution)),
-            *map(Caution, self._warnings(routes, weights, unused)),
+            *map(Caution, self._warnings(routes, weights)),
         ]
 
-    def _warnings(self, routes: Routes, weights: Floats, unused: Floats) -> list[str]:
-        warnings, graph = [], routes.graph
-        share = unused.sum() / (unused.sum() + graph.edges.lengths.sum())
-        if share > _NOTABLE:
-            is_osm = self.scene.layers.is_osm("streets")
-            warnings.append(
-                f"{100 * share:.3g} % of the length of the --streets, in {len(unused):,} "
-                f"piece{'s' * (len(unused) > 1)}, is not connected to the piece that is nearest to "
-                "the most weight, and is not used. "
-                + (_SHARE_A_VERTEX if is_osm else "If it should be, close the gaps.")
-            )
+    def _warnings(self, routes: Routes, weights: Floats) -> list[str]:
         cover = "Check that the --streets cover all the places."
-        warnings += long_walks(routes, weights, 100 * graph.snap, cover)
+        warnings = long_walks(routes, weights, 100 * routes.graph.snap, cover)
         if lost := int((~routes.served & (weights > 0)).sum()):
             warnings.append(
                 f"The --barriers cut {lost:,} of the places off from the connected piece of the "

@@ -25,6 +25,8 @@ class Surface:
 
 
 class OneSite(Task):
+    """One site for each group, on an ideal grid, by the paper's exact methods."""
+
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         self._parts = [_alone(scene, group) for group in range(len(scene.groups))]

@@ -28,6 +28,8 @@ _PARCELS = 3  # of the sitable land, on which the search starts with a junction
 
 @dataclass(frozen=True)
 class PlanArea:
+    """The land of a street plan, with its barriers and its lattice."""
+
     lattice: Lattice  # its barriers also close each passage that is too narrow for a street
     barriers: Barriers  # as they were given, which is how they bar a walk
     dry: list[wkb.Polygon]  # inside the boundary and outside the barriers
@@ -42,7 +44,7 @@ class PlanArea:
         return AllowedLand([Land(wkb.rings(self.parcels))])
 
     def anchors(self, middle: complex) -> Points:
-        """Points on the parcels nearest this one, to run the first grids through."""
+        """Return points on the parcels nearest this one, for the first grids to run through."""
         parcels = self.parcels if self.is_tight else []
         nearest = sorted(parcels, key=lambda rings: float(abs(rings[0] - middle).min()))
         return np.array([_inner_point(parcel) for parcel in nearest[:_PARCELS]], complex)
@@ -136,7 +138,7 @@ def _warnings(outside: int, covered: int) -> list[str]:
 
 
 def _near(scene: Scene) -> Points:
-    """All places but far-off ones with no weight."""
+    """Return all places but the far ones that have no weight."""
     every, weighted = scene.points[0], scene.demands[0][0]
     middle = weighted.mean()
     near: Points = every[abs(every - middle) <= 2 * abs(weighted - middle).max()]
@@ -144,7 +146,7 @@ def _near(scene: Scene) -> Points:
 
 
 def _hull(points: Points, margin: float) -> Points:
-    """The convex hull, grown all round by the margin."""
+    """Return the convex hull of the points, grown all round by the margin."""
     from scipy.spatial import ConvexHull
 
     def corners(cloud: Points) -> Points:
@@ -159,7 +161,7 @@ def _hull(points: Points, margin: float) -> Points:
 
 
 def _inner_point(polygon: wkb.Polygon) -> complex:
-    """The middle of the widest stretch across it, near half its height."""
+    """Return a point well inside the polygon: the middle of its widest stretch at half height."""
     edges, heights = Segments.of(polygon), polygon[0].imag
     y = heights.min() + 0.500123 * np.ptp(heights)  # off the middle, where a vertex often is
     edges = edges[(edges.starts.imag < y) != (edges.ends.imag < y)]

@@ -24,7 +24,7 @@ def has_one_site(scene: Scene) -> bool:
 
 
 def _on_ideal_grid(scene: Scene) -> Task | None:
-    """Several minimax sites that may stand anywhere have no method."""
+    """Return the task with no streets, or None for several minimax sites without plots."""
     if has_one_site(scene):
         return OneSite(scene)
     if scene.layers.flows:

@@ -75,7 +75,7 @@ class SeveralSites(_SeveralOnAGrid):
         return super().answer()
 
     def unlimited(self) -> Optimum | None:
-        """What keeps to the land and plots is open to a free site too, should it be better."""
+        """Return the optimum with no limits, or the limited one if the free search did worse."""
         free = super().unlimited()
         if free is None or self.free is None:
             return free

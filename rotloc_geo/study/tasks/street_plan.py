@@ -31,6 +31,8 @@ from .routed import long_walks, read_siting, site_findings
 
 @dataclass(frozen=True)
 class StreetPlan:
+    """The plan that was chosen, with its streets, routes and blocks."""
+
     plan_area: PlanArea
     layout: Layout
     routes: Routes
@@ -69,14 +71,21 @@ class LaidOut(Task):
         self._built: tuple[PricedLayout, Layout, Network, Routes] | None = None
 
     def answer(self) -> Optimum:
-        new = self._build()[2].sites.points[: self._siting.count]
+        # Each search builds on those before. With the free one first, it finds what it would alone.
+        with stage(0 if self.asked.is_whole else 0.6):
+            self.unlimited()
+        with stage(1 if self.asked.is_whole else 0.4):
+            new = self._build()[2].sites.points[: self._siting.count]
         return self._optimum(replace(self._search.best(self.asked), sites=new))
 
     def at(self, bearing: float) -> Optimum:
         return self._optimum(self._plan_at(bearing))
 
     def unlimited(self) -> Optimum | None:
-        """Limits on the site stay, as each would need a search of its own."""
+        """Return the best plan at any bearing.
+
+        Limits on the site stay, to spare a second search.
+        """
         if self.asked.is_whole:
             return None
         return self._optimum(self._search.best(Span.allowed(None, self.asked.period)))
@@ -117,7 +126,7 @@ class LaidOut(Task):
         return min((self._search.best(Span(w, w, self.asked.period)) for w in ways), key=_merit)
 
     def _by_bearing(self) -> dict[float, PricedLayout]:
-        """Return the same for each bearing that has been tried."""
+        """Return the best plan at each bearing that has been tried, as `_plan_at` would choose."""
         best: dict[float, PricedLayout] = {}
         for plan in sorted(self._search.survey(), key=_merit):
             if self._search.allows(self.asked, plan.bearing) or not (

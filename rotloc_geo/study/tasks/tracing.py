@@ -1,4 +1,4 @@
-"""Work that small groups share: one pass traces the medians of them all through every bearing."""
+"""Finding the medians of many small groups at every bearing, in one pass for them all."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ TRACED_UP_TO = 5000  # places in a group; for more, a search and a cost curve ar
 
 
 def with_traces(scenes: Sequence[Scene]) -> Sequence[Scene]:
-    """The scenes, with the traces from which `OneSite` reads its answers, curves and loci."""
+    """Add to the scenes the traces from which `OneSite` reads its answers, curves and loci."""
     demands = [demand for scene in scenes for demand in scene.demands]
     small = [demand for demand in demands if len(demand[0]) <= TRACED_UP_TO]
     if len(small) < 2 or not has_one_site(scenes[0]) or scenes[0].question.objective != "minisum":

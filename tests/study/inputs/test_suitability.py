@@ -40,6 +40,16 @@ def test_other_places_are_no_lattice(seed):
     assert not is_lattice(np.arange(20 + seed) * (3 + 4j)), "one row of homes"
 
 
+def test_cells_that_are_clipped_to_a_district_are_a_lattice():
+    x, y = np.mgrid[-700:700:100, -700:700:100].reshape(2, -1)
+    cells = shapely.intersection(
+        shapely.box(x, y, x + 100, y + 100), shapely.Point(0, 0).buffer(620)
+    )
+    assert is_lattice(
+        shapely.get_coordinates(shapely.centroid(cells[shapely.area(cells) > 0])) @ (1, 1j)
+    )
+
+
 def test_the_warning_comes_unless_the_bearing_is_fixed():
     points = lattice("hexagonal", 8)
     cells = shapely.buffer(shapely.points(points.real, points.imag), 100)

@@ -124,3 +124,11 @@ def test_public_networks_give_the_reference_values(cli, real, places, streets, c
     flags = ["--streets", real / streets, "--on-streets", "--facilities", count]
     found = cli.result(real / places[0], *places[1:], *flags)["network"]
     assert found["mean_dist"] == approx(mean, rel=1e-3) and found["gap"] < 1e-3
+
+
+def test_a_piece_of_street_that_another_group_uses_is_not_called_unused():
+    lines = shapely.linestrings([[(0, 0), (900, 0)], [(0, 500), (900, 500)]])
+    places = frame(shapely.points([(9, 0), (800, 0), (9, 500), (800, 500)]), town=list("aabb"))
+    options = {"streets": frame(lines), "on_streets": True, "group_by": "town"}
+    plan = locate(places, src_crs="planar", **options)
+    assert plan.summary["warnings"] == [] and "Unused" not in repr(plan)

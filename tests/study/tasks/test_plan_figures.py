@@ -199,3 +199,40 @@ def test_a_real_gap_between_parcels_stays():
     parcels = shapely.get_parts(FIELD - shapely.box(495, -1, 505, 601))
     lines = lay_out(FARMS, parcels, bearing=0).layers["plan_streets"]
     assert not lines.intersects(shapely.box(496, 0, 504, 600)).any()
+
+
+def test_no_street_runs_through_a_neck_that_is_narrower_than_itself():
+    land = FIELD - shapely.box(400, -1, 600, 148.5) - shapely.box(400, 151.5, 600, 601)
+    lines = lay_out(FARMS, land, bearing=0).layers["plan_streets"]
+    assert lines.total_bounds[2] <= 400 or lines.total_bounds[0] >= 600
+
+
+def test_a_kept_road_whose_link_no_trip_uses_is_not_counted():
+    road = frame(shapely.LineString([(-5000, 130), (10, 130)]))
+    plan = lay_out(FARMS[4:], FIELD, bearing=0, block=200, keep_streets=road)
+    found, lines = result(plan)["plan"], plan.layers["plan_streets"].geometry.values
+    assert 1e3 * found["street_km"] == approx(shapely.length(longest_piece(lines)).sum())
+    assert found["kept_km"] + found["unused_km"] == approx(5.01)
+
+
+@pytest.mark.parametrize(("land", "block"), [(shapely.box(0, 110, 1000, 170), 300), (FIELD, 3000)])
+def test_the_share_of_land_in_streets_is_what_they_cover(land, block):
+    plan = lay_out(FARMS[::2], land, bearing=0, block=block)
+    streets = plan.layers["plan_streets"].buffer(9, cap_style="square").union_all()
+    covered = 100 * (streets & land).area / land.area
+    assert result(plan)["plan"]["street_share_pct"] == approx(covered, rel=0.02)
+
+
+def test_land_behind_a_wall_is_no_block():
+    wall = shapely.LineString([(610, -50), (610, 650)])
+    plan = lay_out(FARMS, FIELD, bearing=0, barriers=frame(wall))
+    assert plan.layers["plan_blocks"].total_bounds[2] <= 610
+
+
+def test_the_best_with_no_limits_is_what_a_run_with_no_limits_finds():
+    points, land = ragged(1)
+    free, limited = (
+        result(lay_out(points[:25], land.convex_hull, block=500, **limit))
+        for limit in ({}, {"bearing_range": (20, 30)})
+    )
+    assert limited["free_cost"] <= min(free["cost"], limited["cost"]) * (1 + 1e-9)
