@@ -187,7 +187,7 @@ def test_a_warning_has_our_class_and_points_at_the_callers_line(
     assert (ours.filename, ours.lineno) == (__file__, act.__code__.co_firstlineno)
 
 
-@pytest.mark.parametrize("name", sorted({*rotloc_geo.__all__} - {"Solution", "Sweep"}))
+@pytest.mark.parametrize("name", rotloc_geo.__all__)
 def test_the_docstrings_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(getattr(rotloc_geo, name))

@@ -174,3 +174,18 @@ def test_qgis(source, expected, qgis, profile, monkeypatch):  # noqa: F811
     full, short = (json.loads(one["SUMMARY"]) for one in qgis("run_and_load", runs)["results"])
     assert_depots(full, expected)
     assert (len(short["results"][0]["sites"]), short["results"][0]["bearing"]) == (3, 15)
+
+
+def test_a_job_keeps_its_process_when_its_files_are_gone(source, tmp_path):
+    def started():
+        return Server(tmp_path, env={"PYTHONPATH": str(source)}, before=lambda: os.chdir(source))
+
+    server, request = started(), {"inputs": {"input": town("districts")}}
+    try:
+        job = "/jobs/" + server.ask("POST", EXECUTION, json=request, headers=ASYNC).json()["jobID"]
+        assert server.ask("DELETE", job).json()["processID"] == "depots"
+        server.stop()
+        server = started()
+        assert server.get(job).json()["processID"] == "depots"
+    finally:
+        server.stop()

@@ -37,7 +37,7 @@ def landing(base: str) -> Document:
     }
 
 
-def status(job: Job, process: str, task: Task | None, base: str, limits: Limits) -> Document:
+def status(job: Job, task: Task | None, base: str, limits: Limits) -> Document:
     url = f"{base}/jobs/{job.id}"
     links = [link(url, "self", "This job's status"), link(f"{base}/jobs", "up", "The jobs")]
     if job.status == "successful":
@@ -56,7 +56,7 @@ def status(job: Job, process: str, task: Task | None, base: str, limits: Limits)
     }
     return {
         "type": "process",
-        "processID": process,
+        "processID": job.task,
         "jobID": job.id,
         "status": job.status,
         "message": told or label or _MESSAGES[job.status],

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-import sys
 from datetime import datetime, timezone
 
 from starlette.datastructures import QueryParams
 
 from ..jobs.job import STATUSES, Job
 from ..jobs.store import Store
-from ..order import task_name
 from ..problems import Problem
 
 DEFAULT_LIMIT, MAX_LIMIT = 10, 10_000
@@ -28,9 +26,9 @@ def matching(store: Store, query: QueryParams) -> tuple[list[Job], int | None]:
     created = _interval(query.get("datetime", "../.."))
     if "process" not in (_several(query, "type") or ["process"]):
         return [], None
-    jobs = store.search(statuses, created, duration, sys.maxsize, 0)
+    jobs = store.search(statuses, created, duration)
     if processes := _several(query, "processID"):
-        jobs = [job for job in jobs if task_name(store.folder(job.id)) in processes]
+        jobs = [job for job in jobs if job.task in processes]
     jobs = jobs[offset:]
     return jobs[:limit], offset + limit if jobs[limit:] else None
 

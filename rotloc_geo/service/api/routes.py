@@ -20,7 +20,7 @@ from ...options.tasks.spec import TaskSpec
 from ..inputs import MEDIA_TYPES
 from ..jobs.job import Job
 from ..jobs.queue import Queue
-from ..order import save_task, task_name
+from ..order import save_task
 from ..problems import NO_SUCH_PROCESS, Problem
 from ..settings import Settings
 from . import documents, form, listing, openapi, process
@@ -178,8 +178,7 @@ class _Api:
 
     def _status(self, job: Job, request: Request) -> Document:
         task = self._queue.tasks.get(job.id)
-        name = task_name(self._queue.store.folder(job.id))
-        return documents.status(job, name, task, self._base(request), self._limits)
+        return documents.status(job, task, self._base(request), self._limits)
 
     def _results(self, id: str, request: Request) -> Results:
         job = self._queue.job(id)

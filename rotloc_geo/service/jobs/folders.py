@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from ..order import ARRIVING, ORDER, RECORD, RESULTS, UPLOADS, Order
+from ..order import ARRIVING, ORDER, RECORD, RESULTS, UPLOADS, Order, task_name
 from ..outputs import OUTPUTS
 from .job import Job
 
@@ -26,7 +26,7 @@ def job_in(folder: Path, hint: Job | None = None) -> Job | None:
     A folder with no record is judged by its files: uploads are deleted only once the results are
     complete. `hint` is a row of the index that may be out of date or damaged.
     """
-    order = None
+    order, task = None, task_name(folder)
     with suppress(FileNotFoundError, ValueError, TypeError):
         job = Job(**json.loads((folder / RECORD).read_bytes()))
         if job.is_valid() and job.id == folder.name:
@@ -42,7 +42,7 @@ def job_in(folder: Path, hint: Job | None = None) -> Job | None:
             return None
         if not (hint and hint.status == "successful" and times):
             created = hint.created if hint else (folder / ORDER).stat().st_mtime
-            return Job(folder.name, "accepted", created, bytes=folder_size(folder))
+            return Job(folder.name, "accepted", created, bytes=folder_size(folder), task=task)
     if not times or (order is None and (folder / UPLOADS).exists()):
         return None
     modes = order.outputs if order else {}
@@ -53,7 +53,7 @@ def job_in(folder: Path, hint: Job | None = None) -> Job | None:
     }
     created = min([*times.values(), *([(folder / ORDER).stat().st_mtime] if order else [])])
     return replace(
-        hint or Job(folder.name, "successful", created),
+        hint or Job(folder.name, "successful", created, task=task),
         status="successful",
         finished=max(times.values()),
         bytes=folder_size(folder / RESULTS),

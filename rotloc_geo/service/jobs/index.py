@@ -25,7 +25,7 @@ CREATE TABLE jobs (
     finished REAL,
     attempts INTEGER NOT NULL DEFAULT 0,
     bytes INTEGER NOT NULL,
-    outcome TEXT NOT NULL DEFAULT '{}'  -- JSON: the outputs, or the problem
+    outcome TEXT NOT NULL DEFAULT '{}'  -- JSON: the outputs or the problem; the task, unless solve
 );
 CREATE INDEX jobs_by_status ON jobs (status, created);
 CREATE INDEX jobs_by_end ON jobs (finished);
@@ -110,8 +110,10 @@ class JobIndex:
         """Yield each row as a job, or as None if it is not valid."""
         for row in self._connection().execute(f"SELECT {_COLUMNS} FROM jobs"):
             try:
-                job = Job(*row[:-1], outcome=json.loads(row[-1]))  # type: ignore[misc]
-            except (ValueError, TypeError):
+                outcome = json.loads(row[-1])
+                task = outcome.pop("task", Job.task)
+                job = Job(*row[:-1], outcome=outcome, task=task)  # type: ignore[misc]
+            except (ValueError, TypeError, AttributeError):
                 yield None
             else:
                 yield job if job.is_valid() else None
@@ -130,7 +132,8 @@ class JobIndex:
                 run("BEGIN EXCLUSIVE")
             for id in jobs if is_new else changed:
                 if job := jobs.get(id):
-                    row = (*astuple(job)[:-1], json.dumps(job.outcome))
+                    task = {} if job.task == Job.task else {"task": job.task}
+                    row = (*astuple(job)[:-2], json.dumps({**job.outcome, **task}))
                     run(f"REPLACE INTO jobs ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
                 else:
                     run("DELETE FROM jobs WHERE id = ?", (id,))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...options.tasks.solve import SOLVE
 from ..outputs import OUTPUTS
 
 STATUSES = ("accepted", "running", "successful", "failed", "dismissed")
@@ -13,7 +14,7 @@ _LAST_TIME = 1e11  # seconds since 1970; a later time can only come from damage
 
 @dataclass(frozen=True)
 class Job:
-    """The state of one job. The fields are the columns of the index, in their order."""
+    """The state of one job. The fields up to `outcome` are the index's columns, in order."""
 
     id: str
     status: str
@@ -23,6 +24,7 @@ class Job:
     attempts: int = 0
     bytes: int = 0
     outcome: dict[str, Any] = field(default_factory=dict)  # the outputs, or the problem
+    task: str = SOLVE.name
 
     def is_valid(self) -> bool:
         """Tell whether the service could have written this. SQLite misses a damaged value."""
@@ -31,6 +33,7 @@ class Job:
             isinstance(self.id, str)
             and is_job_id(self.id)
             and self.status in STATUSES
+            and isinstance(self.task, str)
             and all(isinstance(one, (int, float)) and 0 <= one < _LAST_TIME for one in times)
             and (self.finished is None) == (self.status in ("accepted", "running"))
             and all(isinstance(one, int) and one >= 0 for one in (self.attempts, self.bytes))

@@ -21,7 +21,7 @@ from typing import Any
 
 from ...errors import RotlocError
 from ..disk import means_full_disk
-from ..order import ARRIVING, RESULTS
+from ..order import ARRIVING, RESULTS, task_name
 from ..problems import Problem
 from .folders import folder_size, job_in, save_record
 from .index import JobIndex
@@ -94,7 +94,7 @@ class Store:
 
     def add(self, id: str, size: int) -> None:
         (self.folder(id) / ARRIVING).unlink()
-        self._put(Job(id, "accepted", time.time(), bytes=size))
+        self._put(Job(id, "accepted", time.time(), bytes=size, task=task_name(self.folder(id))))
 
     def start(self, id: str) -> None:
         job = self._jobs[id]
@@ -128,8 +128,6 @@ class Store:
         statuses: Collection[str],
         created: tuple[float, float],
         duration: tuple[float, float],
-        limit: int,
-        offset: int,
     ) -> list[Job]:
         """List the matching jobs, the newest first. One that has not started has lasted no time."""
         now = time.time()
@@ -138,7 +136,7 @@ class Store:
             for job in reversed(self.having(statuses))
             for lasted in [(job.finished or now) - job.started if job.started else 0]
             if created[0] <= job.created <= created[1] and duration[0] <= lasted <= duration[1]
-        ][offset : offset + limit]
+        ]
 
     def _put(self, job: Job) -> None:
         self._jobs[job.id] = job

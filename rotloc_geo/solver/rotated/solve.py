@@ -22,7 +22,12 @@ _KEYWORDS = {name: name for name in CATALOGUE}
 
 @dataclass(frozen=True)
 class Solution:
-    """The best grid and site. `x` and `y` are in the input's own, unrotated coordinates."""
+    """The best grid and sites that `solve` found, in the same coordinates as its points.
+
+    >>> best = solve([(3, 4), (2, 8), (4, 5), (9, 3), (10, 2)], weights=[6, 3, 2, 4, 5])
+    >>> best.sites, round(best.angle, 2), round(best.bearing, 2)
+    (((4.0, 5.0),), 63.43, 26.57)
+    """
 
     angle: float  # degrees anticlockwise from the x axis, in [0, 90)
     bearing: float  # the same grid, in degrees clockwise from the y axis

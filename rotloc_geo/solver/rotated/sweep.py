@@ -27,6 +27,10 @@ class Sweep:
     Angles are in degrees, anticlockwise from the x axis. `ranges`, `arcs` and `curve` are NumPy
     record arrays, whose columns are listed in docs/python.md. They name points by their index in
     the input, and duplicates by the first of them.
+
+    >>> swept = sweep([(3, 4), (2, 8), (4, 5), (9, 3), (10, 2)], weights=[6, 3, 2, 4, 5])
+    >>> swept.arcs.end.round(2).tolist()
+    [33.69, 45.0, 53.13, 74.05, 90.0]
     """
 
     angle: float
