@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pyarrow as pa
@@ -81,17 +81,10 @@ class Unreadable(FileLayer):
         super().__init__(path, layer, {}, request)
         self.error, self.may_be_meant = error, may_be_meant
 
-    def sample(self) -> Mapping[str, Sequence[object]]:
+    def _fail(self, *arguments: object, **options: object) -> NoReturn:
         raise self.error
 
-    def read(self, columns: Sequence[str], *, points: bool, degrees: bool) -> Table:
-        raise self.error
-
-    def shapes(self) -> Sequence[bytes]:
-        raise self.error
-
-    def geometries(self) -> Column:
-        raise self.error
+    sample = read = shapes = geometries = _fail
 
 
 def is_number(arrow_type: Any) -> bool:
