@@ -52,7 +52,9 @@ def proof_rows() -> Iterator[Row]:
 def table_rows() -> Iterator[Row]:
     """Check the search on the tests' two tables that have many local optima."""
     for size, count in ((100, 8), (80, 12)):
-        table = pd.read_csv(ROOT / f"tests/solver/several/several_{size}.csv").to_numpy(float)
+        table = pd.read_csv(ROOT / f"tests/solver/rotated/several/several_{size}.csv").to_numpy(
+            float
+        )
         points, weights = table[:, :2] @ (1, 1j), table[:, 2]
         problems = [Several(points, weights, count, seed) for seed in range(5)]
         yield _judged(f"Search, `several_{size}.csv`, 5 seeds", problems, [ANY_BEARING] * 5, 5)

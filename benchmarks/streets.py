@@ -38,7 +38,7 @@ def rows() -> Iterator[Row]:
         town = RIVER_TOWN if RIVER_TOWN.exists() else ROOT / "sample_data/town.gpkg"
         layers = ["--barriers", f"{town}:water", "--keep-streets", f"{town}:bridge"]
         layers += ["--boundary", f"{town}:boundary"] * RIVER_TOWN.exists()
-        yield beside_plain(f"A plan of `{town.name}`", town, ["--block", 100, *layers], 10)
+        yield beside_plain("A plan of a town with a river", town, ["--block", 100, *layers], 10)
 
         points, weights = places("clustered", 100_000)
         low, high = points.min(axis=0), points.max(axis=0)

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from rotloc_geo.errors import InputError
-from rotloc_geo.progress import pulse
+from rotloc_geo.progress import checkpoint
 from rotloc_geo.solver.arrays import Points
 from rotloc_geo.study.frontend import UNSHIFTED, Column, Table
 from rotloc_geo.study.geography import wkb
@@ -98,7 +98,7 @@ def _transform(points: Points, transform: QgsCoordinateTransform) -> Points:
     """Transform each batch of points as one line string, which is far quicker than one by one."""
     if transform.isShortCircuited() or not len(points):
         return points
-    pulse()
+    checkpoint()
     if len(points) <= _BATCH:
         line = from_wkb(wkb.lines(points, np.array([len(points)]))[0])
         try:

@@ -13,7 +13,7 @@ from rotloc_geo.storage import geopackage
 from rotloc_geo.storage.leftovers import scratch_folder
 from rotloc_geo.storage.recovery import check_logs
 from rotloc_geo.storage.side_files import logs
-from rotloc_geo.storage.swap import swapped
+from rotloc_geo.storage.swap import replacing_files
 from rotloc_geo.storage.text_fields import with_storable_text
 from rotloc_geo.study.outputs.schema import FIELDS, Layer
 from rotloc_geo.study.outputs.styles import qml
@@ -80,7 +80,7 @@ def write(
                 )
             else:
                 geopackage.add_styles(staged, styles)
-                with swapped({**dict.fromkeys(logs(path)), path.resolve(): staged}):
+                with replacing_files({**dict.fromkeys(logs(path)), path.resolve(): staged}):
                     pass
     except OSError as error:
         raise OutputError(
@@ -90,7 +90,7 @@ def write(
 
 
 def _tables_to_replace(path: Path, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
-    names = geopackage.in_the_way(tables, new)
+    names = geopackage.tables_to_replace(tables, new)
     geopackage.check_ours(path, tables, names)
     return names
 

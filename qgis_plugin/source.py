@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
 
-from rotloc_geo.progress import pulse, stage
+from rotloc_geo.progress import checkpoint, stage
 from rotloc_geo.study.frontend import SAMPLE_ROWS, Column, Crs, Table, as_objects
 from rotloc_geo.study.inputs.screening import check_feature_count
 
@@ -100,7 +100,7 @@ class QgisSource:
         for batch in batches:
             check_feature_count(count := count + len(batch))
             with stage(0.5 * len(batch) / total if count <= total else 0):
-                pulse()
+                checkpoint()
             yield batch
 
 

@@ -1,6 +1,6 @@
 """Report the progress of a study, and let the user cancel it.
 
-Long loops call `pulse` or iterate through `track`. A front end listens with `watch`, and cancels
+Long loops call `checkpoint` or iterate through `track`. A front end listens with `watch`, and cancels
 by raising from its listener. The state is per thread, as QGIS runs several studies at once.
 """
 
@@ -36,7 +36,7 @@ def watch(listener: Callable[[str, float], None]) -> Iterator[None]:
         _current.reset(token)
 
 
-def pulse() -> None:
+def checkpoint() -> None:
     """Report the progress so far, which gives the listener a chance to cancel."""
     state = _current.get()
     if state:
@@ -52,7 +52,7 @@ def stage(share: float, label: str = "") -> Iterator[None]:
         return
     start, whole = state.done, state.share
     state.label, state.share = label or state.label, whole * share
-    pulse()
+    checkpoint()
     try:
         yield
     finally:

@@ -53,4 +53,4 @@ def test_a_step_imports_only_earlier_ones(name):
 
 def test_the_plugin_imports_only_what_it_bundles():
     found = {step(one) for path in (ROOT / "qgis_plugin").glob("*.py") for one in imports(path)}
-    assert {"study.run"} <= found <= {None, *BUNDLED}
+    assert {"study.outputs"} <= found <= {None, *BUNDLED}

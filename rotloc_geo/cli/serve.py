@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ..errors import flag
-from ..service.settings import TOKEN_VARIABLE, Limits, Settings
+from ..service.settings import TOKEN_VARIABLE, Limits, ServerSettings
 from .console import working
 
 
@@ -75,4 +75,4 @@ def serve(
     with working(quiet=True), suppress(KeyboardInterrupt):
         from ..service.server import serve
 
-        serve(Settings(folder, host, port, token, public_url, Limits(**limits)), announce)
+        serve(ServerSettings(folder, host, port, token, public_url, Limits(**limits)), announce)

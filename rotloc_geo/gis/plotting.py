@@ -22,7 +22,7 @@ from ..report.static.static_map import draw_legend, draw_title
 from ..solver.arrays import Ints, Points, as_pairs
 from ..study.geography import wkb
 from ..study.geography.crs import in_degrees
-from ..study.geography.paths import carry
+from ..study.geography.paths import transform_lines
 from ..study.outputs.study import Study
 
 _TOLERANCE = 1e-4  # how far a transformed line may stray, as a share of the map's diagonal
@@ -66,7 +66,7 @@ def plot_map(study: Study, axes: Axes | None, *, legend: bool) -> Axes:
 
 def _in_input_crs(theme: Theme, view: View, tolerance: float) -> Theme:
     def transform(vertices: Points, counts: Ints) -> tuple[Points, Ints]:
-        return carry(vertices, counts, view.plane.outward, tolerance)
+        return transform_lines(vertices, counts, view.plane.outward, tolerance)
 
     if theme.is_points:
         return replace(theme, features=view.plane.outward(theme.features))

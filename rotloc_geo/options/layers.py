@@ -57,7 +57,7 @@ _DECLARED = (
         Kind.TABLE,
         Group.PROBLEM,
         "Flow table",
-        "Columns from, to and flow, or a from-to chart. Names not in the ID field are new.",
+        "Columns from, to and flow, or a from-to matrix. Names not in the ID field are new.",
         name="flows",
         refuses=(
             Refusal(

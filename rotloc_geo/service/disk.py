@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import RotlocError
-from .problems import Problem
+from .problems import HttpProblem
 
 _NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # SQLite and GDAL give no errno. SQLite calls an exceeded quota an I/O error.
@@ -30,7 +30,7 @@ def means_full_disk(error: BaseException | None) -> bool:
     return any(
         (isinstance(one, OSError) and one.errno in _NO_SPACE)
         # Our own messages may quote a user's text, which could hold the same words.
-        or (not isinstance(one, (RotlocError, Problem)) and _NO_SPACE_WORDS.search(str(one)))
+        or (not isinstance(one, (RotlocError, HttpProblem)) and _NO_SPACE_WORDS.search(str(one)))
         for one in causes(error)
     )
 

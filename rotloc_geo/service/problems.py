@@ -24,7 +24,7 @@ _TYPES = {
 }
 
 
-class Problem(Exception):
+class HttpProblem(Exception):
     """A refusal or a failure, with its HTTP status.
 
     `kind` is the document's type, where the status does not imply it. `inputs` names the inputs
@@ -38,8 +38,8 @@ class Problem(Exception):
         self.status, self.detail, self.kind, self.inputs = status, detail, kind, inputs or []
 
     @classmethod
-    def of(cls, error: RotlocError, fallback: str | None = None) -> Problem:
-        detail = in_our_names(str(error))
+    def of(cls, error: RotlocError, fallback: str | None = None) -> HttpProblem:
+        detail = with_input_names(str(error))
         named = [name for name in re.findall(r"`(\w+)`", detail) if name in INPUTS]
         return cls(400, detail, inputs=list(dict.fromkeys(named or filter(None, [fallback]))))
 
@@ -57,7 +57,7 @@ class Problem(Exception):
         }
 
 
-class DiskFull(Problem):
+class DiskFull(HttpProblem):
     """The disk itself has no room. Unlike the limit of --max-disk, this may end at any time."""
 
     def __init__(self) -> None:
@@ -68,7 +68,7 @@ class DiskFull(Problem):
         )
 
 
-def in_our_names(text: str) -> str:
+def with_input_names(text: str) -> str:
     """Replace the command's flags in a message with the names of the service's inputs."""
     text = re.sub(r"as (--[a-z-]+) FILE:LAYER", r'as the "layer" of \1', text)
     return reword(text, {name: f"`{name}`" for name in INPUTS})

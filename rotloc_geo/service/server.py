@@ -17,15 +17,15 @@ from .api.routes import application
 from .jobs import isolation
 from .jobs.queue import Queue
 from .jobs.space import DiskQuota
-from .jobs.store import Store
-from .problems import DiskFull, Problem
-from .settings import Settings
+from .jobs.store import JobStore
+from .problems import DiskFull, HttpProblem
+from .settings import ServerSettings
 
 
-def serve(settings: Settings, announce: Callable[[str], None]) -> None:
+def serve(settings: ServerSettings, announce: Callable[[str], None]) -> None:
     """Run until interrupted. `announce` is given the address once jobs can run."""
     settings.check()
-    with _listener(settings) as listener, closing(Store(settings.data_dir)) as store:
+    with _listener(settings) as listener, closing(JobStore(settings.data_dir)) as store:
         space = DiskQuota(settings.data_dir.resolve(), settings.limits)
         # The process that workers are forked from would import modules from the current folder.
         os.chdir(store.folder(""))
@@ -44,7 +44,7 @@ def serve(settings: Settings, announce: Callable[[str], None]) -> None:
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, settings: Settings, queue: Queue) -> None:
+    def __init__(self, settings: ServerSettings, queue: Queue) -> None:
         config = uvicorn.Config(
             application(settings, queue),
             lifespan="off",
@@ -66,7 +66,7 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
-def _listener(settings: Settings) -> socket.socket:
+def _listener(settings: ServerSettings) -> socket.socket:
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
         listener = socket.create_server((settings.host, settings.port), family=family, backlog=2048)
@@ -95,5 +95,5 @@ async def _try_a_worker(queue: Queue) -> None:
             f"No job could run, as {queue.store.folder('')} cannot be written: {error.strerror}. "
             "Check its permissions, or give another --data-dir."
         ) from None
-    except Problem as problem:
+    except HttpProblem as problem:
         raise RotlocError(f"No job could run. {problem.detail}") from None

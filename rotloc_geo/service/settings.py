@@ -34,7 +34,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Settings:
+class ServerSettings:
     data_dir: Path
     host: str
     port: int

@@ -35,7 +35,7 @@ def best_sites(network: Network, weights: Floats, siting: Siting) -> tuple[Route
             f"and {siting.count} are asked for. Check that layer, --facilities, --barriers, "
             "--within and --avoid."
         )
-    model = siting.pose(split, weights, offered, existing)
+    model = siting.model_for(split, weights, offered, existing)
     choice = None if siting.plots else _from_junctions(network, weights, siting, model)
     choice = choice or model.solve()
     if siting.plots is None and isinstance(model, Centre):
@@ -46,7 +46,7 @@ def best_sites(network: Network, weights: Floats, siting: Siting) -> tuple[Route
 def rank_plots(network: Network, weights: Floats, siting: Siting, plots: Points) -> Floats:
     """Return the cost with each plot as the one new site. It is infinite for a plot cut off."""
     network, sites = network.with_sites(siting.beside_existing(plots))
-    return siting.pose(network, weights, *sites.divided(len(plots))).single_costs()
+    return siting.model_for(network, weights, *sites.divided(len(plots))).single_costs()
 
 
 def _anywhere(network: Network, siting: Siting) -> tuple[Network, NetworkSites, NetworkSites]:
@@ -93,7 +93,7 @@ def _from_junctions(
     existing = NetworkSites.linked(
         siting.existing.points, links, graph.links[0, links.positions[0]]
     )
-    rough = siting.pose(network, weights, junctions, existing).search()
+    rough = siting.model_for(network, weights, junctions, existing).search()
     return model.improve(model.nearest_candidates(junctions.points[rough.sites]))
 
 

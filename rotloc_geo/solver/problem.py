@@ -87,7 +87,7 @@ class SingleSite(Problem, Protocol):
         """Return the best bearing for a site that is fixed, and its cost there."""
 
     def tangents(self, bearing: float, starts: Points, ends: Points) -> Tangents:
-        """Return a function from sites q to their support points z and gradients c at this bearing.
+        """Return a function from sites q to their supports z and slopes c at this bearing.
 
         For any other site q' and any bearing b, the cost is at least Re((z − c (q' − q)) turn(b)).
         At this bearing, and for q on these straight pieces, Re(z turn(b)) is its very cost.

@@ -29,7 +29,7 @@ class Siting:
     plots: AccessPoints | None
     allowed: AllowedLand  # for sites on the streets; the plots are all allowed
 
-    def pose(
+    def model_for(
         self, network: Network, weights: Floats, offered: NetworkSites, existing: NetworkSites
     ) -> Model:
         """Return the model that chooses among the offered sites."""

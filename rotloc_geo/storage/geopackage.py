@@ -49,7 +49,7 @@ def contents(path: Path) -> Contents:
         return _contents(database, path)
 
 
-def in_the_way(tables: Contents, new: Collection[str]) -> list[str]:
+def tables_to_replace(tables: Contents, new: Collection[str]) -> list[str]:
     """List our own layers from an earlier run, and any other that has a new layer's name."""
     return [
         name for name, columns in tables.items() if name.lower() in new or is_ours(name, columns)

@@ -15,7 +15,7 @@ from .ownership import copy_ownership
 
 
 @contextmanager
-def swapped(files: Mapping[Path, Path | None]) -> Iterator[None]:
+def replacing_files(files: Mapping[Path, Path | None]) -> Iterator[None]:
     """Put each staged file at its target, or for None remove the target. Any error undoes it all.
 
     All the bytes reach the targets' folders first, so the swap itself is only renames, except

@@ -18,15 +18,15 @@ from .frontend import Engine, Source
 from .geography.plane import plane_warnings
 from .inputs.fields import match_field
 from .inputs.further_layers import SITE_LAYERS, FurtherLayers
-from .inputs.places import Places, read_places, suspecting
+from .inputs.places import Places, read_places, with_likely_causes
 from .inputs.suitability import input_warnings
 from .outputs.study import Study
-from .solving.compare import StreetsGrid, compare
-from .solving.result import Caution, Result
+from .solving.compare import ExistingGrid, compare
+from .solving.result import Result, ResultWarning
 from .solving.task import Scene
+from .tasks.choosing import choose_task
 from .tasks.given_sites import Plots
 from .tasks.on_streets import unused_warnings
-from .tasks.pose import pose
 from .tasks.tracing import with_traces
 
 
@@ -37,10 +37,12 @@ def run_study(
     options.check(sources)
     reading, question = options.reading, options.question
     with stage(0.15, "Reading"):
-        survey = read_places(source, _for_input(reading, source, sources), engine)
-        options.display.check_lengths(planar=survey.groups[0].crs is None)
-        layers = FurtherLayers(sources, survey, reading, engine)
-        warnings = survey.warnings + input_warnings(survey, options, sources) + layers.warnings
+        place_layer = read_places(source, _for_input(reading, source, sources), engine)
+        options.display.check_lengths(planar=place_layer.groups[0].crs is None)
+        layers = FurtherLayers(sources, place_layer, reading, engine)
+        warnings = (
+            place_layer.warnings + input_warnings(place_layer, options, sources) + layers.warnings
+        )
 
     def scene_of(groups: Sequence[Places]) -> Scene:
         plane, points = _joined(groups).in_plane(reading.work_crs, engine)
@@ -50,7 +52,7 @@ def run_study(
 
     def solve(scene: Scene) -> list[Result]:
         with stage(0.1):
-            task = pose(scene)
+            task = choose_task(scene)
         with stage(0.9):
             return compare(task)
 
@@ -70,12 +72,12 @@ def run_study(
             warnings.append(f"Left out group {group.group!r}: {error}")
 
     groups: list[Places] = []
-    for group in survey.groups:
+    for group in place_layer.groups:
         with naming(group):
             check_some_weight(group.weights)
             groups.append(group)
     results: list[Result] = []
-    with stage(0.85, "Solving"), suspecting(layers.suspicions):
+    with stage(0.85, "Solving"), with_likely_causes(layers.suspicions):
         if question.shared_grid and groups:
             results = solve(*with_traces([scene_of(groups)]))
         else:
@@ -92,13 +94,13 @@ def run_study(
         raise InputError(f"No group could be solved. {warnings[-1]}")
 
     warnings += plane_warnings(max((result.plane for result in results), key=lambda p: p.error))
-    warnings += [one.text for r in results for one in r.findings if isinstance(one, Caution)]
+    warnings += [one.text for r in results for one in r.findings if isinstance(one, ResultWarning)]
     warnings += unused_warnings(results, layers) + _layer_warnings(results, sources, layers)
     names = {"input": source.name, **{name: layer.name for name, layer in sources.items()}}
-    description = survey.description
+    description = place_layer.description
     if layers.flows:
         description = f"linked by {len(layers.flows.flows):,} flows"
-    skipped = survey.n_read - sum(result.places.n_features for result in results)
+    skipped = place_layer.n_read - sum(result.places.n_features for result in results)
     warnings = list(dict.fromkeys(warnings))
     return Study(options, names, description, results, layers, skipped, warnings)
 
@@ -124,7 +126,7 @@ def _layer_warnings(
     results: list[Result], sources: Mapping[str, Source], layers: FurtherLayers
 ) -> list[str]:
     warnings = []
-    if "streets" in sources and not all(result.found(StreetsGrid) for result in results):
+    if "streets" in sources and not all(result.found(ExistingGrid) for result in results):
         whose = "the places" if len(results) == 1 else "some groups"
         warnings.append(
             f"No street lies in the area of {whose}. Check the --streets layer and its CRS."

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from rotloc_geo.errors import OptionError
-from rotloc_geo.service.settings import Settings
+from rotloc_geo.service.settings import ServerSettings
 from tests.paths import ROOT
 from tests.service.serving import EXECUTION, TOKEN, town
 
@@ -69,8 +69,8 @@ def test_behind_a_proxy(start):
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "plan.example.org"])
 def test_any_other_address_needs_a_token(tmp_path, host):
     with pytest.raises(OptionError, match="ROTLOC_TOKEN"):
-        Settings(tmp_path, host, 0).check()
-    Settings(tmp_path, host, 0, TOKEN).check()
+        ServerSettings(tmp_path, host, 0).check()
+    ServerSettings(tmp_path, host, 0, TOKEN).check()
 
 
 def test_the_command_says_why_it_will_not_start(cli, tmp_path, monkeypatch):

@@ -15,7 +15,7 @@ import pytest
 
 from rotloc_geo.errors import InputError, OutputError
 from rotloc_geo.service.disk import means_full_disk
-from rotloc_geo.service.jobs.store import Store
+from rotloc_geo.service.jobs.store import JobStore
 from tests.paths import PAPER
 from tests.service.serving import ASYNC, on_linux, town, until, upload
 from tests.service.test_store import DOCUMENT, FOR_EVER, RAW, STORED, WAITING
@@ -143,7 +143,7 @@ def test_starting_up(start, tmp_path, index):
     limit_files([server.process.pid, *server.descendants()], None)
     server.wait(f"/jobs/{WAITING}", status="successful")
     assert server.stop() == 0
-    with closing(Store(data)) as store:
+    with closing(JobStore(data)) as store:
         found = [store.get(id).status for id in (DOCUMENT, RAW, WAITING)]
     assert found == ["successful", "dismissed", "successful"]
 

@@ -11,7 +11,7 @@ from contextlib import closing
 import pytest
 
 from rotloc_geo.errors import RotlocError
-from rotloc_geo.service.jobs.store import VERSION, Store
+from rotloc_geo.service.jobs.store import VERSION, JobStore
 from tests.paths import PAPER
 from tests.service.serving import (
     ASYNC,
@@ -153,7 +153,7 @@ def test_results_outlive_the_server_and_workers_do_not(start, cli):
 
 def test_the_store_has_a_version_and_spares_what_is_not_its_own(tmp_path):
     (tmp_path / "jobs" / "mine").mkdir(parents=True)
-    with closing(Store(tmp_path)) as store:
+    with closing(JobStore(tmp_path)) as store:
         assert [store.new_folder()] == store.stray_folders()
     for pragma, words in (
         (f"user_version = {VERSION + 1}", "later"),
@@ -162,4 +162,4 @@ def test_the_store_has_a_version_and_spares_what_is_not_its_own(tmp_path):
         with closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as database:
             database.execute(f"PRAGMA {pragma}")
         with pytest.raises(RotlocError, match=words):
-            Store(tmp_path)
+            JobStore(tmp_path)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from rotloc_geo.errors import RotlocError
-from rotloc_geo.service.jobs.store import Store
+from rotloc_geo.service.jobs.store import JobStore
 from tests.paths import PAPER
 from tests.service.serving import upload
 
@@ -36,7 +36,7 @@ def run_sql(data, statement):
 
 
 def assert_nothing_lost(data):
-    with closing(Store(data)) as store:
+    with closing(JobStore(data)) as store:
         assert store.stray_folders() == []
         assert store.get(WAITING).status == "accepted"
         for id, outputs in (DOCUMENT, ["summary", "optimal_point"]), (RAW, ["optimal_point"]):
@@ -108,12 +108,12 @@ def test_a_damaged_byte_is_repaired_or_refused_with_a_remedy(data):
         damaged[at] ^= 0x40
         (data / "jobs.sqlite").write_bytes(damaged)
         try:
-            Store(data).close()
+            JobStore(data).close()
         except RotlocError as error:
             assert at < 100, error
             assert "away to have the list of jobs rebuilt" in str(error)
             (data / "jobs.sqlite").unlink()
-        with closing(Store(data)) as store:
+        with closing(JobStore(data)) as store:
             assert store.stray_folders() == []
             found = [store.get(id).status for id in (DOCUMENT, RAW, WAITING)]
             assert found == ["successful", "successful", "accepted"]
@@ -140,32 +140,32 @@ def test_an_index_that_is_older_or_holds_nonsense(data, change):
 
 def test_what_is_legible_in_a_damaged_index_is_kept(data):
     (data / "jobs.sqlite").write_bytes(INDEX[:-PAGE] + bytes(PAGE))
-    with closing(Store(data)) as store:
+    with closing(JobStore(data)) as store:
         assert (store.get(FAILED).status, store.get(DISMISSED).status) == ("failed", "dismissed")
         assert store.get(RAW).outcome["message"].startswith("Put the site at x 4, y 5")
 
 
 def test_a_waiting_job_whose_files_are_gone_fails(data):
     shutil.rmtree(data / "jobs" / WAITING)
-    with closing(Store(data)) as store:
+    with closing(JobStore(data)) as store:
         assert (store.get(WAITING).status, store.get(WAITING).outcome["status"]) == ("failed", 410)
 
 
 def test_a_request_never_accepted_is_no_job_and_unknown_results_are_spared(data):
     (data / "jobs.sqlite").unlink()
-    with closing(Store(data)) as store:
+    with closing(JobStore(data)) as store:
         arriving = shutil.copytree(store.folder(WAITING), store.new_folder(), dirs_exist_ok=True)
     unknown = data / "jobs" / ("0" * 32) / "out"
     unknown.mkdir(parents=True)
     (unknown / "from_a_later_version.txt").write_text("results")
-    with closing(Store(data)) as store:
+    with closing(JobStore(data)) as store:
         assert store.stray_folders() == [arriving]
 
 
 def test_an_index_that_is_lost_in_use_lets_no_second_server_in_and_loses_nothing(data):
-    with closing(Store(data)) as store:
+    with closing(JobStore(data)) as store:
         (data / "jobs.sqlite").unlink()
         with pytest.raises(RotlocError, match="another rotloc-geo serve"):
-            Store(data)
+            JobStore(data)
         store.start(WAITING)
     assert_nothing_lost(data)

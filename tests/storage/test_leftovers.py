@@ -15,7 +15,7 @@ import pytest
 
 from rotloc_geo.storage import swap
 from rotloc_geo.storage.leftovers import clear_leftovers, scratch_folder
-from rotloc_geo.storage.swap import swapped
+from rotloc_geo.storage.swap import replacing_files
 from tests.gis.writing.test_replacing import SYSTEMS
 from tests.gis.writing.test_writing import in_process, snapshot
 from tests.paths import PAPER
@@ -42,7 +42,7 @@ class Results:
 
     def swapping(self):
         stale = [path for path in [self.folder / "stale"] if path.exists()]
-        return swapped(
+        return replacing_files(
             {**{self.folder / name: self._staged for name in NEW}, **dict.fromkeys(stale)}
         )
 

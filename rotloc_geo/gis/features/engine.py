@@ -11,7 +11,7 @@ import pyproj
 import shapely
 
 from ...errors import InputError
-from ...progress import pulse
+from ...progress import checkpoint
 from ...solver.arrays import Points
 from ...study.frontend import UNSHIFTED, Column, Table
 from ...study.geography.crs import pipeline_to_lonlat
@@ -89,7 +89,7 @@ def _transform(points: Points, transformer: pyproj.Transformer, direction: str) 
         return points
     moved = np.empty(len(points), complex)
     for start in range(0, len(points), _BLOCK):
-        pulse()
+        checkpoint()
         block = slice(start, start + _BLOCK)
         moved.real[block], moved.imag[block] = transformer.transform(
             points.real[block], points.imag[block], direction=direction

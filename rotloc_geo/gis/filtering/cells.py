@@ -18,7 +18,7 @@ from ...study.inputs.numerals import (
     NAMED_ROWS,
     currency,
     name_rows,
-    readings,
+    parse_number,
     to_numbers,
     whole_number,
 )
@@ -81,7 +81,7 @@ def sql_column(
     sample = list(islice((cell for cell in cells if cell is not None), _SAMPLE))
     if (
         not (untyped or as_number)
-        or not any(not isinstance(cell, str) or readings(cell) for cell in sample)
+        or not any(not isinstance(cell, str) or parse_number(cell) for cell in sample)
         or (not as_number and any(isinstance(cell, str) and currency(cell) for cell in sample))
         or any(text[:1] == "0" and text[1:2].isdigit() for text in texts)  # as a postcode starts
     ):

@@ -13,7 +13,7 @@ from typing import Any, cast
 import numpy as np
 
 from ...errors import InputError
-from ...progress import pulse
+from ...progress import checkpoint
 from ...solver.arrays import Ints
 from ...study.frontend import Table
 from ...study.inputs.fields import find_field, listed, match_field
@@ -212,7 +212,7 @@ def _load(
         database.execute(f"CREATE VIEW IF NOT EXISTS features AS SELECT * FROM {table}")
     every = [range(count), *(cells for _, cells in columns.values())]
     for start in range(0, count, _BATCH):
-        pulse()
+        checkpoint()
         database.executemany(
             f"INSERT INTO {table} VALUES ({', '.join('?' * len(every))})",
             zip(*(cells[start : start + _BATCH] for cells in every)),

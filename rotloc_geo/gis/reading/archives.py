@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...errors import InputError
-from ...progress import pulse
+from ...progress import checkpoint
 
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_MEMBERS = 10_000
@@ -44,7 +44,7 @@ def _unzip(path: Path, folder: Path, check_file: Callable[[str, int], None]) -> 
         if len(files) == 1:
             check_file(files[0].filename, files[0].file_size)
         for member in archive.infolist():
-            pulse()
+            checkpoint()
             archive.extract(member, folder)
 
 
@@ -55,7 +55,7 @@ def _gunzip(path: Path, folder: Path, check_file: Callable[[str, int], None]) ->
         _check_size(path, int.from_bytes(raw.read(), "little"))
     with gzip.open(path) as packed, (folder / path.stem).open("wb") as plain:
         while block := packed.read(BLOCK_BYTES):
-            pulse()
+            checkpoint()
             _check_size(path, size := plain.tell() + len(block))
             # The stated size would be quicker, but in a file that was cut short it is any number.
             check_file(path.stem, size)

@@ -11,7 +11,7 @@ import pyproj
 from ...errors import InputError
 from ...study.frontend import Column, Table, as_objects
 from ...study.inputs.fields import listed, match_field
-from ...study.inputs.screening import check_feature_count, counting
+from ...study.inputs.screening import check_feature_count, feature_limit
 from ..features.file_layer import FileLayer
 
 
@@ -81,7 +81,7 @@ class JoinedLayer(FileLayer):
             check_feature_count(sum(max(part.stated_count, 0) for part in self._parts))
         for part in self._parts:
             own = list(filter(None, (match_field(name, part.fields) for name in columns)))
-            with counting(used=0 if is_filtered else count):
+            with feature_limit(used=0 if is_filtered else count):
                 tables.append(part.read(own, points=points, degrees=degrees))
             check_feature_count(count := count + len(tables[-1].fids))
         return tables

@@ -15,7 +15,7 @@ import pyogrio
 import shapely
 
 from ...errors import InputError, RotlocError
-from ...progress import pulse
+from ...progress import checkpoint
 from ...solver.arrays import Mask
 from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.fields import listed
@@ -198,7 +198,7 @@ class OgrLayer(FileLayer):
         )
         with gdal_errors(self.path, warnings), stream as (_, batches):
             for batch in batches:
-                pulse()
+                checkpoint()
                 count += len(batch)
                 if kept is not None:
                     if count > len(kept):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...progress import pulse
+from ...progress import checkpoint
 from ...solver.arrays import Ints
 from ...study.frontend import SAMPLE_ROWS, Column, Table, as_objects
 from ...study.inputs.numerals import is_blank, is_numeral, name_rows
@@ -181,7 +181,7 @@ class Sheet(FileLayer):
         numbers, unknown = list[int](), list[int]()
         for number, row in self._data(self._numbered(self._rows()), warnings):
             if not len(numbers) % 10_000:
-                pulse()
+                checkpoint()
                 check_feature_count(len(numbers))
             if self.has_uncalculated and set(row) <= {None, UNCALCULATED}:
                 unknown.append(number)  # as where formulas were filled down past the data

@@ -16,7 +16,7 @@ from ...options.reading import Reading
 from ...storage.leftovers import scratch_folder
 from ...study.inputs.fields import find_field, listed, match_field
 from ...study.inputs.flow_table import FLOW_COLUMNS
-from ...study.inputs.further_layers import blaming
+from ...study.inputs.further_layers import naming_layer
 from ...study.inputs.positions.choice import has_positions
 from ...study.outputs.schema import is_ours
 from ..features.file_layer import EVERY_LAYER, FileLayer, Request, Unreadable
@@ -56,7 +56,7 @@ class Opener:
                 path, layer = Path(location[:at]), location[at + 1 :]
         columns = dict.fromkeys(FLOW_COLUMNS if role == "flows" else (), "--flows")
         request = replace(self._request, layer=layer, columns=columns)
-        with blaming(role):
+        with naming_layer(role):
             return self._open(path, request, role, f"as {flag(role)} FILE:LAYER")
 
     def _open(self, path: Path, request: Request, role: str, how: str) -> FileLayer:

@@ -17,7 +17,7 @@ from ...storage import geopackage
 from ...storage.leftovers import clear_leftovers, scratch_folder
 from ...storage.recovery import check_logs, has_bytes
 from ...storage.side_files import SHAPEFILE, logs, parts, real_path, same_file
-from ...storage.swap import probe, swapped
+from ...storage.swap import probe, replacing_files
 from ...study.inputs.fields import listed
 from ...study.outputs.layers import draw_layers
 from ...study.outputs.schema import FIELDS, Layer, is_ours
@@ -107,7 +107,7 @@ class Outputs:
                     files[target.resolve()] = draft = scratch / f"document{target.suffix}"
                     draft.write_bytes(content)
                     written.append(str(target))
-            with swapped(files):
+            with replacing_files(files):
                 if path and merging:
                     geopackage.merge(
                         package, path, styles, lambda c: self._tables_to_replace(c, styles)
@@ -181,7 +181,7 @@ class Outputs:
 
     def _tables_to_replace(self, tables: geopackage.Contents, new: Collection[str]) -> list[str]:
         """List our tables from an earlier run, and refuse to replace any other."""
-        names = geopackage.in_the_way(tables, new)
+        names = geopackage.tables_to_replace(tables, new)
         for path, layer in self.inputs:
             # In a folder of files, a layer may go by "file/layer".
             if layer.rpartition("/")[2] in names and self.layers and same_file(path, self.layers):

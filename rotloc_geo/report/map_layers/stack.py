@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from . import ground, marks, proposal
+from . import background, marks, proposal
 from .theme import Theme, Turning
 from .view import View
 
 _ORDER = (
-    ground.land,
+    background.land,
     proposal.zones,
     proposal.blocks,
-    ground.lines,
+    background.lines,
     proposal.grid,
     proposal.streets,
     proposal.routes,
@@ -23,9 +23,9 @@ _ORDER = (
 
 # With sites on the existing streets, the ideal grid leaves only its sites and any zones asked for.
 _ON_STREETS = (
-    ground.land,
+    background.land,
     proposal.zones,
-    ground.lines,
+    background.lines,
     proposal.routes,
     marks.places,
     marks.plots,

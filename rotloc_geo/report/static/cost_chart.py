@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ...study.outputs import styles
 from ...study.outputs.study import Study
-from ...study.solving.compare import StreetsGrid
+from ...study.solving.compare import ExistingGrid
 from ...study.solving.curve import NEAR_BEST, per_cent_more
 from ..map_layers.theme import caption
 from .fonts import FontChooser, plain_label
@@ -55,7 +55,7 @@ def draw_costs(axes: Axes, study: Study, fonts: FontChooser, columns: int) -> No
             axes.plot(
                 unlike, unlike * 0 + 0.98, "x", color=styles.IDEAL_SITE, label=label, **on_axis
             )
-        if (streets := result.found(StreetsGrid)) and streets.optimum:
+        if (streets := result.found(ExistingGrid)) and streets.optimum:
             bearing = streets.optimum.bearing
             axes.axvline(
                 bearing, color=styles.TIE, linestyle="--", label=f"Existing streets, {bearing:.1f}°"

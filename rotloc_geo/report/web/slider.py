@@ -12,7 +12,7 @@ from ...solver.geometry.grid import turn
 from ...study.drawing.result_drawings import ResultDrawings
 from ...study.inputs.flow_table import FlowTable
 from ...study.outputs.words import rounded_length, would_cut_off
-from ...study.solving.compare import StreetsGrid
+from ...study.solving.compare import ExistingGrid
 from ...study.solving.curve import per_cent_more
 from ...study.solving.result import Result
 from ...study.solving.task import CURVE_BEARINGS
@@ -43,7 +43,7 @@ def slider_data(view: View, coordinates: PageCoordinates) -> dict[str, Any]:
     extra = per_cent_more(costs, sum(result.best.cost for result in results))
     if chosen is not None:
         extra[chosen] = 0
-    streets = first.found(StreetsGrid) if one_grid else None
+    streets = first.found(ExistingGrid) if one_grid else None
     return {
         "bearings": np.round(bearings, 4).tolist(),
         "extra": [None if np.isnan(value) else value for value in np.round(extra, 3).tolist()],

@@ -11,8 +11,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ..problems import Problem
-from ..settings import Settings, is_loopback
+from ..problems import HttpProblem
+from ..settings import ServerSettings, is_loopback
 
 JOB_COOKIE = "rotloc_pass"
 _HOST = re.compile(r"(?:([\w.-]+)|\[([\da-f:.]+)\])(?::\d{1,5})?", re.A | re.I)
@@ -30,7 +30,7 @@ _HEADERS = {
 class OriginGuard:
     """Refuses cross-site requests, and requests to a foreign host name (DNS rebinding)."""
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: ServerSettings) -> None:
         self._app, self._on_loopback = app, is_loopback(settings.host)
         public = urlsplit((settings.public_url or "").lower())
         usual_port = ":443" if public.scheme == "https" else ":80"
@@ -46,7 +46,7 @@ class OriginGuard:
             await send(message)
 
         refusal = self._refusal(Headers(scope=scope)) if scope["type"] == "http" else None
-        app = problem_response(Problem(403, refusal)) if refusal else self._app
+        app = problem_response(HttpProblem(403, refusal)) if refusal else self._app
         await app(scope, receive, send_guarded)
 
     def _refusal(self, headers: Headers) -> str | None:
@@ -76,7 +76,7 @@ def check_token(request: Request, token: str | None, *, or_cookie_for: str | Non
         request.cookies.get(JOB_COOKIE, ""), job_cookie(token, or_cookie_for)
     ):
         return
-    raise Problem(
+    raise HttpProblem(
         401,
         "This needs the service's access token. Get it from whoever runs the service, and send "
         "it as Authorization: Bearer <token>.",
@@ -88,7 +88,7 @@ def job_cookie(token: str, id: str) -> str:
     return hmac.new(token.encode(), id.encode(), "sha256").hexdigest()
 
 
-def problem_response(problem: Problem) -> JSONResponse:
+def problem_response(problem: HttpProblem) -> JSONResponse:
     headers = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "30"}}
     return JSONResponse(
         problem.document(), problem.status, headers.get(problem.status), "application/problem+json"

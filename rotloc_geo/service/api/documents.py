@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timezone
 from typing import Any
 
-from ..jobs.isolation import Task
+from ..jobs.isolation import Worker
 from ..jobs.job import Job
 from ..settings import Limits
 
@@ -37,7 +37,7 @@ def landing(base: str) -> Document:
     }
 
 
-def status(job: Job, task: Task | None, base: str, limits: Limits) -> Document:
+def status(job: Job, worker: Worker | None, base: str, limits: Limits) -> Document:
     url = f"{base}/jobs/{job.id}"
     links = [link(url, "self", "This job's status"), link(f"{base}/jobs", "up", "The jobs")]
     if job.status == "successful":
@@ -45,7 +45,7 @@ def status(job: Job, task: Task | None, base: str, limits: Limits) -> Document:
     elif job.status == "failed":
         problem = "application/problem+json"
         links.append(link(f"{url}/results", REL + "exceptions", "What went wrong", problem))
-    label, done = (task.label, task.done) if task and job.status == "running" else ("", 0.0)
+    label, done = (worker.label, worker.done) if worker and job.status == "running" else ("", 0.0)
     told = job.outcome.get("message") or job.outcome.get("detail")
     times = {
         "created": job.created,

@@ -6,12 +6,12 @@ from ...options.option import Group, Option
 from ...options.tasks import TASKS
 from ...options.tasks.spec import Preset, TaskSpec
 from ..inputs import FORMATS, INPUTS, inputs_of
-from ..problems import in_our_names
-from ..settings import MB, Settings
+from ..problems import with_input_names
+from ..settings import MB, ServerSettings
 from .documents import Document
 
 
-def description(settings: Settings) -> Document:
+def description(settings: ServerSettings) -> Document:
     return {
         "inputs": [_field(one) for one in INPUTS.values()],
         "groups": [group.value for group in Group if group is not Group.FILTERS],
@@ -41,7 +41,7 @@ def _field(one: Option) -> Document:
         "filters": one.filters,
         "group": one.group.value,
         "label": one.label,
-        "help": in_our_names(one.help),
+        "help": with_input_names(one.help),
         "example": one.example,
         "choices": one.choices,
         "limits": one.limits,

@@ -9,18 +9,18 @@ from datetime import datetime, timezone
 from starlette.datastructures import QueryParams
 
 from ..jobs.job import STATUSES, Job
-from ..jobs.store import Store
-from ..problems import Problem
+from ..jobs.store import JobStore
+from ..problems import HttpProblem
 
 DEFAULT_LIMIT, MAX_LIMIT = 10, 10_000
 
 
-def matching(store: Store, query: QueryParams) -> tuple[list[Job], int | None]:
+def matching(store: JobStore, query: QueryParams) -> tuple[list[Job], int | None]:
     """Return one page of the jobs that match the query, and the offset of the next page, if any."""
     # The standard leaves out jobs that are still waiting, unless they are asked for.
     statuses = set(_several(query, "status") or STATUSES[1:])
     if not statuses <= set(STATUSES):
-        raise Problem(400, f"status must be among {', '.join(STATUSES)}.")
+        raise HttpProblem(400, f"status must be among {', '.join(STATUSES)}.")
     limit, offset = page_size(query), _whole(query, "offset", 0)
     duration = _whole(query, "minDuration", 0), _whole(query, "maxDuration", 10**9)
     created = _interval(query.get("datetime", "../.."))
@@ -44,7 +44,7 @@ def _several(query: QueryParams, name: str) -> list[str]:
 def _whole(query: QueryParams, name: str, default: int, least: int = 0) -> int:
     text = query.get(name, str(default))
     if not re.fullmatch("[0-9]{1,15}", text) or int(text) < least:
-        raise Problem(400, f"{name} must be a whole number, {least} or more.")
+        raise HttpProblem(400, f"{name} must be a whole number, {least} or more.")
     return int(text)
 
 
@@ -54,7 +54,7 @@ def _interval(text: str) -> tuple[float, float]:
         # A time is stated to the microsecond, and must match the job that states it.
         return _time(start, -math.inf) - 1e-6, _time(end if slash else start, math.inf) + 1e-6
     except (ValueError, OverflowError):
-        raise Problem(
+        raise HttpProblem(
             400, "datetime must be a time or an interval, such as '2030-01-31T12:00:00Z/..'."
         ) from None
 

@@ -7,7 +7,7 @@ from ...options.tasks.spec import TaskSpec
 from ...version import VERSION
 from ..inputs import MEDIA_TYPES, inputs_of, json_types
 from ..outputs import Output, outputs_of
-from ..problems import in_our_names
+from ..problems import with_input_names
 from .documents import REL, Document, link
 
 
@@ -31,7 +31,7 @@ def description(task: TaskSpec, base: str) -> Document:
     inputs = {
         name: {
             "title": one.label,
-            "description": in_our_names(one.help),
+            "description": with_input_names(one.help),
             "minOccurs": int(name == "input"),
             "maxOccurs": 1,
             "schema": _layer_schema() if one.is_layer else value_schema(one),

@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect, Request
 
 from ..jobs.queue import Queue
 from ..order import REQUEST
-from ..problems import Problem
+from ..problems import HttpProblem
 from ..settings import MB, Limits
 
 _IDLE_SECONDS = 60  # seconds, after which a stalled upload gives up its place in the queue
@@ -33,13 +33,13 @@ async def received(request: Request, queue: Queue, limits: Limits) -> AsyncItera
                         queue.space.claim(folder.name, size)
                     file.write(chunk)
         except (asyncio.TimeoutError, ClientDisconnect):
-            raise Problem(408, "The upload broke off. Send it again.") from None
+            raise HttpProblem(408, "The upload broke off. Send it again.") from None
         yield folder
 
 
 def _check_size(size: int, limits: Limits) -> None:
     if size > limits.max_upload * MB:
-        raise Problem(
+        raise HttpProblem(
             413,
             f"The request is over {limits.max_upload:,g} MB, which is this service's limit. Send "
             "only the layers that you need, zip them, or use the rotloc-geo command.",

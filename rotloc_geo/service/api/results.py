@@ -13,7 +13,7 @@ from starlette.responses import FileResponse, Response, StreamingResponse
 from ..jobs.job import Job
 from ..order import RESULTS
 from ..outputs import OUTPUTS, Output
-from ..problems import NOT_READY, Problem
+from ..problems import NOT_READY, HttpProblem
 from .documents import REL
 
 _BLOCK = 3 << 18  # a multiple of three, so that blocks of base64 join up
@@ -28,15 +28,15 @@ _REPORT_POLICY = (
 class Results:
     def __init__(self, job: Job, folder: Path, base: str) -> None:
         if job.status == "failed":
-            raise Problem(**job.outcome)
+            raise HttpProblem(**job.outcome)
         if job.status == "dismissed":
-            raise Problem(410, "The job was dismissed, and has no results. Send it again.")
+            raise HttpProblem(410, "The job was dismissed, and has no results. Send it again.")
         if job.status != "successful":
-            raise Problem(404, "The job has not finished. Ask for its status.", kind=NOT_READY)
+            raise HttpProblem(404, "The job has not finished. Ask for its status.", kind=NOT_READY)
         self._folder, self._url = folder / RESULTS, f"{base}/jobs/{job.id}/results"
         self._raw, self._modes = job.outcome["raw"], job.outcome["outputs"]
         if not all((self._folder / OUTPUTS[name].file).is_file() for name in self._modes):
-            raise Problem(410, "The job's files have been deleted. Send it again.")
+            raise HttpProblem(410, "The job's files have been deleted. Send it again.")
 
     def response(self) -> Response:
         if not self._raw:
@@ -57,7 +57,7 @@ class Results:
     def file(self, file: str) -> Response:
         made = {OUTPUTS[name].file: OUTPUTS[name] for name in self._modes}
         if (one := made.get(file)) is None:
-            raise Problem(404, "The job made no such file. Its results list those that it did.")
+            raise HttpProblem(404, "The job made no such file. Its results list those that it did.")
         is_page = one.media_type == "text/html"
         return FileResponse(
             self._folder / one.file,

@@ -21,8 +21,8 @@ from ..inputs import MEDIA_TYPES
 from ..jobs.job import Job
 from ..jobs.queue import Queue
 from ..order import save_task
-from ..problems import NO_SUCH_PROCESS, Problem
-from ..settings import Settings
+from ..problems import NO_SUCH_PROCESS, HttpProblem
+from ..settings import ServerSettings
 from . import documents, form, listing, openapi, process
 from .access import JOB_COOKIE, OriginGuard, check_token, job_cookie, problem_response
 from .documents import Document, link
@@ -36,7 +36,7 @@ _PAGE = Path(__file__).parents[1] / "page"
 _PAGE_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml", **MEDIA_TYPES}
 
 
-def application(settings: Settings, queue: Queue) -> ASGIApp:
+def application(settings: ServerSettings, queue: Queue) -> ASGIApp:
     api = _Api(settings, queue)
 
     def guarded(endpoint: Endpoint) -> Endpoint:
@@ -62,14 +62,14 @@ def application(settings: Settings, queue: Queue) -> ASGIApp:
         Route("/page/pass/{id}", guarded(api.set_job_cookie), methods=["POST"]),
         Route("/page/{file}", api.page_file),
     ]
-    handlers = dict.fromkeys((Problem, HTTPException, Exception), _refuse)
+    handlers = dict.fromkeys((HttpProblem, HTTPException, Exception), _refuse)
     app = Starlette(routes=routes, exception_handlers=handlers)
     app.router.redirect_slashes = False  # behind a proxy it would redirect to the wrong place
     return OriginGuard(app, settings)
 
 
 class _Api:
-    def __init__(self, settings: Settings, queue: Queue) -> None:
+    def __init__(self, settings: ServerSettings, queue: Queue) -> None:
         self._settings, self._limits, self._queue = settings, settings.limits, queue
         self._page = {file.name: file for file in _PAGE.iterdir() if file.suffix in _PAGE_TYPES}
 
@@ -103,7 +103,7 @@ class _Api:
             save_task(task, folder)
             await self._queue.perform("admit", folder)
             if await request.is_disconnected():
-                raise Problem(408, "The caller hung up.")
+                raise HttpProblem(408, "The caller hung up.")
             self._queue.submit(folder)
         id, url = folder.name, f"{self._base(request)}/jobs/{folder.name}"
         if re.search(r"\brespond-async\b", ",".join(request.headers.getlist("prefer")), re.I):
@@ -111,7 +111,9 @@ class _Api:
             return JSONResponse(self._status(self._queue.job(id), request), 201, headers)
         await self._wait(id, request)
         if self._queue.job(id).finished is None:
-            raise Problem(503, f"The service is stopping. When it is back, the job runs at {url}.")
+            raise HttpProblem(
+                503, f"The service is stopping. When it is back, the job runs at {url}."
+            )
         response = self._results(id, request).response()
         response.headers.append("Link", f'<{url}>; rel="monitor"')
         return response
@@ -177,8 +179,8 @@ class _Api:
         return (self._settings.public_url or f"http://{request.headers['host']}").rstrip("/")
 
     def _status(self, job: Job, request: Request) -> Document:
-        task = self._queue.tasks.get(job.id)
-        return documents.status(job, task, self._base(request), self._limits)
+        worker = self._queue.workers.get(job.id)
+        return documents.status(job, worker, self._base(request), self._limits)
 
     def _results(self, id: str, request: Request) -> Results:
         job = self._queue.job(id)
@@ -188,16 +190,16 @@ class _Api:
 def _task(request: Request) -> TaskSpec:
     if (task := TASKS.get(request.path_params["process"])) is None:
         detail = f"There is no such process. Use {' or '.join(TASKS)}."
-        raise Problem(404, detail, kind=NO_SUCH_PROCESS)
+        raise HttpProblem(404, detail, kind=NO_SUCH_PROCESS)
     return task
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
-    if isinstance(error, Problem):
+    if isinstance(error, HttpProblem):
         return problem_response(error)
     if isinstance(error, HTTPException):
         detail = "This service has no such route or method. /openapi lists those that it has."
-        response = problem_response(Problem(error.status_code, detail))
+        response = problem_response(HttpProblem(error.status_code, detail))
         response.headers.update(error.headers or {})
         return response
-    return problem_response(Problem(500, "The service met a fault. Its log has the details."))
+    return problem_response(HttpProblem(500, "The service met a fault. Its log has the details."))

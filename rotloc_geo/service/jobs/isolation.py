@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..disk import means_full_disk
-from ..problems import DiskFull, Problem
+from ..problems import DiskFull, HttpProblem
 from ..settings import TOKEN_VARIABLE, Limits
 from ..worker.confining import ENVIRONMENT
 from ..worker.main import work
@@ -35,7 +35,7 @@ def prepare() -> None:
 
 
 @dataclass
-class Task:
+class Worker:
     """One worker process. `run` blocks a thread; others may read the progress and set `stop`."""
 
     name: str
@@ -50,7 +50,7 @@ class Task:
     def run(self) -> Any:
         """Return the worker's result. Its process has ended by the time this returns or raises."""
         if self.stop.is_set():
-            raise Problem(503, _STOPPED)
+            raise HttpProblem(503, _STOPPED)
         ours, theirs = _CONTEXT.Pipe(duplex=False)
         process = _CONTEXT.Process(target=work, args=(self.name, self.folder, self.limits, theirs))
         try:
@@ -65,7 +65,7 @@ class Task:
         except (EOFError, OSError) as error:
             if means_full_disk(error) or self.space.is_full():
                 raise DiskFull from None
-            raise Problem(
+            raise HttpProblem(
                 500,
                 "The job's process ended without a result. A damaged file can do that, and so "
                 f"can a need for more than {self.limits.max_memory:,.0f} MB of memory. Export "
@@ -81,14 +81,14 @@ class Task:
                     # A library that cannot write does not always say why.
                     if message["disk_full"] or self.space.is_full():
                         raise DiskFull
-                    raise Problem(**message["problem"])
+                    raise HttpProblem(**message["problem"])
                 if "result" in message:
                     self._check_size()
                     return message["result"]
                 self.label, self.done = message["progress"]
             now = time.monotonic()
             if now - started > self.seconds:
-                raise Problem(
+                raise HttpProblem(
                     422,
                     f"The job ran for more than {self.seconds:g} s, which is this service's time "
                     "limit. Send fewer places, or use the rotloc-geo command.",
@@ -96,7 +96,7 @@ class Task:
             if now - measured > _SIZE_SECONDS:
                 measured = now
                 self._check_size()
-        raise Problem(503, _STOPPED)
+        raise HttpProblem(503, _STOPPED)
 
     def _check_size(self) -> None:
         self.space.claim(self.folder.name, folder_size(self.folder), written=True)

@@ -14,13 +14,13 @@ from typing import Any
 
 from ..disk import means_full_disk
 from ..order import RESULTS, SCRATCH, UPLOADS
-from ..problems import NO_SUCH_JOB, DiskFull, Problem
+from ..problems import NO_SUCH_JOB, DiskFull, HttpProblem
 from ..settings import Limits
 from .folders import folder_size
-from .isolation import Task
+from .isolation import Worker
 from .job import Job
 from .space import DiskQuota
-from .store import Store
+from .store import JobStore
 
 _ATTEMPTS = 2  # a job that is cut off twice may be what brings the server down
 _READERS, _READING_SECONDS = 2, 300.0
@@ -31,9 +31,9 @@ _log = logging.getLogger("uvicorn.error")
 
 
 class Queue:
-    def __init__(self, store: Store, space: DiskQuota, limits: Limits) -> None:
+    def __init__(self, store: JobStore, space: DiskQuota, limits: Limits) -> None:
         self.store, self.space, self._limits = store, space, limits
-        self.tasks: dict[str, Task] = {}  # those that wait or run, by their folder's name
+        self.workers: dict[str, Worker] = {}  # those that wait or run, by their folder's name
         self._jobs: dict[str, asyncio.Task[None]] = {}
         self._arriving, self._closed = 0, False
         self._full_since: float | None = None
@@ -61,15 +61,15 @@ class Queue:
 
     async def close(self) -> None:
         self.start_no_more()
-        for task in self.tasks.values():
-            task.stop.set()
+        for worker in self.workers.values():
+            worker.stop.set()
         await asyncio.gather(*self._jobs.values(), return_exceptions=True)
 
     @asynccontextmanager
     async def arrival(self) -> AsyncIterator[Path]:
         """Reserve a place in the queue and a folder, and release both unless `submit` is called."""
         if self._arriving + len(self._jobs) >= self._limits.max_queue:
-            raise Problem(
+            raise HttpProblem(
                 429,
                 f"The service already has {self._limits.max_queue:,} jobs to do, which is its "
                 "limit. Try again when some have finished.",
@@ -91,14 +91,14 @@ class Queue:
 
     async def perform(self, name: str, folder: Path) -> Any:
         seconds = self._limits.max_seconds if name == "solve" else _READING_SECONDS
-        task = self.tasks[folder.name] = Task(name, folder, self._limits, seconds, self.space)
+        worker = self.workers[folder.name] = Worker(name, folder, self._limits, seconds, self.space)
         if self._closed:
-            task.stop.set()
+            worker.stop.set()
         try:
-            return await asyncio.get_running_loop().run_in_executor(self._threads[name], task.run)
+            return await asyncio.get_running_loop().run_in_executor(self._threads[name], worker.run)
         finally:
-            task.stop.set()
-            del self.tasks[folder.name]
+            worker.stop.set()
+            del self.workers[folder.name]
 
     def submit(self, folder: Path) -> None:
         self._full_since = None  # there was room for this one
@@ -107,7 +107,7 @@ class Queue:
 
     def job(self, id: str) -> Job:
         if (job := self.store.get(id)) is None:
-            raise Problem(
+            raise HttpProblem(
                 404,
                 f"There is no such job. Jobs are deleted {self._limits.keep_hours:g} hours after "
                 "they end, so send it again.",
@@ -123,8 +123,8 @@ class Queue:
         """Dismiss a job. When this returns, its process and files are gone."""
         if self.job(id).status != "dismissed":
             self.store.finish(id, "dismissed", {})
-        if id in self.tasks:
-            self.tasks[id].stop.set()
+        if id in self.workers:
+            self.workers[id].stop.set()
         elif id in self._jobs:
             self._jobs[id].cancel()
         await self.finished(id)
@@ -144,11 +144,11 @@ class Queue:
         async with self._turn:
             try:
                 outcome = await self._solve(id)
-            except Problem as error:
+            except HttpProblem as error:
                 problem = error
             except Exception:
                 _log.exception("A job could not be run.")
-                problem = Problem(500, "The service met a fault. Its log has the details.")
+                problem = HttpProblem(500, "The service met a fault. Its log has the details.")
         if (job := self.store.get(id)) is None or job.status == "dismissed":
             return
         if problem and self._closed:
@@ -189,7 +189,7 @@ class Queue:
             if time.monotonic() - self._full_since > _DISK_WAIT:
                 raise DiskFull
             await asyncio.sleep(_DISK_POLL)
-        raise Problem(503, "The service is stopping.")
+        raise HttpProblem(503, "The service is stopping.")
 
     def _put_back(self, job: Job) -> None:
         """Return a job to the queue, without counting the interrupted run as an attempt."""
@@ -207,7 +207,7 @@ class Queue:
                 self._enqueue(job.id)
             else:
                 cause = "The service stopped twice while it ran this job. Send it again."
-                self.store.finish(job.id, "failed", Problem(500, cause).record())
+                self.store.finish(job.id, "failed", HttpProblem(500, cause).record())
                 continue
             self.space.note(job.id, job.bytes)
         for folder in self.store.stray_folders():

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 from ..disk import lacks_room
-from ..problems import DiskFull, Problem
+from ..problems import DiskFull, HttpProblem
 from ..settings import MB, Limits
 
 _LEFT_FREE = 100 * MB  # for the index, and for whatever else uses the disk
@@ -29,7 +29,7 @@ class DiskQuota:
         """Record a job's size, but refuse growth past the limit or the free space."""
         more = size - self._taken.get(id, 0)
         if more > 0 and sum(self._taken.copy().values()) + more > self._limits.max_disk * MB:
-            raise Problem(
+            raise HttpProblem(
                 429,
                 "The service has no disk space for this job. It keeps at most "
                 f"{self._limits.max_disk:,g} MB for all jobs. Dismiss those that you no longer "

@@ -22,7 +22,7 @@ from typing import Any
 from ...errors import RotlocError
 from ..disk import means_full_disk
 from ..order import ARRIVING, RESULTS, task_name
-from ..problems import Problem
+from ..problems import HttpProblem
 from .folders import folder_size, job_in, save_record
 from .index import JobIndex
 from .job import Job, is_job_id
@@ -32,7 +32,7 @@ _FILES_GONE = "The job's files were deleted or damaged before it could finish. S
 _log = logging.getLogger("uvicorn.error")
 
 
-class Store:
+class JobStore:
     def __init__(self, data_dir: Path) -> None:
         data_dir = data_dir.resolve()
         self._folders = data_dir / "jobs"
@@ -174,7 +174,7 @@ class Store:
                 continue
             found = job_in(self.folder(id), listed)
             if found is None and listed and not listed.finished:
-                why = Problem(410, _FILES_GONE).record()
+                why = HttpProblem(410, _FILES_GONE).record()
                 found = replace(listed, status="failed", finished=time.time(), bytes=0, outcome=why)
             if found and found != listed:
                 self._jobs[id] = found

@@ -12,7 +12,7 @@ from typing import Any
 from ...errors import InputError, OptionError, OutputError, RotlocError
 from ...progress import watch
 from ..disk import causes, lacks_room, means_full_disk
-from ..problems import DiskFull, Problem, in_our_names
+from ..problems import DiskFull, HttpProblem, with_input_names
 from ..settings import MB, Limits
 from .confining import confine, keep_only_our_drivers
 from .wording import without_paths
@@ -56,9 +56,9 @@ def _perform(step: str, folder: Path) -> Any:
     return None if step == "start" else {"inspect": inspect, "solve": solve}[step](folder)
 
 
-def _explained(error: Exception, folder: Path, limits: Limits) -> Problem:
+def _explained(error: Exception, folder: Path, limits: Limits) -> HttpProblem:
     if any(isinstance(one, MemoryError) for one in causes(error)):  # a reader may have caught it
-        return Problem(
+        return HttpProblem(
             422,
             f"The job needs more than {limits.max_memory:,.0f} MB of memory, which is this "
             "service's limit. Send fewer places, or use the rotloc-geo command.",
@@ -68,8 +68,8 @@ def _explained(error: Exception, folder: Path, limits: Limits) -> Problem:
     if means_full_disk(error) or (not is_refusal and lacks_room(folder, 4 * MB)):
         return DiskFull()
     if isinstance(error, OutputError):
-        return Problem(500, in_our_names(str(error)))
+        return HttpProblem(500, with_input_names(str(error)))
     if isinstance(error, RotlocError):
-        return Problem.of(error, "input" if isinstance(error, InputError) else None)
+        return HttpProblem.of(error, "input" if isinstance(error, InputError) else None)
     traceback.print_exc()
-    return Problem(500, "The job met a fault in rotloc-geo. The service's log has the details.")
+    return HttpProblem(500, "The job met a fault in rotloc-geo. The service's log has the details.")

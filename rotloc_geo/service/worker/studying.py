@@ -24,7 +24,7 @@ from ...study.outputs.summary import headline
 from ..disk import means_full_disk
 from ..order import RESULTS, SCRATCH, Order, task_in
 from ..outputs import OUTPUTS, outputs_of
-from ..problems import in_our_names
+from ..problems import with_input_names
 from .wording import without_paths
 
 
@@ -103,6 +103,6 @@ def _write(study: Study, paths: dict[str, Path], named: Collection[str]) -> None
         elif name in layers:
             write_layer(layers[name], path, study.crs)
     if "summary" in paths:
-        warnings = [in_our_names(text) for text in warnings]
+        warnings = [with_input_names(text) for text in warnings]
         summary = {**study.summary, "warnings": warnings, **figures}
         paths["summary"].write_text(json.dumps(summary), "utf-8")

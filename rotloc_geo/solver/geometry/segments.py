@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Array, Floats, Ints, Mask, Points, as_pairs, run_indices
 
 _ALL_PAIRS = 100_000  # up to this many, comparing every pair of boxes is quicker than a tree
@@ -118,7 +118,7 @@ class Segments:
         step, owners, others_tree = others.index
         own_step = max(step, float(self.lengths.mean()) / 8)
         for first in range(0, len(self), _CHUNK):
-            pulse()
+            checkpoint()
             own, middles = self[first : first + _CHUNK].middles(own_step)
             found = tree(middles).sparse_distance_matrix(
                 others_tree, (step + own_step) / 2 + reach, output_type="ndarray"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Floats, Ints, Points, as_pairs, run_indices
 from .segments import Segments, tree
 
@@ -70,7 +70,7 @@ class Corners:
         """Return, for each point, the offsets to just beside the corners that it can see."""
         new = np.flatnonzero([point not in self._sights for point in points.tolist()])
         for start in range(0, len(new), _BATCH):
-            pulse()
+            checkpoint()
             rows = new[start : start + _BATCH]
             owner, steps = self._past_corners(points[rows])
             eyes = points[rows[owner]]

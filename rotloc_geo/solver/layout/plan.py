@@ -33,7 +33,7 @@ class PricedLayout:
     unserved: Unserved
 
     @property
-    def merit(self) -> tuple[float, ...]:
+    def sort_key(self) -> tuple[float, ...]:
         """The key to sort plans by, best first. Rounding keeps noise from deciding the order."""
         figures = f"{self.unserved.per_cent:.9e}", f"{self.cost:.10e}", f"{self.mean:.7e}"
         return tuple(map(float, figures))
@@ -60,7 +60,7 @@ class Planner:
         network, offered = self._connect(graph, offered, existing)
         if len(offered) < siting.count or not self.weights[network.joined].any():
             return None
-        model, found = siting.pose(network, self.weights, offered, existing), None
+        model, found = siting.model_for(network, self.weights, offered, existing), None
         if hints:
             starts = [model.nearest_candidates(hint) for hint in hints]
             if len(starts) > 1:
@@ -88,7 +88,7 @@ class Planner:
         if siting.plots:
             siting = replace(siting, plots=siting.plots[_nearest(siting.plots.points, plan.sites)])
         graph, offered, existing = _with_sites(layout.graph, siting)
-        sites, grain = (
+        sites, grid_turn = (
             offered[_nearest(offered.points, plan.sites)] + existing,
             complex(turn(plan.bearing)),
         )
@@ -97,8 +97,8 @@ class Planner:
             live, self._farther
         )
         layout = replace(layout, graph=graph)
-        network = network.keeping(self._useful(layout, network.routes(sites, grain), live))
-        return replace(layout, graph=network.graph), network, network.routes(sites, grain)
+        network = network.keeping(self._useful(layout, network.routes(sites, grid_turn), live))
+        return replace(layout, graph=network.graph), network, network.routes(sites, grid_turn)
 
     @property
     def _farther(self) -> float:

@@ -194,8 +194,8 @@ class Search:
 
 
 def _best(plans: Iterable[PricedLayout | None]) -> PricedLayout:
-    return min(filter(None, plans), key=lambda plan: (plan.merit, plan.bearing))
+    return min(filter(None, plans), key=lambda plan: (plan.sort_key, plan.bearing))
 
 
 def _leaders(plans: Iterable[PricedLayout], count: int) -> list[PricedLayout]:
-    return sorted(plans, key=lambda plan: plan.merit)[:count]
+    return sorted(plans, key=lambda plan: plan.sort_key)[:count]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Floats, Ints
 from .exchange import exchange_rows
 
@@ -44,7 +44,7 @@ def tighten(table: Floats, chosen: Ints) -> tuple[Ints, float]:
     multipliers, rows = table[chosen].min(axis=0), np.arange(len(table))
     least, step, stalled = float(multipliers.sum()), 2.0, 0
     for _ in range(_ROUNDS):
-        pulse()
+        checkpoint()
         gains = np.maximum(multipliers - table, 0).sum(axis=1)
         bound, site_bounds = lagrangian_bound(multipliers, gains, count)
         stalled = 0 if bound > best_bound else stalled + 1

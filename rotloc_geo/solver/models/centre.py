@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...errors import OptionError
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Floats, Ints, Mask
 from ..travel.costs import Costs
 from .exchange import exchange_rows
@@ -73,7 +73,7 @@ class Centre(Model):
     def cover(self, limit: float) -> Ints | None:
         """Find sites that keep every weighted trip below the limit, or None if there are none."""
         while True:
-            pulse()
+            checkpoint()
             self._effort -= 1
             if self._effort < 0:
                 raise OutOfEffort

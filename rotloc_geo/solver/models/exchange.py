@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Floats, Ints
 
 _SAVING = 1e-9  # the least share of the cost that is worth an exchange
@@ -20,7 +20,7 @@ def exchange(offers: Floats, held: Floats, ceilings: Floats, *, minimax: bool = 
     held, taken = np.vstack([held, ceilings]), np.full(len(held), -1)
     positions = np.arange(len(taken))[:, None]
     while True:
-        pulse()
+        checkpoint()
         first, second = np.partition(held, 1, axis=0)[:2]
         with_offer, if_closed = np.minimum(offers, first), np.minimum(offers, second)
         served = held.argmin(axis=0) == positions
@@ -40,6 +40,3 @@ def exchange_rows(table: Floats, chosen: Ints, *, minimax: bool = False) -> Ints
     """Improve a choice of the table's rows, with every row on offer."""
     taken = exchange(table, table[chosen], np.full(table.shape[1], np.inf), minimax=minimax)
     return np.where(taken < 0, chosen, taken)
-
-
-swapped = exchange

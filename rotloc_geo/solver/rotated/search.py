@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Floats
 from ..geometry.grid import Span, fold
 from ..problem import TIE, Optimum, Problem
@@ -50,7 +50,7 @@ def search(
     chords: list[tuple[float, float, _Evaluation, _Evaluation]] = []
 
     def evaluate(bearing: float) -> _Evaluation:
-        pulse()
+        checkpoint()
         turn = cmath.rect(1, math.radians(bearing))
         same_grid = evaluations and bearing == evaluations[0].bearing + 90
         z = -1j * evaluations[0].support if same_grid else support(bearing)

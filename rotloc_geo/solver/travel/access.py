@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Array, Floats, Ints, Mask, Points, as_pairs
 from ..geometry.barriers import Barriers
 from ..geometry.segments import Segments
@@ -70,7 +70,7 @@ class AccessPoints:
         while len(waiting):
             look, unsure = min(look, len(owners)), []
             for rows in np.array_split(waiting, 1 + len(waiting) * look // _PAIRS):
-                pulse()
+                checkpoint()
                 apart, seen = pieces.query(as_pairs(self.points[rows]), look)
                 self._choose(rows, owners[seen].reshape(len(rows), look), streets, links)
                 # A street with no piece among those seen is at least this far off.

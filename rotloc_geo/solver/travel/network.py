@@ -87,5 +87,5 @@ class Network:
         counted = self.joined & (weights > 0)
         return NetworkCosts(self.graph, self.links.take(counted), sites), weights[counted]
 
-    def routes(self, sites: NetworkSites, grain: complex | None = None) -> Routes:
-        return Routes(self.graph, self.places.points, self.links, sites, grain)
+    def routes(self, sites: NetworkSites, grid_turn: complex | None = None) -> Routes:
+        return Routes(self.graph, self.places.points, self.links, sites, grid_turn)

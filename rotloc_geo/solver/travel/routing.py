@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...progress import pulse
+from ...progress import checkpoint
 from ..arrays import Array, Floats, Ints, Mask, Points
 from .access import AccessLinks
 from .graph import Graph, link_matrix
@@ -17,7 +17,7 @@ from .graph import Graph, link_matrix
 def dijkstra(matrix: Any, **settings: Any) -> Any:
     from scipy.sparse import csgraph
 
-    pulse()
+    checkpoint()
     return csgraph.dijkstra(matrix, **settings)
 
 
@@ -83,14 +83,16 @@ class Routes:
     points: Points
     links: AccessLinks
     sites: NetworkSites
-    grain: complex | None = None  # the turn of a grid, along which equally short trips are chosen
+    grid_turn: complex | None = (
+        None  # the turn of a grid, along which equally short trips are chosen
+    )
 
     @cached_property
     def lengths(self) -> Floats:
         """The whole trips, with their walks. That of a place which is cut off is infinite."""
         tree = (
             self._tree
-            if self.grain is None
+            if self.grid_turn is None
             else from_sites(self.graph, self.graph.edges.lengths, self.sites)
         )
         lengths: Floats = self._by_either_end(tree[0]).min(axis=0) + self.links.lengths
@@ -151,7 +153,7 @@ class Routes:
         owners, vertices = [np.arange(len(rows))] * 2, [self.points[rows], feet]
         moving, at = owners[0], self._entries[rows]
         while len(moving):
-            pulse()
+            checkpoint()
             owners.append(moving)
             vertices.append(nodes[at])
             moving, at = moving[bends[at] != at], bends[at][bends[at] != at]
@@ -165,13 +167,13 @@ class Routes:
     def _tree(self) -> tuple[Floats, Ints, Ints]:
         """The shortest-path tree, as `from_sites` gives it."""
         edges, lengths = self.graph.edges, self.graph.edges.lengths
-        if self.grain is not None:
+        if self.grid_turn is not None:
             # On a grid most ways are equally short. Favour the streets that lead to a site.
             along = (edges.ends - edges.starts) / lengths
             aside = np.full(len(edges), np.inf)
             for site in self.graph.nodes[self.sites.nodes]:
                 aside = np.minimum(aside, abs(((edges.starts - site) / along).imag))
-            leaning = 1 + 0.01 * abs((along * self.grain).real)
+            leaning = 1 + 0.01 * abs((along * self.grid_turn).real)
             lengths = lengths * (1 + 1e-7 * leaning * np.sqrt(aside / (aside.max() or 1)))
         return from_sites(self.graph, lengths, self.sites)
 

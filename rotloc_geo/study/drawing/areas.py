@@ -11,8 +11,8 @@ from ..geography import wkb
 from ..inputs.further_layers import Zoning
 from ..solving.result import Result
 from ..tasks.given_sites import Ranking
-from ..tasks.one_site import Surface
-from .drawing import Drawing, hair
+from ..tasks.one_site import CostSurface
+from .drawing import Drawing, least_length
 
 
 def ties(result: Result, *, as_areas: bool) -> Drawing | None:
@@ -34,7 +34,7 @@ def ties(result: Result, *, as_areas: bool) -> Drawing | None:
     areas = []
     for ring, width in zip(corners, fields["width"]):
         if not width:
-            beside = 1j * (ring[2] - ring[0]) / abs(ring[2] - ring[0]) * hair(result)
+            beside = 1j * (ring[2] - ring[0]) / abs(ring[2] - ring[0]) * least_length(result)
             ring = ring[[0, 2, 2, 0]] + beside * np.array([-1, -1, 1, 1])
         areas.append(_allowed(result, ring))
     return Drawing(fields, areas=areas) if all(areas) else None
@@ -42,15 +42,15 @@ def ties(result: Result, *, as_areas: bool) -> Drawing | None:
 
 def tie_rectangles(result: Result) -> tuple[Points, Any]:
     """Return the corners of each site's ties, and their two sides; 0 for mere rounding."""
-    corners, surface = result.best.ties, result.found(Surface)
+    corners, surface = result.best.ties, result.found(CostSurface)
     if surface and result.found(Zoning) and not result.found(Ranking):
         corners = surface.problem.place(np.array([result.best.bearing])).ties[0]
     sides = abs(corners[:, [1, 3]] - corners[:, :1])
-    return corners, np.where(sides > hair(result), sides, 0.0)
+    return corners, np.where(sides > least_length(result), sides, 0.0)
 
 
 def zones(result: Result, levels: list[float]) -> Drawing | None:
-    best, surface = result.best, result.found(Surface)
+    best, surface = result.best, result.found(CostSurface)
     if not (levels and surface and best.cost):
         return None
     costs = best.cost * (1 + np.array(levels) / 100)
@@ -61,8 +61,8 @@ def zones(result: Result, levels: list[float]) -> Drawing | None:
 
 def _allowed(result: Result, corners: Points) -> list[wkb.Polygon]:
     # Corners that differ only by rounding could make the ring cross itself.
-    apart = abs(corners - np.roll(corners, 1)) > hair(result) / 10
-    corners = corners[apart] if apart.sum() > 2 else _box_round(corners, hair(result))
+    apart = abs(corners - np.roll(corners, 1)) > least_length(result) / 10
+    corners = corners[apart] if apart.sum() > 2 else _box_round(corners, least_length(result))
     polygon, zoning = [np.append(corners, corners[:1])], result.found(Zoning)
     return zoning.clip(polygon) if zoning else [polygon]
 

@@ -11,7 +11,7 @@ from ..geography import wkb
 from ..solving.result import Result
 
 # A line of no length or a polygon of no area is invalid in GIS, so it gets this share of the map.
-_HAIR = 1e-8
+_LEAST_SHARE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ def map_size(result: Result) -> float:
     return result.breadth or (1000.0 if result.plane.work else 10.0)
 
 
-def hair(result: Result) -> float:
-    return _HAIR * max(map_size(result), 1000 if result.plane.work else 0)
+def least_length(result: Result) -> float:
+    return _LEAST_SHARE * max(map_size(result), 1000 if result.plane.work else 0)
 
 
 def round_length(length: float) -> float:

@@ -9,7 +9,7 @@ from ...solver.arrays import Floats, Points
 from ...solver.geometry.grid import turn
 from ..solving.result import Result
 from ..tasks.street_plan import StreetPlan
-from .drawing import Drawing, hair, map_size, round_length
+from .drawing import Drawing, least_length, map_size, round_length
 
 MAX_GRID_LINES = 100_000
 
@@ -48,7 +48,7 @@ def _lines(result: Result, extent: Points, spacings: Floats) -> Drawing:
     vertices, offsets, main, axes = [], [], [], []
     for axis, (across, along, through) in enumerate(((1, 1j, sites.real), (1j, 1, sites.imag))):
         at = np.arange(first[axis], last[axis] + 1) * spacings[axis]
-        at = np.union1d(at[abs(at[:, None] - through).min(axis=1) > hair(result)], through)
+        at = np.union1d(at[abs(at[:, None] - through).min(axis=1) > least_length(result)], through)
         ends = np.array([first[1 - axis], 0, last[1 - axis]]) * spacings[1 - axis]
         vertices.append(at[:, None] * across + ends * along)
         offsets.append(at)

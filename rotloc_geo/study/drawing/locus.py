@@ -16,7 +16,7 @@ from ..solving.curve import per_cent_more, split_curve
 from ..solving.result import FreeSites, Result
 from ..solving.task import CURVE_BEARINGS
 from ..tasks.given_sites import n_new
-from .drawing import Drawing, hair
+from .drawing import Drawing, least_length
 
 EXACT_UP_TO = 5000  # distinct points
 _STEP = 0.25  # degrees that the grid turns between two vertices of an arc
@@ -118,10 +118,10 @@ def _finished(
 ) -> Drawing:
     last = counts.cumsum() - 1
     first = last + 1 - counts
-    still = np.maximum.reduceat(abs(vertices - vertices[first].repeat(counts)), first) < hair(
-        result
-    )
-    vertices[last[still]] += 2 * hair(result)
+    still = np.maximum.reduceat(
+        abs(vertices - vertices[first].repeat(counts)), first
+    ) < least_length(result)
+    vertices[last[still]] += 2 * least_length(result)
     fields = {
         **fields,
         "site": site + 1,

@@ -15,7 +15,7 @@ from . import areas, streets, trips
 from .drawing import Drawing
 from .grid_lines import grid_lines, plan_lines
 from .locus import locus
-from .territories import fenced
+from .territories import clip_to_own_sites
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class ResultDrawings:
         spacing = self.display.spacing_length(planar=self.result.places.crs is None)
         if self.plan and not spacing:
             return plan_lines(self.result, self.plan)
-        return fenced(
+        return clip_to_own_sites(
             grid_lines(self.result, spacing, len(self.results)), self.result, self.results
         )
 

@@ -12,7 +12,7 @@ from ..geography import wkb
 from ..solving.result import Result
 from ..tasks.blocks import whole_area
 from ..tasks.street_plan import StreetPlan
-from .drawing import Drawing, hair
+from .drawing import Drawing, least_length
 from .trips import allocation
 
 
@@ -67,6 +67,8 @@ def plan_blocks(plan: StreetPlan) -> Drawing | None:
 def street_routes(result: Result, routes: Routes) -> Drawing:
     """Draw the route along the streets of each place that is served."""
     served, (vertices, counts) = routes.served, routes.paths()
-    vertices[(counts.cumsum() - 1)[routes.lengths[served] <= hair(result)]] += 2 * hair(result)
+    vertices[(counts.cumsum() - 1)[routes.lengths[served] <= least_length(result)]] += (
+        2 * least_length(result)
+    )
     fields = {name: column[served] for name, column in allocation(result).fields.items()}
     return Drawing(fields, vertices, counts)

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...solver.arrays import Ints, Points
 from ..solving.result import Result
-from .drawing import Drawing, hair
+from .drawing import Drawing, least_length
 
 MOST_FENCED = 12  # groups
 
 
-def fenced(grid: Drawing, result: Result, results: Sequence[Result]) -> Drawing:
+def clip_to_own_sites(grid: Drawing, result: Result, results: Sequence[Result]) -> Drawing:
     """Cut the result's grid lines where a site of another of the results is nearer."""
     if not 1 < len(results) <= MOST_FENCED:
         return grid
@@ -21,7 +21,7 @@ def fenced(grid: Drawing, result: Result, results: Sequence[Result]) -> Drawing:
     vertices, counts = np.asarray(grid.vertices), np.asarray(grid.counts)
     ends = vertices[counts.cumsum() - counts], vertices[counts.cumsum() - 1]
     starts, stops, rows = _parts(*ends, result.best.sites, every[np.isfinite(every)])
-    kept = abs(stops - starts) > hair(result)
+    kept = abs(stops - starts) > least_length(result)
     fields = {name: column[rows[kept]] for name, column in grid.fields.items()}
     return Drawing(fields, np.c_[starts, stops][kept].ravel(), np.full(kept.sum(), 2))
 

@@ -9,12 +9,14 @@ from ..inputs.flow_table import FlowTable
 from ..inputs.places import id_texts
 from ..solving.result import Result
 from ..tasks.given_sites import n_new
-from .drawing import Drawing, hair
+from .drawing import Drawing, least_length
 
 
 def routes(result: Result) -> Drawing:
     trips, turned = result.trips, turn(result.best.bearing)
-    ends = np.where(trips.lengths > hair(result), trips.ends, trips.starts + hair(result))
+    ends = np.where(
+        trips.lengths > least_length(result), trips.ends, trips.starts + least_length(result)
+    )
     bends = trips.starts + ((ends - trips.starts) * turned).real / turned
     fields = allocation(result).fields
     if flows := result.found(FlowTable):

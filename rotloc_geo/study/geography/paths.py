@@ -21,7 +21,7 @@ def subdivide(vertices: Points, counts: Ints, pieces: Ints) -> tuple[Points, Int
     return dense, np.add.reduceat(pieces, last - counts + 1)
 
 
-def carry(
+def transform_lines(
     vertices: Points, counts: Ints, transform: Callable[[Points], Points], tolerance: float
 ) -> tuple[Points, Ints]:
     """Transform lines, adding vertices until none strays from its true image by the tolerance."""
@@ -32,7 +32,7 @@ def carry(
     return (ends, counts) if len(dense) == len(vertices) else (transform(dense), dense_counts)
 
 
-def unbroken(path: Points, period: float) -> Points:
+def unwrap_longitudes(path: Points, period: float) -> Points:
     """Shift longitudes so that a path crosses the antimeridian without a jump.
 
     `period` is 360° in the path's units. A step of a whole period is kept, as along the edge of a

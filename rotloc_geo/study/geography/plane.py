@@ -150,7 +150,7 @@ def choose_plane(
     return plane, plane.from_working(working)
 
 
-def reaching(plane: Plane, sites: Points, work_crs: str | None) -> Plane:
+def measured_at_sites(plane: Plane, sites: Points, work_crs: str | None) -> Plane:
     """Return the plane with its error measured at the sites too, which may be far from the data."""
     if plane.source is None or plane.work is None:
         return plane

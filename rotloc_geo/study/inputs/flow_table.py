@@ -14,7 +14,7 @@ from .fields import find_field, listed, match_field
 from .from_to_matrix import matrix_as_list
 from .ids import KnownIds, near_misses, unify_names
 from .places import id_texts
-from .screening import RowChecker, check_feature_count, counting
+from .screening import RowChecker, check_feature_count, feature_limit
 from .totals import is_total_label
 
 FLOW_COLUMNS = ("from", "to", "flow")
@@ -49,7 +49,7 @@ def read_flows(source: Source, ids: Column, skipped_ids: Column, reading: Readin
                 "and column hold the names in --id-field."
             ) from None
     refusal = f"There are over {MAX_FLOWS:,} rows. Sum the flows of each pair first."
-    with counting(most=MAX_FLOWS, refusal=refusal):
+    with feature_limit(most=MAX_FLOWS, refusal=refusal):
         table = table or source.read(columns, points=False, degrees=False)
         check_feature_count(len(table.fids))
     checker = RowChecker(table, reading)

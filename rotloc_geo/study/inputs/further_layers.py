@@ -22,16 +22,16 @@ from ..frontend import Crs, Engine, Source
 from ..geography import wkb
 from ..geography.crs import check_coordinates, in_degrees, stated_crs, unit_size
 from ..geography.geodesy import RADIUS, separation
-from ..geography.paths import carry, unbroken
+from ..geography.paths import transform_lines, unwrap_longitudes
 from ..geography.plane import Plane
 from .fields import match_field
 from .flow_table import FlowTable, read_flows
 from .layers.areas import with_outlines_filled, without_scraps
 from .layers.messages import about_layer
-from .layers.placement import Placement
+from .layers.placement import PlacementCheck
 from .layers.streets import StreetLayer, read_streets
 from .non_data_rows import cad_fields
-from .places import Places, Survey, read_places
+from .places import PlaceLayer, Places, read_places
 
 SITE_LAYERS = ("candidates", "existing")
 MAX_SEGMENTS = 1_000_000  # of the existing streets, for routing
@@ -40,7 +40,7 @@ _FAR = 120  # degrees from the centre, past which a plane turns shapes inside ou
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
+def naming_layer(name: str) -> Iterator[None]:
     """Say which layer an error is about, and advise only what works for that layer."""
     try:
         yield
@@ -92,25 +92,31 @@ class FurtherLayers:
     """Every input of a study but the places, read and checked."""
 
     def __init__(
-        self, sources: Mapping[str, Source], survey: Survey, reading: Reading, engine: Engine
+        self,
+        sources: Mapping[str, Source],
+        place_layer: PlaceLayer,
+        reading: Reading,
+        engine: Engine,
     ) -> None:
-        self._crs, self._reading, self.engine = survey.groups[0].crs, reading, engine
+        self._crs, self._reading, self.engine = place_layer.groups[0].crs, reading, engine
         self._shapes: dict[str, tuple[wkb.Parts, Crs | None]] = {}
         self._streets: dict[str, StreetLayer] = {}
         self._graph: tuple[Plane, Graph] | None = None
-        self._groups = survey.groups
-        self._placement = Placement(survey.groups, engine, any_distance=bool(reading.work_crs))
+        self._groups = place_layer.groups
+        self._placement = PlacementCheck(
+            place_layer.groups, engine, any_distance=bool(reading.work_crs)
+        )
         self.warnings: list[str] = []
         self.suspicions: list[str] = []  # the warnings that may also explain a later error
         sites: dict[str, Places] = {}
         self.flows: FlowTable | None = None
         for name, source in sources.items():
-            with blaming(name):
+            with naming_layer(name):
                 if name in SITE_LAYERS:
                     sites[name] = self._read_sites(name, source)
                 elif name == "flows":
-                    ids = survey.groups[0].ids
-                    self.flows = read_flows(source, ids, survey.skipped_ids, reading)
+                    ids = place_layer.groups[0].ids
+                    self.flows = read_flows(source, ids, place_layer.skipped_ids, reading)
                     self._warn(name, self.flows.warnings)
                 else:
                     self._shapes[name] = self._read_shapes(name, source)
@@ -128,10 +134,11 @@ class FurtherLayers:
             return None
         parts, crs = self._shapes[name]
         polygons = parts.polygons
-        with blaming(name):
+        with naming_layer(name):
             polygons = _nearby(polygons, crs, plane) if crs and polygons else polygons
         carried = wkb.map_rings(
-            polygons, lambda v, counts: carry(v, counts, lambda p: plane.inward(p, crs), _TRUE_TO)
+            polygons,
+            lambda v, counts: transform_lines(v, counts, lambda p: plane.inward(p, crs), _TRUE_TO),
         )
         return [wkb.multipolygon([polygon]) for polygon in carried]
 
@@ -144,7 +151,9 @@ class FurtherLayers:
         if streets := self._streets.get(name):
             vertices = plane.inward(vertices, crs)
             return StreetLines.along(vertices, counts, streets.levels, at_vertices=streets.is_osm)
-        return Segments.between(*carry(vertices, counts, lambda p: plane.inward(p, crs), 0.01))
+        return Segments.between(
+            *transform_lines(vertices, counts, lambda p: plane.inward(p, crs), 0.01)
+        )
 
     def street_graph(self, plane: Plane) -> Graph:
         """The graph of the existing streets. It is built once, and carried into later planes."""
@@ -202,11 +211,11 @@ class FurtherLayers:
         pair = (given.x_field, given.y_field)
         if not source.has_geometry and all(one and match_field(one, source.fields) for one in pair):
             own = replace(own, x_field=given.x_field, y_field=given.y_field)
-        survey = read_places(source, own, self.engine)
-        plots = survey.groups[0]
+        place_layer = read_places(source, own, self.engine)
+        plots = place_layer.groups[0]
         # With no CRS of its own it takes the input's, so it is not read as a drawing.
         as_a_drawing = check_coordinates(plots.points, None) if self._crs and not plots.crs else []
-        self._warn(name, [text for text in survey.warnings if text not in as_a_drawing])
+        self._warn(name, [text for text in place_layer.warnings if text not in as_a_drawing])
         crs = self._layer_crs(name, plots.crs)
         self._check_placement(name, plots.points, np.ones(len(plots.points), np.intp), crs)
         return replace(plots, crs=crs)
@@ -228,8 +237,10 @@ class FurtherLayers:
         self._check_placement(name, vertices, np.array([len(path) for path in paths]), crs)
         if crs and in_degrees(crs) and np.ptp(vertices.real) * unit_size(crs) > np.pi:
             lap = 2 * np.pi / unit_size(crs)
-            parts.lines = [unbroken(line, lap) for line in parts.lines]
-            parts.polygons = [[unbroken(ring, lap) for ring in rings] for rings in parts.polygons]
+            parts.lines = [unwrap_longitudes(line, lap) for line in parts.lines]
+            parts.polygons = [
+                [unwrap_longitudes(ring, lap) for ring in rings] for rings in parts.polygons
+            ]
         return parts, crs
 
     def _read_areas(self, name: str, source: Source) -> wkb.Parts:

@@ -43,7 +43,7 @@ _STYLES = {"point": _style(r"\.", ","), "comma": _style(",", r"\.")}
 
 
 @lru_cache(maxsize=_SAMPLE)  # several rules ask about the same first rows
-def readings(text: str) -> Mapping[str, float]:
+def parse_number(text: str) -> Mapping[str, float]:
     """Return the text's value under each decimal mark ("point", "comma") that can read it."""
     plain = normalised(text).removesuffix("°")
     if plain.lstrip("+-") in ("inf", "infinity"):
@@ -69,7 +69,7 @@ def currency(text: str) -> str | None:
 
 
 def is_numeral(cell: object) -> bool:
-    return bool(readings(cell)) if isinstance(cell, str) else isinstance(cell, _NUMBERS)
+    return bool(parse_number(cell)) if isinstance(cell, str) else isinstance(cell, _NUMBERS)
 
 
 def is_blank(cell: object) -> bool:
@@ -113,7 +113,7 @@ def _read_cells(table: Table, name: str, decimal: str, rows: Ints) -> tuple[Floa
     if decimal != "comma" and (plain := _plain_numbers(cells)) is not None:
         return plain, unreadable
 
-    texts = {text: readings(text) for text in set(_texts(cells))}
+    texts = {text: parse_number(text) for text in set(_texts(cells))}
     mark = decimal if decimal != "auto" else _shown_mark(table, texts.values())
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
@@ -174,7 +174,7 @@ def _packed_floats(column: PackedText, decimal: str) -> Floats | None:
 def _shown_mark(table: Table, own: Iterable[Mapping[str, float]]) -> str | None:
     """Return the decimal mark if the column, or else the rest of the file, shows exactly one."""
     others = chain(table.other_text, *(islice(c, _SAMPLE) for c in table.columns.values()))
-    for found in (own, map(readings, set(_texts(others)))):
+    for found in (own, map(parse_number, set(_texts(others)))):
         marks = {next(iter(reading)) for reading in found if len(reading) == 1}
         if marks:
             return marks.pop() if len(marks) == 1 else None

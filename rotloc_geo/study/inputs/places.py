@@ -47,7 +47,7 @@ class Places:
         return replace(self, points=points, weights=weights, ids=ids, rows=rows)
 
     def in_plane(self, work_crs: str | None, engine: Engine) -> tuple[Plane, Points]:
-        with suspecting(self.suspicions):
+        with with_likely_causes(self.suspicions):
             return choose_plane(self.points, self.weights, self.ids, self.crs, work_crs, engine)
 
     @property
@@ -56,7 +56,7 @@ class Places:
 
 
 @dataclass(frozen=True)
-class Survey:
+class PlaceLayer:
     """The places that were read from one layer, in groups, and how they were read."""
 
     groups: list[Places]
@@ -67,7 +67,7 @@ class Survey:
     dimensions: Collection[int] = ()  # of its shapes: 0 for points, 1 for lines, 2 for polygons
 
 
-def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
+def read_places(source: Source, reading: Reading, engine: Engine) -> PlaceLayer:
     weight, group, id_field = (
         name and find_field(name, source.fields, flag, numeric=flag == "--weight")
         for name, flag in (
@@ -115,7 +115,7 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
             points, reader = 1j * points.conj(), replace(reader, x=reader.y, y=reader.x)
         check_signs_and_order(checker, points, weights, crs, grouped=bool(group))
     doubts = [*_column_doubts(chosen), *checker.suspicions]
-    with suspecting(doubts):
+    with with_likely_causes(doubts):
         kept, skipped = checker.rows_to_keep(labels)
 
     ids = np.asarray(table.columns[id_field]) if id_field else table.fids
@@ -124,7 +124,7 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
         places = replace(places, weights=(weights / np.bincount(rows))[rows], ids=ids[rows])
     if not kept.all():
         places = places.take(kept[rows])
-    with suspecting(places.suspicions):
+    with with_likely_causes(places.suspicions):
         doubts += [] if reading.planar else check_coordinates(places.points, crs)
     if len(table.dimensions) > 1:
         doubts.append(
@@ -135,11 +135,11 @@ def read_places(source: Source, reading: Reading, engine: Engine) -> Survey:
     description += f"; {reader}" if reader else ""
     groups = [places] if labels is None else _split(places, labels[places.rows])
     warnings = [*table.warnings, *skipped, *checker.remarks, *doubts]
-    return Survey(groups, count, ids[~kept], description, warnings, table.dimensions)
+    return PlaceLayer(groups, count, ids[~kept], description, warnings, table.dimensions)
 
 
 @contextmanager
-def suspecting(suspicions: Sequence[str]) -> Iterator[None]:
+def with_likely_causes(suspicions: Sequence[str]) -> Iterator[None]:
     """Start any error with the warnings that may explain it, as a failed run shows no warnings."""
     try:
         yield

@@ -42,7 +42,7 @@ def check_feature_count(count: int) -> None:
 
 
 @contextmanager
-def counting(*, used: int = 0, most: int | None = None, refusal: str = "") -> Iterator[None]:
+def feature_limit(*, used: int = 0, most: int | None = None, refusal: str = "") -> Iterator[None]:
     """Stop readers at `most` features, or else count `used` features against the current limit."""
     token = _limit.set((used, *_limit.get()[1:]) if most is None else (0, most, refusal))
     try:

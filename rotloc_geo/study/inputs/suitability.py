@@ -7,27 +7,27 @@ from collections.abc import Collection
 import numpy as np
 
 from ...options.catalogue import Options
-from .places import Survey
+from .places import PlaceLayer
 from .regularity import is_lattice
 
 _FEW_PARCELS = 12
 
 
-def input_warnings(survey: Survey, options: Options, layers: Collection[str]) -> list[str]:
+def input_warnings(place_layer: PlaceLayer, options: Options, layers: Collection[str]) -> list[str]:
     """Warn of land given as places, and of places on a lattice. `layers` are the further layers."""
     if "flows" in layers:
         return []
-    return [*_land_as_places(survey, options), *_lattice(survey, options)]
+    return [*_land_as_places(place_layer, options), *_lattice(place_layer, options)]
 
 
-def _land_as_places(survey: Survey, options: Options) -> list[str]:
-    if not any(survey.dimensions):
+def _land_as_places(place_layer: PlaceLayer, options: Options) -> list[str]:
+    if not any(place_layer.dimensions):
         return []
-    count = sum(group.n_features for group in survey.groups)
+    count = sum(group.n_features for group in place_layer.groups)
     are_parcels = options.routing.block is not None and options.reading.weight is None
     if count > max(options.question.facilities, _FEW_PARCELS * are_parcels):
         return []
-    shape = "polygon" if 2 in survey.dimensions else "line"
+    shape = "polygon" if 2 in place_layer.dimensions else "line"
     what = f"only {count:,} {shape}s, and each counts as one place at its centroid"
     if count == 1:
         what = f"a single {shape}, which counts as one place at its centroid"
@@ -38,10 +38,10 @@ def _land_as_places(survey: Survey, options: Options) -> list[str]:
     ]
 
 
-def _lattice(survey: Survey, options: Options) -> list[str]:
+def _lattice(place_layer: PlaceLayer, options: Options) -> list[str]:
     if options.question.bearing is not None:
         return []
-    points = np.concatenate([group.points for group in survey.groups])
+    points = np.concatenate([group.points for group in place_layer.groups])
     if not is_lattice(points):
         return []
     return [

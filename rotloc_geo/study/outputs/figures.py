@@ -8,7 +8,7 @@ import numpy as np
 
 from ...solver.problem import Optimum
 from ..inputs.flow_table import FlowTable
-from ..solving.compare import StreetsGrid, Unlimited
+from ..solving.compare import ExistingGrid, FreeOptimum
 from ..solving.curve import per_cent_more, per_cent_saved, worst_row
 from ..solving.result import Result
 from ..tasks.given_sites import Existing
@@ -63,7 +63,7 @@ def _on_streets(answer: Result, found: StreetSites, reach: float | None) -> Figu
 
 
 def _limits(result: Result) -> Figures:
-    unlimited = result.found(Unlimited)
+    unlimited = result.found(FreeOptimum)
     free = unlimited.optimum if unlimited else None
     cost = free.cost_beside(result.best) if free else None
     return {
@@ -74,7 +74,7 @@ def _limits(result: Result) -> Figures:
 
 
 def _streets_grid(result: Result) -> Figures:
-    streets = result.found(StreetsGrid)
+    streets = result.found(ExistingGrid)
     on_grid = streets.optimum if streets else None
     cost = on_grid.cost_beside(result.best) if on_grid else None
     return {

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ...progress import pulse, stage, track
+from ...progress import checkpoint, stage, track
 from ...solver.arrays import Ints, Points
 from ..drawing import areas, tables, trips
 from ..drawing.drawing import Drawing
@@ -86,7 +86,7 @@ def _shapes(plane: Plane, drawn: Drawing, groups: int) -> tuple[str | None, list
     def outward(vertices: Points, counts: Ints) -> tuple[Points, Ints]:
         return _outward(plane, vertices, counts, _MOST_VERTICES / groups)
 
-    pulse()
+    checkpoint()
     if drawn.areas:
         carried = iter(wkb.map_rings([one for area in drawn.areas for one in area], outward))
         areas = [wkb.multipolygon([next(carried) for _ in area]) for area in drawn.areas]

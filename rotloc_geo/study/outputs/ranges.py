@@ -17,8 +17,8 @@ def range_table(
     source: Source, reading: Reading, engine: Engine
 ) -> tuple[dict[str, Any], list[str]]:
     """Return the table's columns and any warnings. `x` is measured from the plane's centre."""
-    survey = read_places(source, reading, engine)
-    (places,) = survey.groups
+    place_layer = read_places(source, reading, engine)
+    (places,) = place_layer.groups
     check_some_weight(places.weights)
     plane, points = places.in_plane(reading.work_crs, engine)
     ranges = sweep_points(plane.to_axes(points), places.weights).ranges
@@ -31,4 +31,4 @@ def range_table(
         "from_cost": ranges.cost_start.tolist(),
         "to_cost": ranges.cost_end.tolist(),
     }
-    return columns, survey.warnings + plane_warnings(plane)
+    return columns, place_layer.warnings + plane_warnings(plane)

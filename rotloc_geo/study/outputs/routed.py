@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solver.geometry.clipping import length_inside
 from ..geography import wkb
-from ..solving.compare import StreetsGrid, Unlimited
+from ..solving.compare import ExistingGrid, FreeOptimum
 from ..solving.result import Result
 from ..tasks.on_streets import StreetSites, unused_pieces
 from ..tasks.street_plan import StreetPlan
@@ -30,7 +30,7 @@ def plan_figures(result: Result) -> Figures | None:
     # Kept streets may run on far past the boundary, where they serve no land of the plan.
     inside = new_length + length_inside(edges[kept], lattice.boundary, 1e-3 * lattice.snap)
     unpaved = sum(map(wkb.area, plan.blocks)) + plan.streetless_area
-    free, streets = result.found(Unlimited), result.found(StreetsGrid)
+    free, streets = result.found(FreeOptimum), result.found(ExistingGrid)
     others = {
         "base": result.base,
         "free": free and free.optimum,

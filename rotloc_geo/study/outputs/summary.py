@@ -12,7 +12,7 @@ from ..drawing.areas import tie_rectangles
 from ..geography.crs import is_projected
 from ..inputs.flow_table import FlowTable
 from ..inputs.further_layers import Zoning
-from ..solving.compare import StreetsGrid, Unlimited
+from ..solving.compare import ExistingGrid, FreeOptimum
 from ..solving.curve import NEAR_BEST, per_cent_more, worst_row
 from ..solving.result import Result
 from ..tasks.given_sites import Ranking
@@ -177,14 +177,14 @@ def _one_result(study: Study) -> list[tuple[str, str]]:
         *_saving(study),
         _leeway(result, figures),
     ]
-    if result.found(Unlimited):
+    if result.found(FreeOptimum):
         at = f"at bearing {figures['free_bearing']:.2f}°"
         if reason := obstacle(figures, "free"):
             rows.append(("Limits", f"the best plan with no limits, {at}, {reason}"))
         else:
             limits = _limits(figures["cost"], figures["free_cost"])
             rows.append(("Limits", f"{limits}, which is {at}"))
-    if result.found(StreetsGrid):
+    if result.found(ExistingGrid):
         rows += _streets(figures, figures["cost"], figures["street_cost"])
     if len(figures["street_sites"]) == 1 and figures["street_cost"] is not None:
         trip = _length(study, figures["street_mean_dist"])
@@ -230,7 +230,7 @@ def _several_groups(study: Study) -> list[tuple[str, str]]:
     rows += _cost(study) + _saving(study)
     if shared:
         rows.append(_leeway(first, figures))
-    if first.found(Unlimited):
+    if first.found(FreeOptimum):
         rows.append(("Limits", _limits(cost, overall["free_cost"])))
     if shared and figures["street_order"] is not None:
         rows += _streets(figures, cost, overall["street_cost"])

@@ -54,4 +54,6 @@ def would_cut_off(theirs: float, ours: float = 0.0) -> str:
 def proof(gap: float | None) -> str:
     if gap is None:
         return "best found, with no proof that it is the best"
-    return f"proven within {100 * gap:.2g} % of the best" if gap > 1e-9 else "proven best"
+    return (
+        f"proven within {max(100 * gap, 0.0001):.2g} % of the best" if gap > 1e-9 else "proven best"
+    )

@@ -9,20 +9,20 @@ import numpy as np
 from ...progress import stage, track
 from ...solver.problem import Optimum
 from .curve import Curve, split_curve
-from .result import Caution, Result
+from .result import Result, ResultWarning
 from .street_grid import StreetGrid, measure_streets
 from .task import Scene, Task
 
 
 @dataclass(frozen=True)
-class Unlimited:
+class FreeOptimum:
     """The optimum with no limits, where there are some."""
 
     optimum: Optimum
 
 
 @dataclass(frozen=True)
-class StreetsGrid:
+class ExistingGrid:
     """The grid of the existing streets, and the optimum on it if they follow one."""
 
     grid: StreetGrid
@@ -35,7 +35,7 @@ def compare(task: Task) -> list[Result]:
     grid = _streets_grid(scene)
     with stage(1 - task.findings_work):
         base, best, free, gridded, curves = _solve(task, grid)
-    if task.learns:
+    if task.is_heuristic:
         with stage(0):
             base, best, free, gridded, curves = _solve(task, grid)
     plane = scene.reach(best.sites) if task.free else scene.plane
@@ -46,10 +46,10 @@ def compare(task: Task) -> list[Result]:
 
         findings = [
             *task.findings(group, own(best)),
-            *map(Caution, task.warnings()),
+            *map(ResultWarning, task.warnings()),
             scene.zoning,
-            free and Unlimited(own(free)),
-            grid and StreetsGrid(grid, gridded and own(gridded)),
+            free and FreeOptimum(own(free)),
+            grid and ExistingGrid(grid, gridded and own(gridded)),
         ]
         return Result(
             places=scene.groups[group],

@@ -30,7 +30,7 @@ class FreeSites:
 
 
 @dataclass(frozen=True)
-class Caution:
+class ResultWarning:
     """A warning about one result."""
 
     text: str

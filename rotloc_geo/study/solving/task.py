@@ -1,4 +1,4 @@
-"""The interface that every kind of problem offers to a study. `tasks.pose` chooses among them."""
+"""The interface that every kind of problem offers to a study. `choose_task` picks one."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ...solver.checks import weighted
 from ...solver.geometry.grid import ANY_BEARING, Span
 from ...solver.problem import Optimum, Placement, Problem
 from ...solver.rotated.medians.trace import Trace
-from ..geography.plane import Plane, reaching
+from ..geography.plane import Plane, measured_at_sites
 from ..inputs.further_layers import FurtherLayers, Zoning
 from ..inputs.places import Places
 from .travel import Travel
@@ -48,7 +48,7 @@ class Scene:
 
     def reach(self, sites: Points) -> Plane:
         """Return the plane, with its error measured out to sites that lie away from the places."""
-        return reaching(self.plane, sites, self.work_crs)
+        return measured_at_sites(self.plane, sites, self.work_crs)
 
 
 class Task(ABC):
@@ -59,7 +59,7 @@ class Task(ABC):
 
     problem: Problem
     free: Problem | None = None  # the same with the site free to stand anywhere
-    learns = False  # whether one search may better what an earlier one found
+    is_heuristic = False  # whether one search may better what an earlier one found
     findings_work = 0.0  # the share of the task's work that is done in `findings`
 
     def __init__(self, scene: Scene) -> None:

@@ -1,1 +1,1 @@
-"""One module for each kind of problem, and `pose`, which chooses among them."""
+"""One module for each kind of problem, and `choose_task`, which picks one."""

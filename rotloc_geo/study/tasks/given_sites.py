@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...solver.arrays import Array, Floats, Ints, Points
 from ..frontend import Column
 from ..inputs.places import id_texts
-from ..solving.result import Caution, Result
+from ..solving.result import Result, ResultWarning
 from ..solving.task import Scene
 
 
@@ -94,12 +94,12 @@ def n_new(result: Result) -> int:
     return len(result.best.sites) - (existing.count if existing else 0)
 
 
-def idle_sites(served_by: Ints, count: int) -> Caution | None:
+def idle_sites(served_by: Ints, count: int) -> ResultWarning | None:
     """Warn if any of the `count` new sites is not among those that serve the places."""
     idle = count - len(np.unique(served_by[(served_by >= 0) & (served_by < count)]))
     if not idle:
         return None
-    return Caution(
+    return ResultWarning(
         f"{idle:,} of the new sites would serve no place, as others are nearer to all. Lower "
         "--facilities."
     )

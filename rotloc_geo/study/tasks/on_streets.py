@@ -15,7 +15,7 @@ from ...solver.travel.access import AccessPoints
 from ...solver.travel.network import Network
 from ...solver.travel.routing import Routes
 from ..inputs.further_layers import FurtherLayers
-from ..solving.result import Caution, Result
+from ..solving.result import Result, ResultWarning
 from ..solving.task import Task
 from ..solving.travel import AlongStreets, Travel
 from .given_sites import GivenSites, cost_of
@@ -77,7 +77,7 @@ class OnStreets(Task):
 
     def __init__(self, ideal: Task) -> None:
         super().__init__(scene := ideal.scene)
-        self._ideal, self.free, self.learns = ideal, ideal.free, ideal.learns
+        self._ideal, self.free, self.is_heuristic = ideal, ideal.free, ideal.is_heuristic
         self.problem, self._given = ideal.problem, GivenSites.of(scene)
         self._graph, self._barriers = scene.layers.street_graph(scene.plane), read_barriers(scene)
         allowed = scene.zoning.allowed if scene.zoning else AllowedLand()
@@ -114,8 +114,8 @@ class OnStreets(Task):
         return [
             *self._ideal.findings(group, best),
             answer,
-            *(one for one in own if isinstance(one, Caution)),
-            *map(Caution, self._warnings(routes, weights)),
+            *(one for one in own if isinstance(one, ResultWarning)),
+            *map(ResultWarning, self._warnings(routes, weights)),
         ]
 
     def _warnings(self, routes: Routes, weights: Floats) -> list[str]:

@@ -18,7 +18,7 @@ from .given_sites import GivenSites, Ranking
 
 
 @dataclass(frozen=True)
-class Surface:
+class CostSurface:
     """The cost of any site, from which ties and zones are drawn."""
 
     problem: SingleSite
@@ -48,7 +48,7 @@ class OneSite(Task):
     def findings(self, group: int, best: Optimum) -> list[object]:
         part, has_arcs = self._parts[group], self.scene.question.objective == "minisum"
         free = FreeSites(part if self.free else None, has_arcs, self.scene.traces.get(group))
-        found: list[object] = [Surface(part), free]
+        found: list[object] = [CostSurface(part), free]
         if self._plots:
             order, bearings, costs = self._at_plots.ranking(self.span)
             found += [self._plots, Ranking(self._plots.take(order), costs, bearings)]

@@ -14,7 +14,7 @@ from ...solver.travel.access import AccessPoints
 from ...solver.travel.network import Network
 from ...solver.travel.routing import Routes
 from ..geography import wkb
-from ..solving.result import Caution
+from ..solving.result import ResultWarning
 from ..solving.task import Scene
 from .given_sites import GivenSites, Plots, Ranking, idle_sites
 
@@ -76,11 +76,11 @@ def _ranking(plots: Plots, costs: Floats, chosen: Points) -> Ranking:
     return Ranking(plots.take(order), costs[order])
 
 
-def _out_of_reach(lengths: Floats, what: str, effect: str) -> Caution | None:
+def _out_of_reach(lengths: Floats, what: str, effect: str) -> ResultWarning | None:
     count = int(np.isinf(lengths).sum())
     if not count:
         return None
-    return Caution(
+    return ResultWarning(
         f"{count:,} of the {what} are cut off from the streets that are used, and {effect}. If "
         "they should not be, check the --barriers and the streets."
     )

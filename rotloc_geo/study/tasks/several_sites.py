@@ -10,14 +10,14 @@ from ...solver.rotated.centres import Centres
 from ...solver.rotated.several.catchments import Catchments
 from ...solver.rotated.several.demand import nearest
 from ...solver.rotated.several.problem import Several
-from ..solving.result import Caution, FreeSites
+from ..solving.result import FreeSites, ResultWarning
 from ..solving.task import Scene, Task
 from ..solving.travel import Travel
 from .given_sites import GivenSites, idle_sites
 
 
 class _SeveralOnAGrid(Task):
-    learns = True
+    is_heuristic = True
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
@@ -86,7 +86,7 @@ class SeveralSites(_SeveralOnAGrid):
         found = super().findings(group, best)
         if best.gap is not None and best.gap > 0.001:
             found.append(
-                Caution(
+                ResultWarning(
                     f"The proof stopped at a gap of {100 * best.gap:.2g} %, short of 0.1 %. "
                     f"It may close with more than {self.scene.question.seconds():g} s: raise "
                     "--time-limit."

@@ -20,7 +20,7 @@ from ...solver.travel.network import Network
 from ...solver.travel.routing import Routes
 from ..geography import wkb
 from ..solving.compare import compare
-from ..solving.result import Caution, Result
+from ..solving.result import Result, ResultWarning
 from ..solving.task import Scene, Task
 from ..solving.travel import AlongStreets, Travel
 from .blocks import blocks
@@ -42,13 +42,13 @@ class StreetPlan:
     ideal: Result | None  # the same study on an ideal grid, where that can be solved
 
 
-class LaidOut(Task):
+class StreetPlanTask(Task):
     """A street plan. `ideal` is the same task on an ideal grid, to compare with.
 
     Only the search knows which way an oblong block's long side runs. Results have bearings to 90°.
     """
 
-    learns = True
+    is_heuristic = True
 
     def __init__(self, scene: Scene, ideal: Task | None) -> None:
         super().__init__(scene)
@@ -98,7 +98,7 @@ class LaidOut(Task):
 
     def travel(self, group: int) -> Travel:
         means = {
-            _folded(plan): plan.mean for plan in sorted(self._search.survey(), key=_merit)[::-1]
+            _folded(plan): plan.mean for plan in sorted(self._search.survey(), key=_sort_key)[::-1]
         }
         means.update((bearing, plan.mean) for bearing, plan in self._by_bearing().items())
         weights = self.scene.groups[0].weights
@@ -116,19 +116,19 @@ class LaidOut(Task):
         return [
             StreetPlan(area, layout, routes, *blocks(area, layout), unused, self._ideal),
             *site_findings(network, routes, weights, self._siting, self._given),
-            *map(Caution, [*area.warnings, *self._cut_off(routes), *walks]),
+            *map(ResultWarning, [*area.warnings, *self._cut_off(routes), *walks]),
         ]
 
     def _plan_at(self, bearing: float) -> PricedLayout:
         """Return the plan with the better way round for the blocks, of those that are allowed."""
         ways = np.arange(bearing, self.asked.period, 90).tolist()
         ways = [way for way in ways if self._search.allows(self.asked, way)] or ways
-        return min((self._search.best(Span(w, w, self.asked.period)) for w in ways), key=_merit)
+        return min((self._search.best(Span(w, w, self.asked.period)) for w in ways), key=_sort_key)
 
     def _by_bearing(self) -> dict[float, PricedLayout]:
         """Return the best plan at each bearing that has been tried, as `_plan_at` would choose."""
         best: dict[float, PricedLayout] = {}
-        for plan in sorted(self._search.survey(), key=_merit):
+        for plan in sorted(self._search.survey(), key=_sort_key):
             if self._search.allows(self.asked, plan.bearing) or not (
                 self.span == ANY_BEARING or self._search.allows(self.span, _folded(plan))
             ):
@@ -186,8 +186,8 @@ def _folded(plan: PricedLayout) -> float:
     return round(float(fold(plan.bearing)), 10)
 
 
-def _merit(plan: PricedLayout) -> tuple[float, ...]:
-    return plan.merit
+def _sort_key(plan: PricedLayout) -> tuple[float, ...]:
+    return plan.sort_key
 
 
 def _kept_length(layout: Layout) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...solver.rotated.medians.trace import trace_all
 from ..solving.task import Scene
-from .pose import has_one_site
+from .choosing import has_one_site
 
 TRACED_UP_TO = 5000  # places in a group; for more, a search and a cost curve are quicker
 

@@ -19,7 +19,7 @@ from pytest import approx
 
 from rotloc_geo import locate
 from rotloc_geo.errors import OutputError
-from rotloc_geo.storage.swap import swapped
+from rotloc_geo.storage.swap import replacing_files
 from tests.gis.writing.test_writing import layers, query, snapshot
 from tests.paths import PAPER
 
@@ -193,11 +193,11 @@ def test_a_swap_and_its_undoing_keep_ownership(tmp_path, monkeypatch, system):
     SYSTEMS[system](monkeypatch)
     files = {folder / "short": staged, folder / "long": staged, folder / "stale": None}
     more = {folder / "link": staged, folder / "fresh": staged}
-    with pytest.raises(KeyboardInterrupt), swapped({**files, **more}):
+    with pytest.raises(KeyboardInterrupt), replacing_files({**files, **more}):
         assert not (folder / "link").is_symlink()
         raise KeyboardInterrupt
     assert (snapshot(folder), ownership(folder)) == before and (folder / "link").is_symlink()
-    with swapped(files):
+    with replacing_files(files):
         pass
     assert snapshot(folder) == dict.fromkeys(("short", "long", "link"), b"new text")
     assert all(before[1][name] == kept for name, kept in ownership(folder).items())
@@ -209,7 +209,7 @@ def test_only_a_new_file_takes_the_folders_default_acl(tmp_path):
     before = ownership(tmp_path)["old"]
     label(tmp_path, "system.posix_acl_default", acl(4321))
     (tmp_path / "plain").touch()
-    with swapped({tmp_path / "old": staged, tmp_path / "new": staged}):
+    with replacing_files({tmp_path / "old": staged, tmp_path / "new": staged}):
         pass
     after = ownership(tmp_path)
     assert after["old"] == before and after["new"] == after["plain"]
@@ -219,7 +219,7 @@ def test_old_contents_that_cannot_be_put_back_are_kept(tmp_path, monkeypatch):
     (staged := tmp_path / "staged").write_text("new")
     (tmp_path / "target").write_text("old")
     files = {tmp_path / "target": staged}
-    with pytest.raises(OutputError, match="put back") as caught, swapped(files):
+    with pytest.raises(OutputError, match="put back") as caught, replacing_files(files):
         monkeypatch.setattr(Path, "replace", refuse)
         raise KeyboardInterrupt
     (backup,) = tmp_path.glob(".rotloc-*.old")

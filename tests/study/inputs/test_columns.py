@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from rotloc_geo import InputError
-from rotloc_geo.study.inputs.numerals import readings
+from rotloc_geo.study.inputs.numerals import parse_number
 from rotloc_geo.study.inputs.positions.notation import parse_angle, parse_coordinates
 from tests.tables import FLOOR_ANSWER, TOWN_ANSWER, answer, floor, said, study, town
 
@@ -202,7 +202,7 @@ def test_mixed_currencies_are_a_warning_and_a_debt_is_refused():
 @QUICK
 @given(NOISE)
 def test_any_text_is_read_or_is_not(text):
-    assert all(not math.isnan(value) for value in readings(text).values())
+    assert all(not math.isnan(value) for value in parse_number(text).values())
     assert (found := parse_angle(text)) is None or math.isfinite(found.degrees)
     assert (found := parse_coordinates(text)) is None or math.isfinite(found.first + found.second)
 

@@ -132,3 +132,10 @@ def test_a_piece_of_street_that_another_group_uses_is_not_called_unused():
     options = {"streets": frame(lines), "on_streets": True, "group_by": "town"}
     plan = locate(places, src_crs="planar", **options)
     assert plan.summary["warnings"] == [] and "Unused" not in repr(plan)
+
+
+def test_a_layer_of_railways_alone_is_not_routed_in_silence():
+    rails = frame(shapely.linestrings([[(0, 0), (900, 0)]]), railway=["rail"])
+    places = frame(shapely.points([(9, 0), (800, 0)]))
+    with pytest.warns(match="railway field and no highway field"):
+        locate(places, src_crs="planar", streets=rails, on_streets=True)

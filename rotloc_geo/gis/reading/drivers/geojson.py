@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import InputError
-from ....progress import pulse
+from ....progress import checkpoint
 from ....solver.arrays import Mask
 from ....study.frontend import Column, as_objects
 from ....study.inputs import screening
-from ....study.inputs.numerals import readings
+from ....study.inputs.numerals import parse_number
 from ...features.file_layer import Request
 from ..encoding import decode_preferring_utf8, detect_encoding, guess_encoding, guess_warning
 
@@ -43,7 +43,7 @@ def _running_counts(path: Path, words: Sequence[bytes]) -> Iterator[int]:
     counts = dict.fromkeys(words, 0)
     with path.open("rb") as file:
         while block := file.read(BLOCK_BYTES):
-            pulse()
+            checkpoint()
             counts = {word: count + block.count(word) for word, count in counts.items()}
             yield min(counts.values())
 
@@ -106,7 +106,7 @@ def _with_numbers(members: dict[str, Any]) -> dict[str, Any]:
     def numbers(value: Any) -> Any:
         if isinstance(value, list):
             return [numbers(one) for one in value]
-        found = readings(value) if isinstance(value, str) else {}
+        found = parse_number(value) if isinstance(value, str) else {}
         return min(found.values(), key=abs, default=value)
 
     if "type" in members and isinstance(members.get("coordinates"), list):

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ....solver.arrays import Floats, Ints, Mask, Points
 from ....study.frontend import Column
 from ....study.inputs.packed import PackedText
@@ -111,7 +111,7 @@ class ArrowText(PackedText):
     def _chunks(self) -> Iterator[tuple[slice, Any]]:
         end = 0
         for cells in filter(len, self._cells.chunks):
-            pulse()
+            checkpoint()
             start, end = end, end + len(cells)
             yield slice(start, end), cells.fill_null("") if cells.null_count else cells
 

@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ....solver.arrays import Ints
 from .arrow_text import POOL
 from .layout import Row
@@ -50,7 +50,7 @@ def read_blocks(
     try:
         with path.open(encoding=encoding, errors=errors, newline="") as file:
             while text := file.read(BLOCK_BYTES) + file.readline():
-                pulse()
+                checkpoint()
                 try:
                     block = Block(text, delimiter, width)
                 except IrregularText:  # it may only have ended inside a cell of several lines

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Mask, Points
 
 _CROWDED = 4000  # points in one cell
@@ -66,7 +66,7 @@ def bin_points(points: Points, size: int = 100, depth: int = 3) -> tuple[Ints, P
     mesh, key = Mesh(points, size), np.empty(len(points), np.uint16)
     for start in range(0, len(points), BLOCK):
         key[start : start + BLOCK] = mesh.keys(points[start : start + BLOCK])
-    pulse()
+    checkpoint()
     order, counts = key.argsort(kind="stable"), np.bincount(key)
     points, counts = points.take(order), counts[counts > 0]
 

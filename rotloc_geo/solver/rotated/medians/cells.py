@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Mask, Points, run_indices
 from .binning import BLOCK, Mesh, bin_points, sample_of
 from .median import centre_of, weight_units
@@ -82,7 +82,7 @@ class MeshCells(Cells):
         self._keys, self._openings = np.empty(len(points), np.uint16), 0
         units, moments = np.zeros(mesh.KEYS, np.int64), np.zeros(mesh.KEYS, complex)
         for start in range(0, len(points), BLOCK):
-            pulse()
+            checkpoint()
             block = slice(start, start + BLOCK)
             self._keys[block] = keys = mesh.keys(points[block])
             keys = keys.astype(np.intp)
@@ -143,7 +143,7 @@ class DividedCells(Cells):
         self._starts = starts = self._counts.cumsum() - self._counts
         points -= centre
         weights = weights.take(rows)
-        pulse()
+        checkpoint()
         self._cell_points = CellPoints(rows, points, weights, weight_units(weights, total))
         self.units = np.add.reduceat(self._cell_points.units, starts)
         cell_weights = np.add.reduceat(weights, starts)

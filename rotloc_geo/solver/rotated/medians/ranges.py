@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Mask, Points, run_indices
 from .median import Runs, SortedRuns, centred, tie_tolerance
 
@@ -67,7 +67,7 @@ def find_ranges(points: Points, weights: Floats, counts: Ints) -> list[Ranges]:
     )
     pending = [finder.split(whole)]
     while pending:
-        pulse()
+        checkpoint()
         windows = pending.pop()
         if len(windows.members) > _BATCH and len(windows.counts) > 1:
             pending += map(windows.take, np.array_split(np.arange(len(windows.counts)), 2))

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....progress import pulse, track
+from ....progress import checkpoint, track
 from ...arrays import Floats, Mask, Points
 from ...geometry.grid import Span, fold, turn
 from ...geometry.land import Land
@@ -54,7 +54,7 @@ class OnLand:
         rounding = TIE * self._rounding_scale()
         windows = [(free.cost, a, b) for a, b in zip(span.stops, span.stops[1:])]
         while windows[0][0] < cost * (1 - GAP) - rounding:
-            pulse()
+            checkpoint()
             parent_bound, first, last = heapq.heappop(windows)
             middle, half = (first + last) / 2, (last - first) / 4
             for centre in (middle - half, middle + half):
@@ -77,7 +77,7 @@ class OnLand:
         )
 
     def _cost(self, bearing: float) -> float:
-        pulse()
+        checkpoint()
         return sum(self._solve_part(part, bearing, 0, TIE).cost for part in self._parts)
 
     def _rounding_scale(self) -> float:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....progress import pulse, track
+from ....progress import checkpoint, track
 from ...arrays import Floats, Ints, Points, run_indices
 from ...geometry.grid import Span, turn
 from ...problem import TIE
@@ -120,7 +120,7 @@ class _WindowSearch:
             yield from self._descend(windows.part(0, count // 2), depth)
             yield from self._descend(windows.part(count // 2, count), depth)
         elif count:
-            pulse()
+            checkpoint()
             level = self._levels[depth] if depth < len(self._levels) else self._places
             windows = self._narrowed(*self._close_uncut(windows, level), level)
             windows = self._close_uncut(windows, level)[0]

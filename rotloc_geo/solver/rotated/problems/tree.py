@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Points
 
 
@@ -53,7 +53,7 @@ def nested_cells(
     levels, cells = list[TreeCells](), _cells(places, np.array([len(places.points)]))
     for wanted in sizes:
         while len(cells.counts) < 0.7 * wanted:
-            pulse()
+            checkpoint()
             order, counts = _halved(places.points, cells, wanted)
             if len(counts) == len(cells.counts):
                 break

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Mask, Points
 from ...geometry.grid import meet, turn
 from .demand import Demand, nearest
@@ -97,7 +97,7 @@ class CandidateSet:
         uncertain = np.flatnonzero(~kept[: len(sites)] & (drift > 0))
         steps = np.ceil(2 * np.log2(drift[uncertain]))
         for step in np.unique(steps):
-            pulse()
+            checkpoint()
             alike = uncertain[steps == step]
             kept[alike] = region.land.locate(sites[alike], 2 ** (step / 2))[1]
         return self.subset(kept)

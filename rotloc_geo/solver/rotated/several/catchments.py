@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Points
 from ..medians.axis import Medians, SortedAxis
 from ..medians.median import Runs, tie_tolerance, weight_units
@@ -96,7 +96,7 @@ class _BinnedAxis(SortedAxis):
         return Medians(*map(np.array, zip(*map(self._solve, directions.tolist()))))
 
     def _solve(self, direction: complex) -> MedianRow:
-        pulse()
+        checkpoint()
         number = round(cmath.phase(direction) / _SECTOR)
         sector = None
         if number in self._sectors:

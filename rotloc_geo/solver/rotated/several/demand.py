@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Points
 from ...travel.costs import GridCosts, grid_trips, on_grid
 from ..medians.median import tie_tolerance
@@ -35,7 +35,7 @@ def _nearest(x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> tuple[Ints
         # NumPy's `argmin` is slow across rows, and its `max` is not.
         ranks = np.arange(count, 0, -1, dtype=np.min_scalar_type(count))[:, None]
         for start in range(0, len(x), step):
-            pulse()
+            checkpoint()
             block = slice(start, start + step)
             trips = grid_trips(x[block], y[block], site_x, site_y)
             least[block] = trips.min(axis=0)
@@ -130,7 +130,7 @@ class Demand:
         offsets = self.points - centre
         size = np.median(abs(offsets)) / 4
         for _ in range(_SHRINKS):
-            pulse()
+            checkpoint()
             cells = np.floor(offsets.real / size) + 1j * np.floor(offsets.imag / size)
             occupied, cell = np.unique(cells, return_inverse=True)
             if len(occupied) >= _COARSE:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints
 
 # HiGHS (SciPy 1.17's `linprog`, on the primal or the dual) reaches the same costs but is too slow.
@@ -58,7 +58,7 @@ def solve_programme(lp: MasterProgramme, share: float, tolerance: float) -> Mast
     primal = np.full(len(costs), share / 2)
     primal[system.y], primal[system.z], primal[system.e] = share, 0.3, 0.3
     for _ in range(_STEPS):
-        pulse()
+        checkpoint()
         in_rows, in_links = system.times(primal)
         row_residual = lp.rhs - in_rows
         dual_residual = costs - system.transposed(duals, link_duals) - slack

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Mask, Points, run_indices
 from ...geometry.grid import meet, turn
 from ...geometry.land import Land
@@ -109,7 +109,7 @@ class LandRegion(FeasibleRegion):
 
     def _on_edge(self, points: Points, weights: Floats, bearing: float) -> complex:
         """Find the best site on the edge, which is a corner or on a grid line through a place."""
-        pulse()
+        checkpoint()
         axes = [_AxisCost(values, weights) for values in on_grid(points, bearing)]
         starts, ends = self._promising_edges(axes, bearing)
         firsts, lasts = np.array(on_grid(starts, bearing)), np.array(on_grid(ends, bearing))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ...arrays import Floats, Ints, Mask
 from ...models.bound import lagrangian_bound
 from .candidate_set import CandidateSet, Columns
@@ -66,7 +66,7 @@ def relax(
     bounds, best, multipliers = np.full(len(columns.candidate), -np.inf), -math.inf, box.centre
     core, shares, solved = np.empty(0, np.intp), np.empty(0), None
     for rounds_left in reversed(range(_ROUNDS)):
-        pulse()
+        checkpoint()
         # A column that is ruled out keeps the bound that it has.
         alive = np.flatnonzero(bounds < target)
         gains = np.full(len(bounds), -np.inf)

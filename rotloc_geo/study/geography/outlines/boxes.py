@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ....progress import pulse
+from ....progress import checkpoint
 from ....solver.arrays import Floats, Ints, Points, run_indices
 
 _PAIRS = 1 << 20  # compared at once
@@ -36,7 +36,7 @@ def overlapping(boxes: Floats, reach: float) -> Iterator[tuple[Ints, Ints]]:
     ranks = np.arange(len(order))
     counts = left.searchsorted(right + reach, side="right") - ranks - 1
     for batch in np.array_split(ranks, min(1 + counts.sum() // _PAIRS, len(ranks))):
-        pulse()
+        checkpoint()
         one, other = batch.repeat(counts[batch]), run_indices(batch + 1, counts[batch])
         close = (low[one] <= high[other] + reach) & (low[other] <= high[one] + reach)
         yield order[one[close]], order[other[close]]

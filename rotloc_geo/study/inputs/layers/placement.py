@@ -54,7 +54,7 @@ _TYPING_MISTAKES = (
 )
 
 
-class Placement:
+class PlacementCheck:
     """Checks further layers against the places. Lengths are metres, or units of a drawing."""
 
     def __init__(self, groups: Sequence[Places], engine: Engine, *, any_distance: bool) -> None:

@@ -73,6 +73,12 @@ def read_streets(source: Source, reach: float) -> StreetLayer:
             "Its highway field does not hold OpenStreetMap's classes, such as residential, so "
             "every line counts as a street. To use only some, filter them with --where."
         )
+    others = [kind for kind in _OTHER_KINDS[:3] if {*tags.values.get(kind, ())} - _OFF]
+    if others and "highway" not in tags.values and not keys:
+        notes.append(
+            f"It has a {others[0]} field and no highway field, so every line counts as a street, "
+            f"even those tagged {others[0]}. Give a layer of streets, or filter it with --where."
+        )
     is_osm = is_osm or bool(keys)
     reasons = [_why_not(tags, keys, row) for row in range(tags.count)] if keys else []
     levels, left_out = _levels(tags, is_osm), Counter(filter(None, reasons))

@@ -13,7 +13,7 @@ from ....errors import InputError
 from ....options.reading import Reading
 from ....solver.arrays import Floats, Mask, Points
 from ..fields import find_field, listed
-from ..numerals import is_blank, is_numeral, readings
+from ..numerals import is_blank, is_numeral, parse_number
 from . import names
 from .columns import Axis, OneColumn, TwoColumns, WktColumn
 from .names import ColumnPair
@@ -153,7 +153,7 @@ def _two_columns(pair: ColumnPair, sample: Sample) -> ColumnChoice:
     points = x.astype(complex)
     points.imag = y
     texts = [cell for name in pair[:2] for cell in sample[name] if isinstance(cell, str)]
-    lettered = any(not readings(text) and _is_marked_angle(text) for text in texts)
+    lettered = any(not parse_number(text) and _is_marked_angle(text) for text in texts)
     degrees = pair.degrees or lettered
     if degrees:
         axes = _angle_axis(pair.x, False, sample), _angle_axis(pair.y, True, sample)
@@ -205,7 +205,9 @@ def _single_columns(sample: Sample, *, asked: bool) -> Iterator[ColumnChoice]:
         yield ColumnChoice(WktColumn(name, first_srid(sample[name])), points, name_rank)
     for name, cells in sample.items():
         texts = [cell for cell in cells if isinstance(cell, str) and not is_blank(cell)]
-        found = [both for text in texts if not readings(text) and (both := parse_coordinates(text))]
+        found = [
+            both for text in texts if not parse_number(text) and (both := parse_coordinates(text))
+        ]
         is_named = asked or names.is_place_name(name)
         if not found or (2 * len(found) <= len(texts) and not is_named):
             continue
@@ -229,7 +231,7 @@ def _values(cells: Sequence[object]) -> Floats:
     def value(cell: object) -> float:
         if not isinstance(cell, str):
             return float(cell) if is_numeral(cell) else np.nan  # type: ignore[arg-type]
-        if found := readings(cell):
+        if found := parse_number(cell):
             return min(found.values(), key=abs)
         return written.degrees if (written := parse_angle(cell)) else np.nan
 

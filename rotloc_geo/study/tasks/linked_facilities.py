@@ -14,7 +14,7 @@ from ..solving.task import Scene, Task
 from ..solving.travel import Travel, Trips
 
 
-class Linked(Task):
+class LinkedFacilities(Task):
     """New facilities with the least total of flow × distance."""
 
     def __init__(self, scene: Scene, table: FlowTable) -> None:
