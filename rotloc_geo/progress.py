@@ -1,7 +1,7 @@
 """Report the progress of a study, and let the user cancel it.
 
-Long loops call `checkpoint` or iterate through `track`. A front end listens with `watch`, and cancels
-by raising from its listener. The state is per thread, as QGIS runs several studies at once.
+Long loops call `checkpoint` or iterate through `track`. A front end listens with `watch`, and
+cancels by raising from its listener. The state is per thread, as QGIS runs several studies at once.
 """
 
 from __future__ import annotations

@@ -35,3 +35,18 @@ def test_sites_on_a_row_of_streets():
     halves = min(spread(np.sort(x)[:cut]) + spread(np.sort(x)[cut:]) for cut in range(1, 10))
     assert one["results"][0]["network"]["cost"] == approx(spread(x) + abs(y).sum())
     assert two["results"][0]["network"]["cost"] == approx(halves + abs(y).sum())
+
+
+def test_plots_an_existing_site_and_minimax_along_a_street():
+    street = Source([shapely.LineString([(-9000, 0), (9000, 0)])])
+    x, y = shapely.get_coordinates(POINTS).T
+    plots, old = np.array([(-700, 0), (100, 50), (900, -20)]), np.array([(-1500, 0)])
+    trips = abs(np.r_[plots, old][:, :1] - x) + abs(np.r_[plots, old][:, 1:]) + abs(y)
+    layers = {"candidates": plots, "existing": old}
+    layers = {name: Source(list(shapely.points(points))) for name, points in layers.items()}
+    for objective, total in (("minisum", np.sum), ("minimax", np.max)):
+        study = run(
+            Source(list(POINTS)), streets=street, on_streets=True, objective=objective, **layers
+        )
+        least = total(np.minimum(trips[:3], trips[3]), axis=1).min()
+        assert study.summary["results"][0]["network"]["cost"] == approx(least)

@@ -15,16 +15,18 @@ import numpy as np
 from ...errors import InputError
 from ...progress import checkpoint
 from ...solver.arrays import Ints
-from ...study.frontend import Table
+from ...study.frontend import Table, as_objects
 from ...study.inputs.fields import find_field, listed, match_field
+from ...study.inputs.layers.tags import unpack_tags
 from ..features.file_layer import FileLayer
 from ..features.geometry import MEASURES
 from . import clause as sql
 from .cells import Typed, distinct, sql_column
 from .clause import quoted, unquoted, word
 from .dialect import extend, loose, standard_time, translated
-from .tags import PACKED_TAGS, unpacked
 
+# GDAL packs most OpenStreetMap tags into this field. A filter may name each as if it were a field.
+PACKED_TAGS = "other_tags"
 _ROW = '"row number"'
 _SQL_ERRORS = (sqlite3.Error, sqlite3.Warning, UnicodeError)
 _ROW_BY_ROW = {*sql.KEYWORDS, "true", "false", "lower", "upper", "substr"} - {"select"}
@@ -81,7 +83,9 @@ def matching_rows(layer: FileLayer, table: Table, warnings: list[str]) -> Ints:
     """Return the indices of the rows that meet the filter, and add to `warnings`."""
     written = sql.tokens(layer.request.where or "")
     if keys := _tag_keys(layer, written):
-        tags, layer = unpacked(table.columns[PACKED_TAGS], keys), copy(layer)
+        found = unpack_tags(table.columns[PACKED_TAGS].tolist(), keys, str)
+        tags = {key: as_objects([text or None for text in texts]) for key, texts in found.items()}
+        layer = copy(layer)
         layer.fields = {**layer.fields, **dict.fromkeys(tags, False)}
         table = replace(table, columns={**table.columns, **tags})
     names = _names(layer, written)

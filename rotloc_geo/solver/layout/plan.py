@@ -73,11 +73,10 @@ class Planner:
         if found.cost == np.inf:
             found = model.improve(_one_on_each_piece(graph, offered, existing, found.sites))
         served = float(model.weights.sum())
-        cost, total = (
-            (found.cost, found.total) if found.total > 1e-9 * graph.snap * served else (0, 0)
-        )
-        sites = offered.points[found.sites]
-        return PricedLayout(bearing, anchor, sites, cost, total / served, self._unserved(network))
+        if found.total <= 1e-9 * graph.snap * served:  # only rounding
+            found = found._replace(cost=0.0, total=0.0)
+        sites, mean = offered.points[found.sites], found.total / served
+        return PricedLayout(bearing, anchor, sites, found.cost, mean, self._unserved(network))
 
     def build(self, plan: PricedLayout, everyone: AccessPoints) -> tuple[Layout, Network, Routes]:
         """Lay the plan out with only the streets that reach a site, and route these places on it.
@@ -88,16 +87,12 @@ class Planner:
         if siting.plots:
             siting = replace(siting, plots=siting.plots[_nearest(siting.plots.points, plan.sites)])
         graph, offered, existing = _with_sites(layout.graph, siting)
-        sites, grid_turn = (
-            offered[_nearest(offered.points, plan.sites)] + existing,
-            complex(turn(plan.bearing)),
-        )
+        sites = offered[_nearest(offered.points, plan.sites)] + existing
         live = np.isin(graph.pieces, _pieces_of(graph, sites))
-        network = Network(graph, everyone, everyone.join(graph.edges)).moved_onto(
-            live, self._farther
-        )
-        layout = replace(layout, graph=graph)
-        network = network.keeping(self._useful(layout, network.routes(sites, grid_turn), live))
+        nearest = Network(graph, everyone, everyone.join(graph.edges))
+        network, grid_turn = nearest.moved_onto(live, self._farther), complex(turn(plan.bearing))
+        useful = self._useful(replace(layout, graph=graph), network.routes(sites, grid_turn), live)
+        network = network.keeping(useful)
         return replace(layout, graph=network.graph), network, network.routes(sites, grid_turn)
 
     @property
@@ -126,23 +121,21 @@ class Planner:
         """
         nearest = Network(graph, self.places, self.places.join(graph.edges))
         piece_of, live = _pieces_of(graph, offered), _pieces_of(graph, existing)
-        network = (
-            nearest.moved_onto(np.isin(graph.pieces, live), self._farther) if len(live) else None
-        )
+        network, waiting = nearest, nearest.joined
+        if len(live):
+            network = nearest.moved_onto(np.isin(graph.pieces, live), self._farther)
+            waiting = nearest.joined & ~network.joined
         for _ in range(self.siting.count):
-            waiting = nearest.joined & ~network.joined if network else nearest.joined
-            homes, others = (
-                graph.pieces[nearest.links.edges[waiting]],
-                np.setdiff1d(piece_of, [-1, *live]),
-            )
+            is_live = np.isin(piece_of, live)
+            others = np.unique(piece_of[~is_live & (piece_of >= 0)])
+            homes = graph.pieces[nearest.links.edges[waiting]]
             at_stake = np.bincount(homes, self.weights[waiting], len(graph.nodes))[others]
-            if not len(others) or (
-                not at_stake.any() and np.isin(piece_of, live).sum() >= self.siting.count
-            ):
+            if not len(others) or (is_live.sum() >= self.siting.count and not at_stake.any()):
                 break
             live = np.append(live, others[at_stake.argmax()])
             network = nearest.moved_onto(np.isin(graph.pieces, live), self._farther)
-        return network or nearest, offered[np.isin(piece_of, live) & (piece_of >= 0)]
+            waiting = nearest.joined & ~network.joined
+        return network, offered[np.isin(piece_of, live) & (piece_of >= 0)]
 
     def _useful(self, layout: Layout, routes: Routes, live: Mask) -> Mask:
         """Select the `live` streets, without the links and short dead ends that no trip uses."""
@@ -155,9 +148,8 @@ class Planner:
         linked = graph.keeping(useful)
         useful[useful] = np.isin(linked.pieces, _pieces_of(linked, routes.sites))
         heading = (edges.ends - edges.starts) * turn(layout.bearing)
-        sides = np.where(
-            abs(heading.imag) > abs(heading.real), self.lattice.long, self.lattice.short
-        )
+        is_long_side = abs(heading.imag) > abs(heading.real)
+        sides = np.where(is_long_side, self.lattice.long, self.lattice.short)
         while True:
             dead_end = (graph.keeping(useful).degrees[graph.links] == 1).any(axis=0)
             stubs = useful & dead_end & ~needed & (edges.lengths < sides / 2)

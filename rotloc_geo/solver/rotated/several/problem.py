@@ -19,7 +19,7 @@ from ...problem import TIE, Optimum, Placement
 from ..centres import check_enough_plots
 from .catchments import Catchments
 from .curve import curve_sites
-from .demand import NO_SITES, Demand
+from .demand import Demand
 from .local_search import Configuration, LocalSearch, in_span, sorted_allocation
 from .multistart import Multistart
 from .proof import Proof
@@ -136,10 +136,6 @@ class Several:
                 f"--prove takes at most {MAX_PROVEN_PLOTS:,} plots, and there are "
                 f"{plots:,}. Give fewer --candidates, or leave out --prove."
             )
-
-    def alone(self, bearing: float) -> float:
-        """Return the cost with the existing sites only, which is infinite if there are none."""
-        return float(self._demand.allocate(NO_SITES, bearing)[1].sum())
 
     def _search(self, span: Span) -> None:
         full, coarse = self._full, self._coarse

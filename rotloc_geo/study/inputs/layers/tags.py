@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -38,24 +38,29 @@ def read_tags(source: Source, keys: Collection[str]) -> Tags:
     table = source.read([*own.values(), *packed], points=False, degrees=False)
     values = {key: _texts(table.columns[name].tolist()) for key, name in own.items()}
     for name in packed:
-        for key, found in _unpacked(table.columns[name].tolist(), keys).items():
+        for key, found in unpack_tags(table.columns[name].tolist(), keys, _text).items():
             values[key] = [old or new for old, new in zip(values.get(key, found), found)]
     return Tags(values, len(table.fids), table.warnings)
 
 
-def _unpacked(cells: Sequence[object], keys: Collection[str]) -> dict[str, list[str]]:
+def unpack_tags(
+    cells: Sequence[object], keys: Collection[str], as_text: Callable[[object], str]
+) -> dict[str, list[str]]:
     """Extract tags from GDAL's `"key"=>"value"` pairs, from JSON text, or from a mapping."""
-    pair = re.compile(rf'(?:^|,)\s*"({"|".join(map(re.escape, keys))})"\s*=>\s*"([^"]*)"')
+    names = "|".join(map(re.escape, keys))
+    pair = re.compile(rf'(?:^|,)\s*"({names})"\s*=>\s*"([^"\\]*(?:\\.[^"\\]*)*)"', re.S)
     values: dict[str, list[str]] = {}
     for row, cell in enumerate(cells):
         tags: Mapping[object, object] = {}
         if isinstance(cell, str) and not cell.startswith("{"):
             tags = dict(pair.findall(cell))
+            if "\\" in cell:
+                tags = {key: re.sub(r"\\(.)", r"\1", str(value)) for key, value in tags.items()}
         elif cell is not None:
             with suppress(TypeError, ValueError):  # a field of that name may hold anything
                 tags = dict(json.loads(cell) if isinstance(cell, str) else cell)  # type: ignore[arg-type]
         for key, value in tags.items():
-            if key in keys and (text := _text(value)):
+            if key in keys and value is not None and (text := as_text(value)):
                 if key not in values:
                     values[str(key)] = [""] * len(cells)
                 values[str(key)][row] = text

@@ -114,13 +114,8 @@ def test_new_sites_may_gain_nothing(limits):
     problem = case.posed()
     found = problem.prove(ANY_BEARING, 10)
     case.check(found)
-    assert (found.cost, found.gap, found.bearing, problem.alone(12)) == (0, 0, 0, 0)
+    assert (found.cost, found.gap, found.bearing) == (0, 0, 0)
     assert not problem.place(np.arange(0, 90, 10.0)).costs.any()
-
-
-def test_the_existing_sites_alone():
-    case = town(9, 20, 1, existing=SPOTS[:3])
-    assert case.posed().alone(33) == approx(case.trips(SPOTS[:3], 33).min(axis=0) @ case.weights)
 
 
 def test_more_sites_than_distinct_plots_are_refused():
