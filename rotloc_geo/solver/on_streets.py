@@ -32,7 +32,7 @@ def best_sites(network: Network, weights: Floats, siting: Siting) -> tuple[Route
         what = "places for a site" + " on the allowed land" * bool(siting.allowed)
         raise InputError(
             f"The --streets have {len(offered):,} {'plots in reach' if siting.plots else what}, "
-            f"and {siting.count} are asked for. Check that layer, --facilities, --barriers, "
+            f"and --facilities is {siting.count}. Check that layer, --barriers, "
             "--within and --avoid."
         )
     model = siting.model_for(split, weights, offered, existing)

@@ -24,6 +24,7 @@ class Unserved(NamedTuple):
 
 
 ALL_SERVED = Unserved()
+NO_ROOM = Unserved(100.0, b"all")  # of a layout that has no room for the sites, and so no cost
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ from ...study.inputs.flow_table import FlowTable
 from ...study.inputs.places import id_texts
 from ...study.outputs import styles
 from ...study.outputs.sites import Figures
-from ...study.outputs.words import Rows, number, position
-from ...study.solving.curve import per_cent_more
+from ...study.outputs.words import Rows, number, per_cent, position
 from ...study.tasks.given_sites import Plots, Ranking, n_new
 from .theme import Shape, Theme, Turning, caption
 from .view import View
@@ -72,7 +71,7 @@ def plots(view: View) -> Iterator[Theme]:
     allowed = ranking.plots if ranking else first.found(Plots)
     if allowed is None:
         return
-    names = id_texts(allowed.ids)
+    names, extra = id_texts(allowed.ids), ranking.extra_pct if ranking else np.empty(0)
 
     def facts(row: int) -> Rows:
         found = [("Plot", caption(names[row]))]
@@ -80,8 +79,7 @@ def plots(view: View) -> Iterator[Theme]:
             found.append(("Rank", f"{row + 1} of {len(names):,}"))
             if ranking.bearings is not None:
                 found.append(("Its best bearing", f"{ranking.bearings[row]:.1f}°"))
-            extra = per_cent_more(ranking.costs[row], ranking.costs[0])
-            found.append(("Above the best", f"{extra:.2f} %"))
+            found.append(("Above the best", per_cent(extra[row])))
         return found
 
     yield Theme(

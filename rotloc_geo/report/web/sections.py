@@ -14,8 +14,7 @@ from ...study.inputs.places import id_texts
 from ...study.outputs import headline, summary
 from ...study.outputs.study import Study
 from ...study.outputs.trip_lengths import longest_trip, shares_within
-from ...study.outputs.words import Rows, number, rounded_length
-from ...study.solving.curve import per_cent_more
+from ...study.outputs.words import Rows, number, per_cent, rounded_length
 from ...study.tasks.given_sites import Ranking
 from ...text import one_line
 from ...version import VERSION
@@ -162,7 +161,7 @@ def _plots(study: Study) -> list[list[str]]:
         columns["Mean trip"] = [rounded_length(cost / weight, unit) for cost in costs]
     else:
         columns["Cost"] = list(map(number, costs))
-    columns["Above the best"] = [f"{per_cent_more(cost, costs[0]):.2f} %" for cost in costs]
+    columns["Above the best"] = list(map(per_cent, ranking.extra_pct))
     return [list(columns), *map(list, zip(*columns.values()))]
 
 

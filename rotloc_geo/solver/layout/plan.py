@@ -126,11 +126,10 @@ class Planner:
             network = nearest.moved_onto(np.isin(graph.pieces, live), self._farther)
             waiting = nearest.joined & ~network.joined
         for _ in range(self.siting.count):
-            is_live = np.isin(piece_of, live)
-            others = np.unique(piece_of[~is_live & (piece_of >= 0)])
+            others = np.unique(piece_of[~np.isin(piece_of, live) & (piece_of >= 0)])
             homes = graph.pieces[nearest.links.edges[waiting]]
             at_stake = np.bincount(homes, self.weights[waiting], len(graph.nodes))[others]
-            if not len(others) or (is_live.sum() >= self.siting.count and not at_stake.any()):
+            if not len(others) or (len(live) and not at_stake.any()):
                 break
             live = np.append(live, others[at_stake.argmax()])
             network = nearest.moved_onto(np.isin(graph.pieces, live), self._farther)
@@ -143,10 +142,7 @@ class Planner:
         needed = layout.kept | (np.add(*routes.traffic(np.ones(len(routes.points)))) > 0)
         needed[routes.links.edges[routes.served]] = True
         needed |= np.isin(graph.links, routes.sites.nodes).any(axis=0)
-        useful: Mask = live & (needed | ~layout.spare)
-        # A kept street whose only link has just been dropped no longer reaches a site.
-        linked = graph.keeping(useful)
-        useful[useful] = np.isin(linked.pieces, _pieces_of(linked, routes.sites))
+        useful = _linked(graph, live & (needed | ~layout.spare), live, routes.sites)
         heading = (edges.ends - edges.starts) * turn(layout.bearing)
         is_long_side = abs(heading.imag) > abs(heading.real)
         sides = np.where(is_long_side, self.lattice.long, self.lattice.short)
@@ -169,6 +165,23 @@ def _with_sites(graph: Graph, siting: Siting) -> tuple[Graph, NetworkSites, Netw
         return (graph, *sites.divided(len(siting.plots)))
     junctions = NetworkSites.at_nodes(graph, np.flatnonzero(graph.degrees > 2))
     return graph, junctions[siting.allowed.allows(junctions.points)], sites
+
+
+def _linked(graph: Graph, useful: Mask, live: Mask, sites: NetworkSites) -> Mask:
+    """Add to the useful edges an unused link for each kept street that has no other way in."""
+    while True:
+        kept = graph.keeping(useful)
+        piece_of = np.full(len(graph.nodes), -1)
+        piece_of[kept.links] = np.where(
+            np.isin(kept.pieces, _pieces_of(kept, sites)), -1, kept.pieces
+        )
+        pieces = piece_of[graph.links].max(axis=0)
+        leading = np.flatnonzero(live & ~useful & (pieces >= 0))
+        if not len(leading):
+            return useful
+        leading = leading[graph.edges.lengths[leading].argsort(kind="stable")]
+        shortest = leading[np.unique(pieces[leading], return_index=True)[1]]
+        useful = useful | (live & np.isin(graph.sources, graph.sources[shortest]))
 
 
 def _pieces_of(graph: Graph, sites: NetworkSites) -> Ints:

@@ -12,11 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
 from ...progress import stage, track
 from ..arrays import Points
 from ..geometry.grid import Span, fold, turn
 from ..models.median import sample
+from ..problem import NO_ROOM
 from ..rotated.problems.minisum import Minisum
 from .plan import Planner, PricedLayout
 
@@ -108,15 +108,12 @@ class Search:
             free = Minisum(self._rough.places.points, self._rough.weights)
             anchors = np.append(free.place(np.array([bearing])).sites, self._anchors)
         plans = [self._rough.plan(bearing, anchor) for anchor in anchors.tolist()]
-        if not any(plans):
-            siting = self._full.siting
-            what = "plots" if siting.plots else "junctions"
-            raise InputError(
-                f"A grid at bearing {bearing:g}° has too few {what} for "
-                f"{siting.count} site{'s' * (siting.count > 1)} that the places can reach. "
-                "Choose a smaller --block, or check --boundary, --barriers, --within and --avoid."
-            )
-        return _best(plans)
+        return _best([*plans, self._no_room(bearing, complex(anchors[0]))])
+
+    def _no_room(self, bearing: float, anchor: complex) -> PricedLayout:
+        """Stand for a layout with too few sites on offer, from which the search can move on."""
+        sites = np.full(self._full.siting.count, anchor)
+        return PricedLayout(bearing, anchor, sites, 0.0, 0.0, NO_ROOM)
 
     def _offsets(self, plan: PricedLayout, count: int, hints: Sequence[Points]) -> PricedLayout:
         spread = np.arange(1, count + 1) * _FILLER
@@ -177,10 +174,11 @@ class Search:
         anchor = plan.anchor + complex(across, along) / turned
         return self._rough.plan(float(fold(bearing, self._period)), anchor, hints)
 
-    def _on_all(self, plan: PricedLayout) -> PricedLayout | None:
+    def _on_all(self, plan: PricedLayout) -> PricedLayout:
         if self._rough is self._full:
             return plan
-        return self._full.plan(plan.bearing, plan.anchor, [plan.sites])
+        priced = self._full.plan(plan.bearing, plan.anchor, [plan.sites])
+        return priced or self._no_room(plan.bearing, plan.anchor)
 
     def _finish(self, plan: PricedLayout) -> None:
         """Record the plan with the best sites anywhere on it, priced on all places."""

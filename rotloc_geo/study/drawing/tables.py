@@ -31,7 +31,7 @@ def ranked_candidates(result: Result) -> Drawing | None:
         "bearing": ranking.bearings,
         "angle": None if ranking.bearings is None else result.plane.angle(ranking.bearings),
         "cost": ranking.costs,
-        "extra_pct": per_cent_more(ranking.costs, result.best.cost),
+        "extra_pct": ranking.extra_pct,
     }
     return Drawing(fields, ranking.plots.points)
 

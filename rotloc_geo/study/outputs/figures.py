@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solver.problem import Optimum
+from ...solver.problem import NO_ROOM, Optimum
 from ..inputs.flow_table import FlowTable
 from ..solving.compare import ExistingGrid, FreeOptimum
 from ..solving.curve import per_cent_more, per_cent_saved, worst_row
@@ -77,12 +77,13 @@ def _streets_grid(result: Result) -> Figures:
     streets = result.found(ExistingGrid)
     on_grid = streets.optimum if streets else None
     cost = on_grid.cost_beside(result.best) if on_grid else None
+    sites = on_grid if on_grid and on_grid.unserved != NO_ROOM else None
     return {
         "street_order": streets and streets.grid.order,
         "street_bearing": on_grid and on_grid.bearing,
         "street_cost": cost,
         "street_mean_dist": result.travel.mean(on_grid) if on_grid and cost is not None else None,
-        "street_sites": _sites(result, on_grid, [UNKNOWN] * len(on_grid.sites)) if on_grid else [],
+        "street_sites": _sites(result, sites, [UNKNOWN] * len(sites.sites)) if sites else [],
     }
 
 

@@ -120,9 +120,14 @@ def gain(study: Study) -> str:
     """Say what the new sites save beside the existing ones alone."""
     costs, means = ([one[f"existing_{k}"] for one in study.answers] for k in ("cost", "mean_dist"))
     if None in costs:
-        return "a way to a site for places that the existing sites alone would leave cut off"
+        return "no gain to state, as the existing sites alone would leave some places cut off"
     less = per_cent_saved(study.overall_answer()["cost"], sum(costs))
-    what = "on the worst weighted trip" if study.summary["objective"] == "minimax" else "travel"
+    worst = (
+        "the worst weighted trip"
+        if len(costs) == 1
+        else "the sum of each group's worst weighted trip"
+    )
+    what = f"on {worst}" if study.summary["objective"] == "minimax" else "travel"
     before = length(study.served_mean(means), study.summary["unit"])
     return (
         f"{less:.2f} % less {what} than with the existing sites alone, where the mean is {before}"

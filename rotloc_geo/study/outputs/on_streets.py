@@ -42,4 +42,6 @@ def ideal_facts(study: Study) -> Rows:
     more = per_cent_more(mean, study.overall_answer()["mean_dist"])
     beside = f"{abs(more):.2f} % {'less' if round(more, 2) < 0 else 'more'} than the answer"
     trip = f"the mean trip to {those} is {length(mean, unit)}"
-    return [*rows, ("", f"along the existing streets, {trip}, {beside}")]
+    # For minimax the mean is not what is made least, so it says nothing about which is better.
+    beside = f", {beside}" if study.summary["objective"] == "minisum" else ""
+    return [*rows, ("", f"along the existing streets, {trip}{beside}")]

@@ -99,6 +99,7 @@ def plan_facts(figures: Figures, unit: str | None) -> Rows:
     if plan["ideal_bearing"] is None:
         return rows
     ideal = f"{length(plan['ideal_mean_dist'], unit)} at bearing {plan['ideal_bearing']:.2f}°"
+    ideal += " for all the places" if plan["unserved_pct"] else ""
     return [
         *rows,
         ("Ideal", f"{ideal}, if trips could turn anywhere and cross anything"),

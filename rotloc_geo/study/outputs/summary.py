@@ -198,7 +198,9 @@ def _plot(study: Study) -> Rows:
     ranking, site = study.drawings[0].answer.found(Ranking), study.answers[0]["sites"][0]
     if ranking is None:
         return []
-    return [("Plot", f"{site['name']}, best of {len(ranking.costs):,} candidates")]
+    count = len(ranking.costs)
+    among = f"best of {count:,} candidates" if count > 1 else "the only candidate"
+    return [("Plot", f"{site['name']}, {among}")]
 
 
 def _site(study: Study, site: Figures) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from ...solver.problem import NO_ROOM
 from .sites import Figures
 
 Rows = list[tuple[str, str]]  # a label and its text
@@ -34,6 +35,10 @@ def length(value: float, unit: str | None) -> str:
     return f"{value:,.2f} {unit}" if unit else f"{number(value)} drawing units"
 
 
+def per_cent(value: float) -> str:
+    return "–" if math.isnan(value) else f"{value:.2f} %"
+
+
 def street_length(km: float, unit: str | None) -> str:
     """Format a total length of street. In a drawing, a "km" is 1,000 units."""
     if not unit:
@@ -45,6 +50,8 @@ def would_cut_off(theirs: float, ours: float = 0.0) -> str:
     """Say how another plan differs, from the per cents of the weight that the two cut off."""
     if not theirs:
         return "would serve all the places"
+    if theirs == NO_ROOM.per_cent:
+        return "would have no room for the sites"
     share = f"{theirs:.2g} % of the weight" if theirs < 99 else f"{theirs:.4g} % of the weight"
     if abs(theirs - ours) < 1e-6 * ours:
         return f"would cut off other places, also {share}"

@@ -90,7 +90,7 @@ def split_curve(
 
 def per_cent_saved(cost: float, against: float | None) -> float | None:
     """Return the saving in per cent, or None if the other answer has no comparable cost."""
-    return None if against is None else 0 - float(per_cent_more(cost, against))
+    return None if against is None else 0 - round(float(per_cent_more(cost, against)), 10)
 
 
 def per_cent_more(cost: Any, than: float) -> Any:

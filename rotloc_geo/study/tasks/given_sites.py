@@ -33,6 +33,12 @@ class Ranking:
     costs: Floats
     bearings: Floats | None = None  # each plot's own best; None where trips follow given streets
 
+    @property
+    def extra_pct(self) -> Floats:
+        """How much more each plot costs than the best. It is NaN if the best costs nothing."""
+        best, extra = self.costs[0], np.maximum(self.costs - self.costs[0], 0)
+        return 100 * extra / best if best else np.where(extra > 0, np.nan, 0.0)
+
 
 @dataclass(frozen=True)
 class Existing:
@@ -99,9 +105,9 @@ def idle_sites(served_by: Ints, count: int) -> ResultWarning | None:
     idle = count - len(np.unique(served_by[(served_by >= 0) & (served_by < count)]))
     if not idle:
         return None
+    remedy = "Lower --facilities." if count > 1 else "The existing sites are enough."
     return ResultWarning(
-        f"{idle:,} of the new sites would serve no place, as others are nearer to all. Lower "
-        "--facilities."
+        f"{idle:,} of the new sites would serve no place, as others are nearer to all. {remedy}"
     )
 
 

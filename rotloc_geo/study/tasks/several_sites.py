@@ -45,9 +45,9 @@ class SeveralCentres(_SeveralOnAGrid):
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
-        plots, existing = self._given.plots, self._given.existing
-        assert plots is not None
-        self.problem = Centres(*scene.demands[0], scene.question.facilities, plots.points, existing)
+        given, count = self._given, scene.question.facilities
+        plots = given.plots.points if given.plots else given.existing[:0]
+        self.problem = Centres(*scene.demands[0], count, plots, given.existing)
 
 
 class SeveralSites(_SeveralOnAGrid):

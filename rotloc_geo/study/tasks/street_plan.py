@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...progress import stage
 from ...solver.arrays import Floats, Points
 from ...solver.geometry.grid import ANY_BEARING, Span, fold
 from ...solver.layout.lattice import Layout
 from ...solver.layout.plan import Planner, PricedLayout
 from ...solver.layout.search import Search
-from ...solver.problem import Optimum, Placement
+from ...solver.problem import NO_ROOM, Optimum, Placement
 from ...solver.rotated.medians.median import centre_of
 from ...solver.travel.access import AccessPoints
 from ...solver.travel.network import Network
@@ -156,6 +157,13 @@ class StreetPlanTask(Task):
     def _build(self) -> tuple[Layout, Network, Routes]:
         """Lay out the best plan and route every place, with the busiest new site first."""
         plan = self._search.best(self.asked)
+        if plan.unserved == NO_ROOM:
+            count, what = self._siting.count, "plots" if self._siting.plots else "junctions"
+            raise InputError(
+                f"Every grid that was tried has too few {what} for {count} "
+                f"site{'s' * (count > 1)} that the places can reach. Choose a smaller --block, or "
+                "check --candidates, --boundary, --barriers, --within and --avoid."
+            )
         if self._built is None or self._built[0] is not plan:
             everyone = AccessPoints.among(self.scene.points[0], self._plan_area.barriers)
             layout, network, routes = self._planner.build(plan, everyone)
@@ -164,7 +172,9 @@ class StreetPlanTask(Task):
         return self._built[1:]
 
     def _optimum(self, plan: PricedLayout) -> Optimum:
-        sites = np.append(plan.sites, self._given.existing)
+        # A layout with no room has no sites of its own, so the report's slider keeps the answer's.
+        new = self._built[0].sites if plan.unserved == NO_ROOM and self._built else plan.sites
+        sites = np.append(new, self._given.existing)
         return replace(
             Optimum.without_ties(_folded(plan), plan.cost, sites), unserved=plan.unserved
         )

@@ -8,7 +8,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from rotloc_geo import locate
+from rotloc_geo import InputError, locate
 from rotloc_geo.solver.geometry.clipping import length_inside
 from rotloc_geo.solver.geometry.segments import Segments
 from tests.plain_router import Streets, longest_piece
@@ -207,12 +207,12 @@ def test_no_street_runs_through_a_neck_that_is_narrower_than_itself():
     assert lines.total_bounds[2] <= 400 or lines.total_bounds[0] >= 600
 
 
-def test_a_kept_road_whose_link_no_trip_uses_is_not_counted():
+def test_a_kept_road_keeps_its_only_link_though_no_trip_uses_it():
     road = frame(shapely.LineString([(-5000, 130), (10, 130)]))
     plan = lay_out(FARMS[4:], FIELD, bearing=0, block=200, keep_streets=road)
     found, lines = result(plan)["plan"], plan.layers["plan_streets"].geometry.values
     assert 1e3 * found["street_km"] == approx(shapely.length(longest_piece(lines)).sum())
-    assert found["kept_km"] + found["unused_km"] == approx(5.01)
+    assert (found["kept_km"], found["unused_km"]) == approx((5.01, 0))
 
 
 @pytest.mark.parametrize(("land", "block"), [(shapely.box(0, 110, 1000, 170), 300), (FIELD, 3000)])
@@ -236,3 +236,17 @@ def test_the_best_with_no_limits_is_what_a_run_with_no_limits_finds():
         for limit in ({}, {"bearing_range": (20, 30)})
     )
     assert limited["free_cost"] <= min(free["cost"], limited["cost"]) * (1 + 1e-9)
+
+
+def test_a_bearing_with_no_room_for_the_sites_does_not_stop_another(tmp_path):
+    strip = shapely.affinity.rotate(shapely.box(300, 290, 700, 310), -30)
+    lanes = frame(*shapely.linestrings([[(0, y), (1000, y)] for y in (100, 500)]))
+    options = {"block": 300, "facilities": 2, "within": frame(strip), "streets": lanes}
+    plan = lay_out(FARMS, FIELD, bearing=30, **options)
+    found = result(plan)
+    assert plan.layers["optimal_point"].within(strip.buffer(1e-6)).all()
+    assert (found["base_cost"], found["street_cost"], found["street_sites"]) == (None, None, [])
+    assert "axes would have no room for the sites" in repr(plan)
+    plan.to_report(tmp_path / "plan.html")
+    with pytest.raises(InputError, match="too few junctions for 2 sites"):
+        lay_out(FARMS, FIELD, bearing=0, **options)

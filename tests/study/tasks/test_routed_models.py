@@ -11,7 +11,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from rotloc_geo import OptionError, locate
+from rotloc_geo import InputError, OptionError, locate
 from tests.plain_router import Streets, longest_piece
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -152,7 +152,7 @@ def test_a_new_site_takes_the_bank_that_the_existing_one_cannot_serve():
     found = plan.summary["results"][0]
     assert found["plan"]["unserved_pct"] == 0 and found["sites"][0]["x"] > 520
     assert (found["existing_cost"], found["gain_pct"]) == (None, None)
-    assert "existing sites alone would leave cut off" in repr(plan)
+    assert "existing sites alone would leave some places cut off" in repr(plan)
 
 
 def test_a_plot_or_a_site_that_is_walled_in_is_told_of():
@@ -177,3 +177,15 @@ def test_several_minimax_sites_on_an_ideal_grid_need_plots():
     )
     with pytest.raises(OptionError, match="Give plots with `candidates`"):
         Town(1, objective="minimax", facilities=2).locate()
+
+
+def test_no_streets_are_built_for_a_plot_that_nobody_can_reach():
+    layers = {
+        "boundary": frame([shapely.box(0, 0, 1000, 500)]),
+        "barriers": frame([shapely.box(480, -50, 520, 550)]),
+        "existing": frame([shapely.Point(450, 480)]),
+        "candidates": frame([shapely.Point(800, 300)]),
+    }
+    homes = frame(shapely.points([(100, 100), (300, 400)]))
+    with pytest.raises(InputError, match="too few plots for 1 site that the places can reach"):
+        locate(homes, src_crs="planar", block=300, bearing=0, **layers)
