@@ -45,7 +45,7 @@ test-bundled: .oldest/macos/ready .oldest/ubuntu/ready
 	.oldest/ubuntu/$(OLD_PYTEST) $(STUDY_TESTS)
 
 test-lowest: .oldest/lowest/ready
-	.oldest/lowest/$(OLD_PYTEST) -m "not slow" $(addprefix --ignore=,$(QGIS_TESTS))
+	.oldest/lowest/$(OLD_PYTEST) $(addprefix --ignore=,$(QGIS_TESTS))
 
 test-qgis-conda: .venv/has-test $(CONDA_QGIS)/ready
 	ROTLOC_REQUIRE_GIS=1 QGIS_PYTHON="$(CURDIR)/$(CONDA_QGIS)/bin/python" \

@@ -34,6 +34,7 @@ def _beside_the_samples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in PAGES if "\nrotloc-geo solve " in page(name)])
 def test_commands(cli, tmp_path, name):
     printed = ""

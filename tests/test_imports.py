@@ -43,6 +43,7 @@ def test_every_module_has_its_place():
     assert [path for path, own in modules() if own is None] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ORDER)
 def test_a_step_imports_only_earlier_ones(name):
     found = {module for path, own in modules() if own == name for module in imports(path)}

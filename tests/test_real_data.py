@@ -62,6 +62,7 @@ def test_longitudes_past_180(cli):
     assert "large for one plane" in found["warnings"][0]
 
 
+@pytest.mark.slow
 def test_awkward_files(cli, real):
     (world,) = real.glob("ne_places/*json")
     assert "spread too far" in cli.error(world, "-w", "pop_max")
@@ -75,6 +76,7 @@ def test_awkward_files(cli, real):
     assert "--layer" in cli.error("bubenec/bubenec.gpkg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "streets", "bearing"),
     [
@@ -90,6 +92,7 @@ def test_street_grids(cli, arguments, streets, bearing):
     assert found["street_bearing"] == (bearing and approx(bearing, abs=0.35))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "p_median"), [(4, 2777.56), (8, 1843.20)])
 def test_several_sites_do_no_worse_than_the_exact_p_median(cli, count, p_median):
     assert cli.result(*TRACTS, "--facilities", count, "--bearing", 0)["mean_dist"] <= p_median

@@ -99,6 +99,7 @@ def test_names_are_stored_whole_in_a_geopackage_with_sound_styles(plan, tmp_path
     assert {ElementTree.fromstring(style).tag for (style,) in styles} == {"qgis"}
 
 
+@pytest.mark.slow
 def test_plots_and_the_report_hold_no_control_characters(plan, tmp_path):
     for suffix, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         plan.to_plot(path := tmp_path / f"plan.{suffix}")

@@ -70,12 +70,14 @@ def test_one_site_with_zones_and_routes():
     assert list(layers["cost_zones"].columns["extra_pct"]) == [5, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".pdf", b"%PDF")])
 def test_figure_formats(suffix, start):
     study = run(places(), avoid=Source([LAKE]), bearing_range="80:10", zones=5)
     assert stand_in.render(study, suffix).startswith(start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["EPSG:4326", "EPSG:3857", "EPSG:32632"])
 def test_any_crs_gives_the_drawings_cost(name):
     crs = Crs(name)
@@ -115,6 +117,7 @@ def test_minimax():
     assert found["cost"] == approx(brute.minimax_at(POINTS, TRIPS, found["angle"]))
 
 
+@pytest.mark.slow
 def test_several_sites():
     found, layers = delivered(run(places(), weight="trips", facilities=2))
     assert found["cost"] == approx(brute.several_least_cost(POINTS, TRIPS, 2))
@@ -135,6 +138,7 @@ def test_groups(shared):
     assert study.overall()["cost"] == approx(least)
 
 
+@pytest.mark.slow
 def test_enough_places_for_the_fast_paths_and_a_rasterised_map():
     points = np.random.default_rng(0).normal(size=(60_000, 2)) * [900, 400]
     found, _ = delivered(run(Source(list(shapely.points(points)))), "<image")
@@ -154,6 +158,7 @@ def test_a_table_of_text_with_a_bad_row():
     assert found["cost"] == approx(brute.least_cost(POINTS[1:], TRIPS[1:]))
 
 
+@pytest.mark.slow
 def test_flows_are_solved_or_refused_by_the_scipy_that_is_here():
     given = {"flows": Source([], FLOWS), "id_field": "name"}
     if np.lib.NumpyVersion(scipy.__version__) < "1.7.0":

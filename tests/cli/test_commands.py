@@ -23,6 +23,7 @@ def test_the_papers_example(cli):
     assert [result["sites"][0][key] for key in ("x", "y", "lon", "lat")] == [4, 5, None, None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags", [[], ["--facilities", 2], ["--objective", "minimax"], ["--group-by", "district"]]
 )
@@ -91,12 +92,14 @@ def impatient(*arguments, **streams):
     return subprocess.Popen([sys.executable, "-c", code, "solve", *map(str, arguments)], **streams)
 
 
+@pytest.mark.slow
 def test_a_pipe_gets_no_progress_bar():
     with impatient(TOWN, "-w", "trips", stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         out, err = process.communicate()
     assert b"Bearing" in out and err == b""
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_terminal_gets_a_bar_and_ctrl_c_ends_cleanly(tmp_path):
     screen, terminal = os.openpty()

@@ -75,6 +75,7 @@ def test_help_prints_in_a_legacy_code_page(encoding, command):
     assert b"--weight" in redirected(encoding, command, "--help")
 
 
+@pytest.mark.slow
 def test_names_print_in_a_legacy_code_page(places, saved):
     path = saved(places.assign(name="北é"))
     assert "\\u5317é" in redirected("cp437", "solve", path, "--group-by", "name").decode("cp437")

@@ -64,6 +64,7 @@ STUDIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", STUDIES)
 def test_the_attributes_are_the_jsons_keys_and_have_their_declared_types(few, kind):
     plan = locate(few, "trips", **STUDIES[kind]())
@@ -122,6 +123,7 @@ def test_a_column_name_is_refused_in_place_of_axes(places):
         locate(places).plot("trips")
 
 
+@pytest.mark.slow
 def test_only_plot_imports_pyplot(tmp_path):
     """The plugin draws the same figure and report in QGIS, where pyplot is not safe."""
     script = f"""

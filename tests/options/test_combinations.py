@@ -52,6 +52,7 @@ def named(flag, cell):
     return f"`{flag}`" in cell or f"`{flag} " in cell
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", list(itertools.combinations(OPTIONS, 2)), ids=" ".join)
 def test_pairs(cli, town, saved, tmp_path, monkeypatch, pair):
     monkeypatch.chdir(tmp_path)

@@ -21,6 +21,8 @@ from tests.paths import ROOT, TOWN
 from tests.qgis_plugin.conftest import plugin_zip, profile, qgis  # noqa: F401
 from tests.service.serving import ASYNC, Server, town
 
+pytestmark = pytest.mark.slow
+
 DECLARATION = """
 from ..option import Group, Kind, Option
 from .spec import Dialog, Preset, TaskSpec

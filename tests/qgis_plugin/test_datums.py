@@ -9,6 +9,7 @@ import shapely
 from pytest import approx
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crs", "lon", "lat"),
     [(2437, 121.47, 31.23), (4214, 121.47, 31.23), (4807, 2.3, 48.8), (4267, -100, 49)],

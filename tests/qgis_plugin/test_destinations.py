@@ -10,6 +10,8 @@ import pytest
 
 from tests.qgis_plugin.test_plugin import PLACES, in_package
 
+pytestmark = pytest.mark.slow
+
 REFUSED = "would replace an input or another output"
 VRT = """<OGRVRTDataSource><OGRVRTLayer name="{1}">
 <SrcDataSource relativeToVRT="1">{0}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"""

@@ -2,11 +2,14 @@
 
 import json
 
+import pytest
 from pytest import approx
 
 from tests.gis.filtering.test_further import OSM, with_decoys
 from tests.paths import TOWN
 from tests.qgis_plugin.test_plugin import PLACES, assert_agree
+
+pytestmark = pytest.mark.slow
 
 WEIGHTED = {"INPUT": PLACES, "WEIGHT": "trips"}
 

@@ -4,6 +4,7 @@ import json
 
 import geopandas
 import numpy as np
+import pytest
 import shapely
 from pytest import approx
 
@@ -13,6 +14,7 @@ def layer(shapes, **fields):
     return geopandas.GeoDataFrame(fields, geometry=moved, crs=32631)
 
 
+@pytest.mark.slow
 def test_tags_are_read_and_a_swapped_layer_is_refused(qgis, saved):
     homes = saved(layer(shapely.points([(0, 0), (600, 0)])), "homes.gpkg")
     u = shapely.LineString([(0, 0), (0, 100), (0, 1000), (600, 1000), (600, 100), (600, 0)])

@@ -12,6 +12,8 @@ from pytest import approx
 from tests.paths import ROOT, SAMPLES, TOWN
 from tests.qgis_plugin.test_plugin import PLACES, assert_agree, in_package
 
+pytestmark = pytest.mark.slow
+
 WEIGHTED = {"INPUT": PLACES, "WEIGHT": "trips"}
 TEMPORARY = "TEMPORARY_OUTPUT"
 

@@ -42,6 +42,7 @@ def test_a_geopackage_survives_a_kill_in_the_commit_and_a_move(killed, places, s
     assert dump(path.parent.rename(tmp_path / "renamed") / path.name) == before
 
 
+@pytest.mark.slow
 def test_a_new_geopackage_appears_whole_or_not_at_all(killed, qgis, tmp_path):
     (folder := tmp_path / "out").mkdir()
     values = {**VALUES, "OUTPUT_PACKAGE": folder / "plan.gpkg"}
@@ -52,6 +53,7 @@ def test_a_new_geopackage_appears_whole_or_not_at_all(killed, qgis, tmp_path):
     assert "optimal_point" in layers(folder / "plan.gpkg")
 
 
+@pytest.mark.slow
 def test_an_only_copy_is_warned_of_and_a_csv_is_guarded(qgis, places, saved, tmp_path):
     (leftover := tmp_path / f".rotloc-{'0' * 16}").write_text("an only copy")
     os.utime(leftover, (0, 0))

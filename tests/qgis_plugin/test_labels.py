@@ -3,10 +3,12 @@
 import re
 
 import geopandas
+import pytest
 
 from tests.paths import TOWN
 
 
+@pytest.mark.slow
 def test_labels_are_bold_or_normal_without_a_number_from_either_scale(qgis, cli, tmp_path):
     path = tmp_path / "plan.gpkg"
     cli.text(TOWN, "-w", "trips", "--candidates", f"{TOWN}:plots", "-o", path)

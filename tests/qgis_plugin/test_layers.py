@@ -14,6 +14,8 @@ from pytest import approx
 
 from tests.qgis_plugin.test_plugin import PLACES, in_package
 
+pytestmark = pytest.mark.slow
+
 EQUAL_EARTH = "+proj=eqearth +lon_0=11"
 LONG_IDS = [2**53 + 1, None, 2**63 - 1, -(2**53) - 3]
 

@@ -19,6 +19,8 @@ from rotloc_geo.study.outputs import styles
 from tests.paths import ROOT, SAMPLES, TOWN
 from tests.qgis_plugin.conftest import QGIS_PYTHON
 
+pytestmark = pytest.mark.slow
+
 PLACES = "town.gpkg|layername=places"
 NEAR_TOWN_IN_FEET = "+proj=tmerc +lat_0=54 +lon_0=2 +datum=WGS84 +units=us-ft"
 

@@ -3,9 +3,12 @@
 import json
 
 import geopandas
+import pytest
 from pytest import approx
 
 from tests.paths import TOWN
+
+pytestmark = pytest.mark.slow
 
 PLACES = {"INPUT": "town.gpkg|layername=places", "WEIGHT": "trips"}
 

@@ -2,7 +2,11 @@
 
 import json
 
+import pytest
+
 from tests.tables import ROWS, TOWN_ANSWER, answer, town
+
+pytestmark = pytest.mark.slow
 
 
 def test_untidy_tables(qgis, tmp_path):

@@ -44,6 +44,7 @@ def test_json_keys(released):
     assert interface.lost(released["json"], interface.json_keys()) == []
 
 
+@pytest.mark.slow
 @having("studies")
 @pytest.mark.parametrize("study", interface.STUDIES)
 def test_json_keys_of_each_kind_of_study(frozen, study, tmp_path, monkeypatch):
@@ -55,6 +56,7 @@ def test_layers_and_fields(released):
     assert interface.lost(released["layers"], interface.layers()) == []
 
 
+@pytest.mark.slow
 def test_processing_parameters_and_outputs(released, qgis):
     offered = qgis("interfaces")
     frozen = released.get("algorithms") or {"rotloc:solve": released["processing"]}
@@ -64,6 +66,7 @@ def test_processing_parameters_and_outputs(released, qgis):
             assert key in algorithm["parameters"] or one["optional"] or one["default"] != "None"
 
 
+@pytest.mark.slow
 @having("service")
 def test_the_services_routes_inputs_and_outputs(frozen, start):
     offered = interface.service(start())

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 STORE = Path(__file__).with_name("job_store_1")
 ANSWERS = json.loads((STORE / "answers.json").read_text("utf-8"))
 FOR_EVER = ["--keep-hours", 10**7]  # or the stored jobs would expire at the start

@@ -44,6 +44,7 @@ def test_overwrite_knows_it_as_ours(cli, stored):
     assert set(pyogrio.list_layers(stored)[:, 0]) == {*LAYERS[:3], "layer_styles"}
 
 
+@pytest.mark.slow
 def test_qgis_draws_every_feature_in_its_stored_style(qgis, stored):
     site, streets, blocks = qgis("stored_looks", stored, [LAYERS[0], *LAYERS[4:]])
     assert (site, streets) == (["#d7191c"], ["#37474f", "#8c510a"])

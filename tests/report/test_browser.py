@@ -11,6 +11,8 @@ from rotloc_geo import locate
 from tests.browser import PHONE, chromium, page  # noqa: F401
 from tests.paths import SAMPLES, TOWN
 
+pytestmark = pytest.mark.slow
+
 # ruff: noqa: F811
 
 FEW = [TOWN, "-w", "trips", "--where", "trips > 60"]

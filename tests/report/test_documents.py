@@ -20,6 +20,7 @@ def test_a_plot_has_its_suffixs_format_and_is_not_replaced_unasked(cli, tmp_path
     assert "--overwrite" in cli.error(PAPER, "--plot", path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "labels"),
     [

@@ -30,6 +30,7 @@ def test_districts_grids_do_not_cross_and_the_sites_are_on_top(town):
     assert abs(np.sin(2 * (np.angle(ends - starts) + np.radians(bearings)))).max() < 0.01
 
 
+@pytest.mark.slow
 def test_a_large_study_keeps_to_its_room_and_says_what_it_leaves_out():
     rng = np.random.default_rng(0)
     frame = geopandas.GeoDataFrame(

@@ -14,6 +14,7 @@ from tests.service.serving import EXECUTION, TOKEN, town
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "headers",
     [
@@ -37,6 +38,7 @@ def test_its_own_names_are_taken(server):
         assert answer.json()["links"][0]["href"].startswith(f"http://{host}/")
 
 
+@pytest.mark.slow
 def test_every_route_to_a_job_asks_for_the_token(guarded):
     done = guarded.execute({"input": town()}, BEARER, outputs={"summary": {}})
     job = done.links["monitor"]["url"]
@@ -55,6 +57,7 @@ def test_every_route_to_a_job_asks_for_the_token(guarded):
     assert guarded.get("/processes/solve").status_code == 200
 
 
+@pytest.mark.slow
 def test_behind_a_proxy(start):
     server = start("--public-url", "https://plan.example.org/site/", "--token", TOKEN)
     passed_on = {"Host": "plan.example.org", "Origin": "https://plan.example.org", **BEARER}

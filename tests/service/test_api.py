@@ -35,6 +35,7 @@ def finished(server):
     return answer.links["monitor"]["url"], answer.json()
 
 
+@pytest.mark.slow
 def test_every_document_fits_the_standards_schema(server, finished, real):
     def schema(name):
         text = (real / "ogc_processes" / name).read_text("utf-8")
@@ -113,6 +114,7 @@ def test_the_outputs_are_the_commands(server, finished, cli, tmp_path):
         assert len(answer.json()["features"]) == len(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("inputs", "flags"),
     [
@@ -135,6 +137,7 @@ def test_options_mean_what_the_flags_do(server, cli, inputs, flags):
     assert ours["results"] == cli.json(TOWN, "-w", "trips", *flags)["results"]
 
 
+@pytest.mark.slow
 def test_flows(server, cli):
     floor, flows = SAMPLES / "factory_floor.csv", SAMPLES / "factory_flows.csv"
     ours = server.summary(
@@ -201,6 +204,7 @@ def test_raw_responses_and_modes_of_transmission(server, tmp_path):
     assert [one["value"]["type"] for one in inline.values()] == ["FeatureCollection"]
 
 
+@pytest.mark.slow
 def test_the_list_of_jobs_filters_and_pages(server, finished):
     def listed(query):
         return [job["jobID"] for job in server.get(f"/jobs?{query}").json()["jobs"]]
@@ -219,6 +223,7 @@ def test_the_list_of_jobs_filters_and_pages(server, finished):
         assert query.split("=")[0] in server.problem(server.get(f"/jobs?{query}"), 400)["detail"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("inputs", "words", "settled_by"),
     [
@@ -257,6 +262,7 @@ def test_a_body_that_is_no_request(server, body):
     assert "JSON" in server.problem(server.ask("POST", EXECUTION, data=body), 400)["detail"]
 
 
+@pytest.mark.slow
 def test_what_is_not_there(server, finished):
     assert server.problem(server.get("/processes/other"), 404)["type"].endswith("no-such-process")
     assert server.problem(server.ask("DELETE", "/jobs/0"), 404)["type"].endswith("no-such-job")

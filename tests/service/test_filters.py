@@ -1,5 +1,6 @@
 """The filters of the further layers, in the process and on the page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.paths import TOWN
@@ -9,6 +10,7 @@ from tests.service.test_page import run, with_sample
 NOT_B = "name <> 'Plot B'"
 
 
+@pytest.mark.slow
 def test_the_process_filters_a_further_layer(server, cli):
     inputs = {"input": town(), "weight": "trips", "candidates": town("plots")}
     found = server.summary(**inputs, candidates_where=NOT_B)
@@ -25,6 +27,7 @@ def test_absurd_values_are_refused(server):
         assert server.refusal(input=town(), **{name: 1e300})["inputs"] == [name]
 
 
+@pytest.mark.slow
 def test_the_page_shows_a_filter_under_its_chosen_layer(page, server):
     with_sample(page, server)
     page.get_by_text("3. Land").click()

@@ -20,7 +20,7 @@ from tests.paths import PAPER
 from tests.service.serving import ASYNC, on_linux, town, until, upload
 from tests.service.test_store import DOCUMENT, FOR_EVER, RAW, STORED, WAITING
 
-pytestmark = on_linux
+pytestmark = [pytest.mark.slow, on_linux]
 if sys.platform == "linux":
     import resource
 

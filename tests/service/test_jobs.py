@@ -72,6 +72,7 @@ def test_a_caller_who_hangs_up_dismisses_the_job(server):
     assert server.wait(f"/jobs/{job['jobID']}", status="dismissed")["finished"]
 
 
+@pytest.mark.slow
 def test_of_many_jobs_at_once_none_is_lost_or_confused(server):
     with ThreadPoolExecutor(12) as pool:
         jobs = list(pool.map(lambda n: server.submit(input=upload(PAPER), bearing=n), range(12)))
@@ -81,6 +82,7 @@ def test_of_many_jobs_at_once_none_is_lost_or_confused(server):
         assert result["bearing"] == pytest.approx(bearing)
 
 
+@pytest.mark.slow
 def test_limits_on_size_queue_and_disk(start):
     server = start("--max-upload", 3, "--max-queue", 2, "--max-disk", 2, "--workers", 1)
     assert answer_to_headers_alone(server, 3_000_001) == 413
@@ -101,6 +103,7 @@ def test_limits_on_size_queue_and_disk(start):
     assert server.summary(input=town())["n_features"] == 349
 
 
+@pytest.mark.slow
 @on_linux
 def test_limits_on_time_memory_and_keeping(start):
     server = start(
@@ -115,6 +118,7 @@ def test_limits_on_time_memory_and_keeping(start):
     assert server.workers() == []
 
 
+@pytest.mark.slow
 @on_linux
 def test_a_long_csv_is_read_within_a_low_limit_on_memory(start):
     rows = "".join(f'"P{n}",{n % 701}.25,{n % 499},{n % 9}\n' for n in range(200_000))
@@ -122,6 +126,7 @@ def test_a_long_csv_is_read_within_a_low_limit_on_memory(start):
     assert start("--max-memory", 600).summary(input=text, weight="trips")["n_features"] == 200_000
 
 
+@pytest.mark.slow
 @on_linux
 def test_results_outlive_the_server_and_workers_do_not(start, cli):
     def restarted(server, how):

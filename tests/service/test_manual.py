@@ -27,6 +27,7 @@ def example(server, tmp_path, monkeypatch):
     return beginning
 
 
+@pytest.mark.slow
 def test_curl(example, cli, lacking, tmp_path):
     if not shutil.which("curl"):
         lacking("curl is not installed")

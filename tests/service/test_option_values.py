@@ -10,6 +10,8 @@ from rotloc_geo.service.inputs import INPUTS, json_types
 from tests.paths import PAPER, SAMPLES, TOWN
 from tests.service.serving import EXECUTION, town, upload
 
+pytestmark = pytest.mark.slow
+
 NUMERIC = [
     name
     for name, one in INPUTS.items()

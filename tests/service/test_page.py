@@ -4,12 +4,15 @@ import filecmp
 import re
 
 import geopandas
+import pytest
 from playwright.sync_api import expect
 
 from rotloc_geo.options.catalogue import CATALOGUE
 from tests.browser import PHONE
 from tests.paths import ROOT, TOWN
 from tests.service.serving import ENDLESS, TOKEN, town
+
+pytestmark = pytest.mark.slow
 
 expect.set_options(timeout=60_000)
 MARKUP = "<img src=x onerror=document.title='run'>"

@@ -58,6 +58,7 @@ def assert_results_served(server):
     assert server.get(f"/jobs/{WAITING}/results").json()["n_features"] == 5
 
 
+@pytest.mark.slow
 def test_a_store_of_version_1_opens_whole(data, start):
     ended = f"SELECT * FROM jobs WHERE id != '{WAITING}' ORDER BY id"
     before = run_sql(data, ended)
@@ -69,6 +70,7 @@ def test_a_store_of_version_1_opens_whole(data, start):
     assert (run_sql(data, ended), run_sql(data, "PRAGMA user_version")) == (before, [(1,)])
 
 
+@pytest.mark.slow
 def test_the_service_rebuilds_a_lost_index_and_says_so(data, start):
     (data / "jobs.sqlite").unlink()
     server = start(*FOR_EVER)

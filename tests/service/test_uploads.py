@@ -56,6 +56,7 @@ def collection(geometry=POINT, **more):
     return {"type": "FeatureCollection", **more, "features": [feature]}
 
 
+@pytest.mark.slow
 def test_no_path_or_link_is_taken(server, private, bait):
     for layer in (str(private), {"value": str(private)}, bait, {"href": bait}, [{"href": bait}]):
         assert server.refusal(input=layer)["inputs"] == ["input"]
@@ -64,6 +65,7 @@ def test_no_path_or_link_is_taken(server, private, bait):
     server.problem(server.execute({"input": town()}, subscriber={"successUri": bait}), 400)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.vrt", "a.gpkg", "a.geojson", "a.csv", "a.dxf", "a.shp"])
 def test_a_vrt_is_refused_under_any_name(server, private, bait, name):
     text = vrt(private)
@@ -106,6 +108,7 @@ def test_a_crs_that_is_a_link(server, bait):
         assert "follows none" in server.refusal(input=layer)["detail"]
 
 
+@pytest.mark.slow
 def test_a_crs_that_names_a_file(server, tmp_path, bait):
     (tmp_path / "table").write_text("<one> +proj=utm +zone=31 <>\n")
     definition = f"+init={tmp_path / 'table'}:one"
@@ -181,6 +184,7 @@ def in_worker(code, *arguments):
     return subprocess.check_output(command, cwd=ROOT, text=True, timeout=60).split()
 
 
+@pytest.mark.slow
 def test_gdal_alone_has_no_other_driver_and_no_network(private, bait, tmp_path):
     (tmp_path / "a.gpkg").write_text(vrt(private))
     link = {"type": "link", "properties": {"href": bait}}

@@ -65,6 +65,7 @@ def test_the_papers_table_and_arcs():
     ]  # fmt: skip
 
 
+@pytest.mark.slow
 @both
 @seeded
 @given(problem=problems())
@@ -96,6 +97,7 @@ def test_every_arc_and_area_corner_is_optimal(problem):
             assert radius == approx(arc.radius, rel=1e-9, abs=rounding)
 
 
+@pytest.mark.slow
 @both
 @seeded
 @given(problem=problems(), seed=st.integers(0, 99))

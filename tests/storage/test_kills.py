@@ -17,6 +17,7 @@ from tests.gis.writing.test_writing import in_process, query
 from tests.storage.killing import is_killed, kill_at_sqlite_write
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc"),
     pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning"),
 ]

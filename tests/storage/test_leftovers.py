@@ -64,6 +64,7 @@ def age(*paths, days=2):
         os.utime(path, (time.time() - days * 86_400,) * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["may chown", "has no hard links", "has no chown, like Windows"])
 def test_a_kill_at_any_step_loses_nothing_and_is_cleared(tmp_path, monkeypatch, system):
     SYSTEMS[system](monkeypatch)
@@ -185,6 +186,7 @@ def test_only_a_killed_runs_scratch_folder_is_cleared(tmp_path, monkeypatch):
     assert snapshot(tmp_path) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plan.gpkg", "plan.shp", "plan.geojson", "plan.dxf"])
 def test_the_command_warns_of_a_killed_run_and_a_rerun_clears_it(cli, tmp_path, name):
     flags = PAPER, "-o", tmp_path / name, "--plot", tmp_path / "plan.svg", "--overwrite"

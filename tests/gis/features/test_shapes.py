@@ -81,6 +81,7 @@ def shapes_of(path):
         return opener.further("avoid", str(path)).shapes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 @pytest.mark.parametrize("text", SQUARES)
 def test_every_kind_of_surface_is_avoided(cli, homes, layer, text, suffix):

@@ -54,6 +54,7 @@ def test_every_further_layer_is_tried():
     assert {*ROLES, "flows"} == set(FURTHER_LAYERS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ROLES)
 def test_each_layer_has_its_filter(cli, saved, role):
     (layer, mixed), flag = with_decoys(ROLES[role][0]), "--" + role.replace("_", "-")
@@ -67,6 +68,7 @@ def test_each_layer_has_its_filter(cli, saved, role):
         assert f"{flag}-where" in message and "--where" not in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["shp", "geojson", "parquet", "csv", "xlsx"])
 @pytest.mark.parametrize("role", ["streets", "candidates"])
 def test_in_each_format(cli, tmp_path, role, suffix):
@@ -81,6 +83,7 @@ def test_in_each_format(cli, tmp_path, role, suffix):
     assert costs(found) != approx(costs(cli.result(*FEW, f"--{role}", path)))
 
 
+@pytest.mark.slow
 def test_flows(cli, tmp_path):
     floor = [SAMPLES / "factory_floor.csv", "--src-crs", "planar", "--id-field", "name", "--flows"]
     flows = pd.read_csv(SAMPLES / "factory_flows.csv")
@@ -113,6 +116,7 @@ def test_one_layer_of_a_drawing(cli, tmp_path):
     assert found["cost"] == approx(2, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_any_tag_of_an_openstreetmap_file(cli, tmp_path):
     (path := tmp_path / "town.osm").write_text(OSM)
     (tmp_path / "in.csv").write_text("lon,lat\n2.99,51.44\n3.03,51.48\n3.03,51.44\n2.99,51.48\n")
@@ -127,6 +131,7 @@ def test_any_tag_of_an_openstreetmap_file(cli, tmp_path):
     assert school["sites"][0]["lon"] == approx(3.001)
 
 
+@pytest.mark.slow
 def test_the_streets_of_an_openstreetmap_file_need_no_layer_name(cli, tmp_path):
     (path := tmp_path / "town.osm").write_text(OSM)
     (tmp_path / "in.csv").write_text("lon,lat\n2.99,51.44\n3.03,51.48\n3.03,51.44\n2.99,51.48\n")
@@ -136,6 +141,7 @@ def test_the_streets_of_an_openstreetmap_file_need_no_layer_name(cli, tmp_path):
     assert "several layers" in cli.error(tmp_path / "in.csv", "--candidates", path)
 
 
+@pytest.mark.slow
 def test_a_filter_on_a_real_pbf(cli, real):
     places = [real / "porto_alegre/centre.gpkg", "--layer", "people", "--locus", "none"]
     streets = ["--streets", f"{real}/porto_alegre/poa_osm.pbf:lines", "--streets-where"]

@@ -120,6 +120,7 @@ def kept(path, where, layer=None):
     return sorted(keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_every_format_keeps_the_rows_that_python_does(folder, suffix):
     found = {where: kept(folder / f"places.{suffix}", where) for where in FILTERS}

@@ -50,6 +50,7 @@ def survey_of(path, layer=None, where=None, **options):
     return groups, found.n_read, found.skipped_ids.tolist(), found.description, found.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 200, 25))
 def test_messy_files_give_the_same_cells_places_and_messages(tmp_path, monkeypatch, first):
     path = tmp_path / "in.csv"
@@ -67,6 +68,7 @@ def test_messy_files_give_the_same_cells_places_and_messages(tmp_path, monkeypat
                 assert in_bulk == outcome(work, path, **options), seed
 
 
+@pytest.mark.slow
 def test_any_text_is_cut_as_the_csv_module_cuts_it_or_is_left_to_it(tmp_path, monkeypatch):
     rng, path, n_cut = random.Random(0), tmp_path / "in.csv", 0
     pieces = [*',,,\n\n\r "a1é', "\r\n", ',"a,\n",', ',"""",', ',"",', '\n" \r"\n']

@@ -81,6 +81,7 @@ def test_irregular_text_is_not_read_to_its_end(cli, tmp_path):
     assert REFUSAL in cli.error(stored(tmp_path / "in.csv", text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["\n", "\n\n,,\n", "\r\r\n"])
 @pytest.mark.parametrize("name", ["P", '"a\n1,2,3\nb"', IRREGULAR])
 def test_only_the_rows_of_the_table_count(cli, tmp_path, name, ending):

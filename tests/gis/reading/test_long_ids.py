@@ -38,6 +38,7 @@ def test_groups_and_written_layers(cli, path, tmp_path):
     assert pyogrio.read_dataframe(out, layer="optimal_point")["group"].tolist() == NAMES
 
 
+@pytest.mark.slow
 def test_flows(cli, path, tmp_path):
     ends = {"from": pd.array(IDS, "Int64"), "to": "new", "flow": 1}
     pd.DataFrame(ends).to_parquet(flows := tmp_path / "flows.parquet")

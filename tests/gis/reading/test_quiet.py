@@ -36,6 +36,7 @@ def test_the_samples(given):
     assert warnings_of(SAMPLES / given[0], *given[1:]) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     [

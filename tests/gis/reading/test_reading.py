@@ -228,6 +228,7 @@ def test_a_multipoints_weight_is_shared_among_its_parts(cli, places, saved):
     assert found["results"][0]["cost"] == approx(cli.result(saved(shared), "-w", "trips")["cost"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "value", "cause"),
     [
@@ -306,6 +307,7 @@ def test_a_further_layer_prefers_the_layer_of_its_own_name(cli):
     assert named == unnamed
 
 
+@pytest.mark.slow
 def test_a_further_layers_name_may_hold_a_colon(cli, saved):
     land = saved(geopandas.read_file(TOWN, layer="lake"), "land.gpkg", layer="osm:lake")
     ours, plain = (

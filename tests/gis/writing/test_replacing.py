@@ -89,6 +89,7 @@ def test_a_crash_in_a_files_first_write_leaves_room_for_the_results(cli, tmp_pat
     assert "optimal_point" in layers(tmp_path / "plan.gpkg")
 
 
+@pytest.mark.slow
 def test_a_file_that_another_program_is_creating_is_left_to_it(cli, tmp_path):
     with closing(sqlite3.connect(tmp_path / "plan.gpkg", isolation_level=None)) as other:
         other.executescript("BEGIN; CREATE TABLE notes (note)")
@@ -106,6 +107,7 @@ def test_another_files_log_is_not_replayed_into_a_geopackage(cli, package, town,
     assert package.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("main", [True, False])
 @pytest.mark.parametrize("suffix", [".qix", ".prj", ".PRJ", ".QIX", ".CPG", ".idm", ".sbn"])
 def test_a_shapefiles_stale_side_files_go(cli, tmp_path, suffix, main):
@@ -166,6 +168,7 @@ def give_away(folder):
         label(path, "user.note", b"mine")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["may chown", "may not chown"])
 @pytest.mark.parametrize("name", ["plan.gpkg", "plan.shp", "plan.geojson"])
 def test_every_output_keeps_its_owner_and_permissions(cli, tmp_path, monkeypatch, name, system):
@@ -309,6 +312,7 @@ def test_a_loop_of_links_is_refused(cli, tmp_path):
     assert "leads nowhere" in cli.error(PAPER, "-o", tmp_path / "plan.gpkg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("index", ["YES", "NO"])  # with no index there is no table of extensions
 @pytest.mark.parametrize("crs", ["+proj=eqearth +lon_0=11", "EPSG:8857", "ESRI:54035"])
 def test_a_crs_with_no_wkt1_survives_in_an_existing_geopackage(places, saved, ogrinfo, crs, index):

@@ -130,6 +130,7 @@ def test_two_crss_with_no_code_keep_apart(cli, places, saved):
     assert kept.geom_equals_exact(places, 1e-9).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lock", ["EXCLUSIVE", "IMMEDIATE"])
 def test_a_locked_geopackage_stays_whole(package, lock):
     before = package.read_bytes()
@@ -165,6 +166,7 @@ def test_a_kill_in_the_middle_leaves_the_old_results(cli, package):
     assert package.read_bytes() == before
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("name", ["plan.gpkg", "plan.shp", "plan.geojson"])
 def test_a_full_disk_changes_nothing(cli, tmp_path, name):
@@ -176,6 +178,7 @@ def test_a_full_disk_changes_nothing(cli, tmp_path, name):
     assert snapshot(tmp_path) == before
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_disk_that_fills_during_the_merge_changes_nothing(package, tmp_path):
     query(package, "CREATE TABLE ballast AS SELECT zeroblob(2000000)")
@@ -186,6 +189,7 @@ def test_a_disk_that_fills_during_the_merge_changes_nothing(package, tmp_path):
     assert snapshot(tmp_path) == before
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_read_only_folder_is_refused():
     # Root may write anywhere, so the check is made as another user, in a folder that all can see.
@@ -209,6 +213,7 @@ def test_bad_targets_are_refused_before_any_work(cli, tmp_path):
     assert snapshot(tmp_path) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "epsg"), [("shp", 32631), ("geojson", 4326)])
 def test_one_file_a_layer(cli, ogrinfo, tmp_path, suffix, epsg):
     target = tmp_path / f"my plan.{suffix}"

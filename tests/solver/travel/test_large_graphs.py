@@ -57,6 +57,7 @@ def visible_parts(point, streets, walls):
     return shapely.difference(lines(streets), shapely.union_all(shadows))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_streets", "n_walls"), [(500, 300), (4, 30)])
 def test_each_place_joins_the_nearest_point_in_sight(n_streets, n_walls):
     rng = np.random.default_rng(0)

@@ -30,6 +30,7 @@ def result(frame, **options):
     return locate(frame, "w", **options).summary["results"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lon", "lat", "crs"),
     [

@@ -199,6 +199,7 @@ def test_mixed_currencies_are_a_warning_and_a_debt_is_refused():
         study(TOWN.assign(trips=["-$1", "$2", "$3", "$4", "$5"]))
 
 
+@pytest.mark.slow
 @QUICK
 @given(NOISE)
 def test_any_text_is_read_or_is_not(text):

@@ -19,6 +19,7 @@ def listing(names, new="new"):
     return pd.DataFrame({"from": new, "to": names, "flow": FLOWS})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ids", "flows"),
     [
@@ -54,12 +55,14 @@ def test_zeros_within_a_name_are_a_warning():
     assert "though 'M01' exists" in said(solved(names, listing(["M1", *names[1:]])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("other", ["Cafe\u0301", "\uff23afé"])
 def test_two_encodings_of_a_letter_name_one_facility(other):
     found = solved(PADDED, listing(PADDED, new=[other, *["Café"] * 4]))
     assert found["results"][0]["cost"] == approx(82.2873) and "taken as one" in said(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("other", "is_close"),
     [("LATHE 1", True), ("Lathe 1.", True), ("Lathe-01", True), ("Lathe 10", False)],

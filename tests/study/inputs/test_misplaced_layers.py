@@ -175,6 +175,7 @@ def test_advice_is_put_in_the_layers_own_terms(text, expected):
     assert about_layer("keep_streets", text) == f"In the --keep-streets layer: {expected}"
 
 
+@pytest.mark.slow
 def test_a_closed_polyline_among_cad_barriers_is_an_area_unless_it_walls_the_places_in():
     homes, land = frame(*shapely.points(SPOTS)), frame(shapely.box(-50, -50, 950, 850))
     lake, wall = shapely.box(150, 100, 650, 450), shapely.box(-90, -90, 990, 890).exterior

@@ -237,6 +237,7 @@ def plan_with(kept):
     return streets[streets.kind == "kept"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "tags", [{"bridge": "T"}, {"highway": "primary", "tunnel": "yes"}], ids=str
 )
@@ -247,6 +248,7 @@ def test_new_streets_join_a_kept_bridge_or_tunnel_at_its_ends_only(tags):
     assert length == approx(shapely.LineString(diagonal).length)
 
 
+@pytest.mark.slow
 def test_kept_streets_keep_their_own_junctions():
     # Two roads leave the plan and cross outside it, where a third line leads off from one.
     lines = [[(300, 150), (-100, 150), (-300, 450)], [(300, 450), (-100, 450), (-300, 150)]]
@@ -274,6 +276,7 @@ def test_tags_stay_with_their_lines_in_a_filtered_file(cli, tmp_path, suffix):
     assert cli.result(homes, *flags)["network"]["cost"] == approx(ROUND)
 
 
+@pytest.mark.slow
 def test_sao_paulo_gives_the_reference_value(cli, real):
     folder = real / "sao_paulo"
     flags = ["-w", "population", "--on-streets", "--streets", folder / "spo_osm.pbf:lines"]

@@ -77,6 +77,7 @@ LAND = shapely.box(500_000, 6_000_000, 500_600, 6_000_400)
 PARCELS = [shapely.box(500_000 + x, 6_000_000, 500_200 + x, 6_000_400) for x in (0, 200, 400)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shapes", "options"),
     [

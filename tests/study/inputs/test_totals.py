@@ -45,6 +45,7 @@ def layouts(rows, label, position):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("position", ["sum", "mean", "gravity", "none"])
 @pytest.mark.parametrize("label", ["Total", "North subtotal", "合計", None])
 def test_totals_are_left_out_wherever_they_stand(label, position):
@@ -177,6 +178,7 @@ def test_totals_that_a_filter_has_parted_from_their_rows_are_left_out_or_named()
     assert "'Total N'" in said(study(floor(parts), src_crs="planar"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "row"), [("Total out", "Total in"), ("Row total", None)])
 def test_the_totals_of_a_matrix_are_not_flows(column, row):
     machines = pd.DataFrame({"name": ["A", "B", "C"], "x": [0, 9, 4], "y": [0, 2, 8]})

@@ -39,6 +39,7 @@ def test_the_summary_and_the_headline_start_with_it():
     assert re.search(r"Ideal grid .* 54.01°.* 1,403.33 m", repr(plan))
 
 
+@pytest.mark.slow
 def test_who_is_served_by_whom_is_that_of_a_plain_router(three):
     sites, served = three.layers["network_sites"], three.layers["network_allocation"]
     # The plain router is exact only near the origin.
@@ -58,6 +59,7 @@ def test_who_is_served_by_whom_is_that_of_a_plain_router(three):
     assert three.summary["results"][0]["network"]["mean_walk"] == approx(walk)
 
 
+@pytest.mark.slow
 def test_the_table_and_the_map_show_those_sites(three):
     sites = three.summary["results"][0]["network"]["sites"]
     for site, row in zip(sites, repr(three).splitlines()[-3:]):
@@ -69,6 +71,7 @@ def test_the_table_and_the_map_show_those_sites(three):
     assert not any(label.startswith(("Grid", "Site's path")) for label in stack)
 
 
+@pytest.mark.slow
 def test_the_report_gives_its_figures(three, tmp_path):
     three.to_report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
@@ -78,6 +81,7 @@ def test_the_report_gives_its_figures(three, tmp_path):
     assert f'1,000\u00a0m</th><td><meter max="100" value="{network["reach_pct"]:.2f}"' in page
 
 
+@pytest.mark.slow
 def test_the_layers_of_the_ideal_grid_keep_their_meaning(three):
     ideal = locate(PLACES, "trips", streets=STREETS, reach=1000, facilities=3, routes=True)
     for name in ("optimal_point", "allocation", "routes"):

@@ -8,6 +8,8 @@ from pytest import approx
 
 from rotloc_geo import locate
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(12)
 IN_UTM = np.array([451_000.0, 6_020_000.0])
 

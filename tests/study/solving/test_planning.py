@@ -45,6 +45,7 @@ def test_a_fixed_bearing_and_a_wrapping_range(hamlet):
     assert free["cost"] < ranged["cost"] <= ranged["base_cost"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crs", [32631, 4326, 3857])
 def test_avoiding_land_beats_a_dense_scan_of_its_shore(hamlet, crs):
     points, weights = arrays(hamlet)
@@ -147,6 +148,7 @@ def test_one_bad_group_is_named_and_spoils_no_other(hamlet, shared_grid, weight)
     assert found["n_skipped"] == (hamlet.district == "Harbour").sum()
 
 
+@pytest.mark.slow
 def test_several_sites_each_serve_their_nearest_places(town):
     plan = locate(town, "trips", facilities=3, routes=True, seed=4)
     (found,), (points, weights) = plan.summary["results"], arrays(town)

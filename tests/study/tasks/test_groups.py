@@ -29,6 +29,7 @@ def districts(crs):
     return frame.to_crs(crs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"bearing_range": (70, 20)}, {"locus": "sampled"}])
 @pytest.mark.parametrize("crs", [32631, 4326, MIRRORED])
 def test_a_group_gets_the_layers_that_it_would_alone(crs, options, monkeypatch):

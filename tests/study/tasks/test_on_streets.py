@@ -111,6 +111,7 @@ def test_too_many_segments_are_refused(monkeypatch):
         along(*tangle(0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("places", "streets", "count", "mean"),
     [

@@ -48,6 +48,7 @@ def neck():
     return lay_out(HOMES, NECK, WEIGHTS, streets=frame(*lanes))
 
 
+@pytest.mark.slow
 def test_a_grid_that_cuts_places_off_has_no_cost_to_compare(neck):
     found, text = result(neck), repr(neck)
     assert found["plan"]["unserved_pct"] == 0 and found["street_bearing"] == 0
@@ -59,6 +60,7 @@ def test_a_grid_that_cuts_places_off_has_no_cost_to_compare(neck):
     assert neck.layers["optimal_point"][["base_cost", "saving_pct"]].isna().all(axis=None)
 
 
+@pytest.mark.slow
 def test_the_curve_has_a_cost_only_where_the_same_places_are_served(neck):
     curve = neck.layers["cost_curve"]
     assert list(curve.cost.isna()) == list(curve.extra_pct.isna()) == list(curve.unserved > 0)
@@ -69,6 +71,7 @@ def test_the_curve_has_a_cost_only_where_the_same_places_are_served(neck):
         assert curve[curve.bearing.between(first, last)].extra_pct.le(1).all()
 
 
+@pytest.mark.slow
 def test_the_report_and_the_plot_say_so_too(neck, tmp_path):
     neck.to_report(tmp_path / "plan.html")
     neck.to_plot(tmp_path / "plan.png")
@@ -76,6 +79,7 @@ def test_the_report_and_the_plot_say_so_too(neck, tmp_path):
     assert "Saving against" not in page and '"would cut off 33 % of the weight"' in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [{"bearing": 0}, {"bearing_range": "85:5"}])
 def test_a_limit_that_cuts_places_off_does_not_seem_to_save(limit):
     plan = lay_out(HOMES, NECK, WEIGHTS, **limit)
@@ -109,6 +113,7 @@ def ragged(seed):
     return points[land.contains(points)], land
 
 
+@pytest.mark.slow
 def test_large_blocks_gain_nothing_by_leaving_land_without_streets():
     points, land = ragged(2)
     plan = lay_out(points, land, block=400)
@@ -120,12 +125,14 @@ def test_large_blocks_gain_nothing_by_leaving_land_without_streets():
     assert plan.layers["plan_blocks"].distance(shapely.union_all(lines)).max() < 13
 
 
+@pytest.mark.slow
 def test_long_walks_are_warned_of():
     with pytest.warns(match=r"straight walk .* \d\d % of the mean trip.*smaller `block`"):
         lay_out(*ragged(0), block=900, bearing=0)
     assert lay_out(*ragged(0), bearing=80).summary["warnings"] == []
 
 
+@pytest.mark.slow
 def test_new_and_kept_streets_are_counted_apart_and_clipped():
     road, elsewhere = shapely.linestrings([[(-3000, 250), (700, 330)], [(0, 900), (400, 900)]])
     plan = lay_out(FARMS, FIELD, bearing=0, keep_streets=frame(road, elsewhere))
@@ -161,6 +168,7 @@ def broken_river(gap, thickness):
     return shapely.buffer(halves, thickness / 2, cap_style="flat") if thickness else halves
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("thickness", [0, 30])
 @pytest.mark.parametrize(("gap", "is_passed"), [(0.02, False), (3, False), (17, False), (60, True)])
 def test_a_street_passes_only_a_break_that_it_fits(gap, is_passed, thickness):
@@ -171,12 +179,14 @@ def test_a_street_passes_only_a_break_that_it_fits(gap, is_passed, thickness):
     assert new.intersects(shapely.LineString([(500, 0), (500, 500)])).any() == is_passed
 
 
+@pytest.mark.slow
 def test_no_street_slips_between_a_barrier_and_the_boundary():
     wall = shapely.LineString([(500, 8), (500, 700)])
     plan = lay_out(FARMS, FIELD, bearing=0, barriers=frame(wall))
     assert not plan.layers["plan_streets"].intersects(shapely.box(499.9, 0, 500.1, 600)).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cut",
     [
@@ -201,12 +211,14 @@ def test_a_real_gap_between_parcels_stays():
     assert not lines.intersects(shapely.box(496, 0, 504, 600)).any()
 
 
+@pytest.mark.slow
 def test_no_street_runs_through_a_neck_that_is_narrower_than_itself():
     land = FIELD - shapely.box(400, -1, 600, 148.5) - shapely.box(400, 151.5, 600, 601)
     lines = lay_out(FARMS, land, bearing=0).layers["plan_streets"]
     assert lines.total_bounds[2] <= 400 or lines.total_bounds[0] >= 600
 
 
+@pytest.mark.slow
 def test_a_kept_road_keeps_its_only_link_though_no_trip_uses_it():
     road = frame(shapely.LineString([(-5000, 130), (10, 130)]))
     plan = lay_out(FARMS[4:], FIELD, bearing=0, block=200, keep_streets=road)
@@ -229,6 +241,7 @@ def test_land_behind_a_wall_is_no_block():
     assert plan.layers["plan_blocks"].total_bounds[2] <= 610
 
 
+@pytest.mark.slow
 def test_the_best_with_no_limits_is_what_a_run_with_no_limits_finds():
     points, land = ragged(1)
     free, limited = (
@@ -238,6 +251,7 @@ def test_the_best_with_no_limits_is_what_a_run_with_no_limits_finds():
     assert limited["free_cost"] <= min(free["cost"], limited["cost"]) * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_a_bearing_with_no_room_for_the_sites_does_not_stop_another(tmp_path):
     strip = shapely.affinity.rotate(shapely.box(300, 290, 700, 310), -30)
     lanes = frame(*shapely.linestrings([[(0, y), (1000, y)] for y in (100, 500)]))

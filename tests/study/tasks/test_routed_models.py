@@ -121,6 +121,7 @@ def test_the_centre_of_one_street_is_where_the_weighted_trips_are_equal():
 IN_A_PLAN = [*QUESTIONS, {"objective": "minimax"}, {"objective": "minimax", "facilities": 2}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(IN_A_PLAN)))
 def test_in_a_plan(seed, tmp_path):
     town = Town(seed, **IN_A_PLAN[seed])
@@ -141,6 +142,7 @@ def test_plots_are_ranked_by_their_routed_cost():
     assert ranked.cost.values == approx(np.sort(costs), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_new_site_takes_the_bank_that_the_existing_one_cannot_serve():
     homes = frame(shapely.points([(100, 100), (300, 400), (800, 300), (900, 100)]), w=[9, 9, 1, 1])
     layers = {

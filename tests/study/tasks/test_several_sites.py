@@ -35,6 +35,7 @@ def positions(found):
     return [(site["x"], site["y"]) for site in found["sites"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_new_plots_beside_existing_sites(count):
     plots, existing = frame(PLOTS, name=list("abcdefg")), frame(OPEN, name=["old", "older"])
@@ -88,6 +89,7 @@ def test_a_place_with_no_weight_is_not_the_longest_trip():
     assert (found["max_dist"], found["reach_pct"], found["sites"][0]["n_served"]) == (4, None, 3)
 
 
+@pytest.mark.slow
 def test_a_flow_counts_at_both_its_new_ends(cli):
     flows = ["--id-field", "name", "--flows", SAMPLES / "factory_flows.csv"]
     found = cli.result(SAMPLES / "factory_floor.csv", "--src-crs", "planar", *flows)
@@ -97,6 +99,7 @@ def test_a_flow_counts_at_both_its_new_ends(cli):
         assert (site["n_served"], site["load"]) == (len(own), own.flow.astype(float).sum())
 
 
+@pytest.mark.slow
 def test_sites_keep_to_the_land():
     pond = shapely.box(10, 10, 90, 90)
     (found,) = study(facilities=3, avoid=geopandas.GeoDataFrame(geometry=[pond])).summary["results"]

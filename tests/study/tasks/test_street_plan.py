@@ -10,6 +10,8 @@ from rotloc_geo import InputError, OptionError, locate
 from tests.paths import SHARED
 from tests.plain_router import Streets
 
+pytestmark = pytest.mark.slow
+
 CRS, ORIGIN = 32631, (500_000, 6_000_000)
 BOUNDARY = shapely.Polygon([(0, 0), (900, 60), (1000, 700), (420, 820), (-60, 640)])
 RIVER = shapely.LineString([(-200, 250), (450, 330), (1200, 280)]).buffer(20, cap_style="flat")

@@ -51,6 +51,7 @@ def textbook(points, weights, angle):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("name", NAMES)
 def test_cells_agree_with_sorting_and_the_search_with_the_sweep(name, weighted, monkeypatch):
@@ -71,6 +72,7 @@ def test_cells_agree_with_sorting_and_the_search_with_the_sweep(name, weighted, 
     assert abs(celled.ties - plain.ties).max() < 1e-7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heavy", [1, 2 * COUNT])
 @pytest.mark.parametrize("name", NAMES)
 def test_a_whole_curve_after_a_search(name, heavy):

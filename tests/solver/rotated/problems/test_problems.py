@@ -78,6 +78,7 @@ def test_flows_match_the_linear_programme_at_every_pair_direction(seed):
     assert found.gap < 1e-8
 
 
+@pytest.mark.slow
 def test_several_sites_come_close_to_exhaustive_enumeration():
     close = 0
     for seed in range(100):
@@ -146,6 +147,7 @@ def dense_sites(polygons):
     return np.vstack([inner[shapely.contains_xy(polygons, inner)], edge])
 
 
+@pytest.mark.slow
 @objectives
 @pytest.mark.parametrize("seed", range(8))
 def test_site_and_bearing_on_land_beat_a_dense_scan(objective, seed):
@@ -206,6 +208,7 @@ def test_a_zone_holds_just_the_sites_within_its_cost(objective, weighted, count)
     assert paid(points, weights, along, -20, objective) == approx(level, rel=1e-9)
 
 
+@pytest.mark.slow
 @objectives
 @pytest.mark.parametrize(("count", "spread"), [(1, 0), (3, 0.01), (4, 1)])
 def test_a_round_lake_takes_few_steps_though_all_bearings_nearly_tie(objective, count, spread):

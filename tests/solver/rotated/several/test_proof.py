@@ -29,6 +29,7 @@ def unaided(case):
 SEEDS = {"anywhere": range(70), "plots": range(84), "land": [2, 3, 8, *range(1, 64, 3)]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("region", SEEDS)
 def test_the_bound_is_below_enumeration_from_a_poor_start(region):
     for seed in SEEDS[region]:
@@ -39,6 +40,7 @@ def test_the_bound_is_below_enumeration_from_a_poor_start(region):
         assert proof.config.cost <= bound * 1.001 + case.noise, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("region", ["anywhere", "plots", "land"])
 def test_the_bound_holds_when_the_optimum_is_never_found(region, monkeypatch):
     monkeypatch.setattr(Proof, "_improve", lambda *_: None)
@@ -50,6 +52,7 @@ def test_the_bound_holds_when_the_optimum_is_never_found(region, monkeypatch):
         assert proof.run(5 * (seed % 20)) <= least * (1 + 1e-9) + case.noise, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("region", ["anywhere", "plots", "land"])
 @pytest.mark.parametrize("seed", range(300, 306))
 def test_a_proven_answer_is_allowed_and_keeps_its_gap(region, seed):
@@ -75,6 +78,7 @@ def p_median(costs, count):
     return milp(objective, integrality=whole, constraints=limit, options={"mip_rel_gap": 0}).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("side", "count"), [(5, 6), (6, 5)])
 def test_branching_closes_what_the_relaxation_leaves_on_a_lattice(side, count):
     points = np.mgrid[:side, :side].reshape(2, -1).T * 1.0

@@ -22,6 +22,7 @@ LIMITS = {
 limited = pytest.mark.parametrize("limits", LIMITS.values(), ids=list(LIMITS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("region", ["anywhere", "plots", "land"])
 def test_small_problems_match_enumeration(region):
     for seed in range(400, 414):
@@ -40,6 +41,7 @@ def test_tables_with_many_local_optima(size, count, known):
     assert found.cost <= known * 1.001
 
 
+@pytest.mark.slow
 @limited
 @pytest.mark.parametrize("coarse", [False, True])
 def test_the_curve_agrees_with_every_answer(limits, coarse, monkeypatch):
@@ -98,6 +100,7 @@ def test_a_detailed_shore_gives_the_same_answer_as_a_plain_one():
     assert found.cost == approx(case.least_cost())
 
 
+@pytest.mark.slow
 def test_many_plots_are_all_in_reach():
     case = town(7, 7, 2, span=NORTH, plots=SPOTS)
     found = case.posed().best(NORTH)
