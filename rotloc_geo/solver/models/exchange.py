@@ -17,6 +17,11 @@ def exchange(offers: Floats, held: Floats, ceilings: Floats, *, minimax: bool = 
     held site, and pays no more than its ceiling. The cost is the places' total, or with `minimax`
     the largest. Returns the offer that ends up in each held position, or −1 for no change.
     """
+    if len(held) == 1:  # one exchange settles it, and no place has a second site to fall back on
+        total = np.max if minimax else np.sum
+        costs = total(np.minimum(offers, ceilings), axis=1)
+        saves = costs.min() < total(np.minimum(held[0], ceilings)) * (1 - _SAVING)
+        return np.array([costs.argmin() if saves else -1])
     held, taken = np.vstack([held, ceilings]), np.full(len(held), -1)
     positions = np.arange(len(taken))[:, None]
     while True:
