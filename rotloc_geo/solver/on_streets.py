@@ -111,12 +111,11 @@ def _absolute_centre(
     places as well, it is the best for them all; if not, the worst served becomes critical too.
     """
     graph, critical = network.graph, model.critical
-    costs, counted = network.costs(
-        NetworkSites.at_nodes(graph, np.arange(len(graph.nodes))), weights
-    )
+    nodes = np.arange(len(graph.nodes))
+    costs, counted = network.costs(NetworkSites.at_nodes(graph, nodes), weights)
     edges = np.flatnonzero(allowed.allows(graph.edges.at(np.array(0.5))))
     while True:
-        trips = costs.for_places(np.array(critical)).table(np.arange(len(graph.nodes)))
+        trips = costs.for_places(np.array(critical)).table(nodes)
         first, second = trips[graph.links[:, edges]]
         floors = (np.minimum(first, second) * counted[critical]).max(axis=1)
         hopeful = floors < best_offered.cost * (1 - TIE)
@@ -126,9 +125,8 @@ def _absolute_centre(
             return network.routes(offered[best_offered.sites])
         row = int(worst.argmin())
         to_first, to_second = costs.table(graph.links[:, edges[row]])
-        weighted = (
-            np.minimum(to_first + along[row], to_second + lengths[row] - along[row]) * counted
-        )
+        to_point = np.minimum(to_first + along[row], to_second + lengths[row] - along[row])
+        weighted = to_point * counted
         if weighted.max() <= worst[row] * (1 + 1e-9):
             network, node, _ = network.split(edges[[row]], along[[row]] / lengths[row])
             return network.routes(NetworkSites.at_nodes(network.graph, node))

@@ -109,9 +109,7 @@ def _beside(own: Segments, others: Segments, reach: float) -> Segments:
             (start.imag, step.imag, 0),
         ):
             limits = np.array([(-reach - first) / change, (last + reach - first) / change])
-            enter, leave = (
-                np.maximum(enter, limits.min(axis=0)),
-                np.minimum(leave, limits.max(axis=0)),
-            )
+            enter = np.maximum(enter, limits.min(axis=0))
+            leave = np.minimum(leave, limits.max(axis=0))
     enter, leave = np.where(enter < leave, [enter, leave], np.nan)
     return Segments(own.at(enter), own.at(leave))

@@ -90,11 +90,9 @@ class Routes:
     @cached_property
     def lengths(self) -> Floats:
         """The whole trips, with their walks. That of a place which is cut off is infinite."""
-        tree = (
-            self._tree
-            if self.grid_turn is None
-            else from_sites(self.graph, self.graph.edges.lengths, self.sites)
-        )
+        # The tree's distances are slightly off where it favours some streets of a grid.
+        graph, is_exact = self.graph, self.grid_turn is None
+        tree = self._tree if is_exact else from_sites(graph, graph.edges.lengths, self.sites)
         lengths: Floats = self._by_either_end(tree[0]).min(axis=0) + self.links.lengths
         return lengths
 

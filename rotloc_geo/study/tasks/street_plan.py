@@ -98,19 +98,16 @@ class StreetPlanTask(Task):
         return np.array([row.bearing for row in rows]), placed
 
     def travel(self, group: int) -> Travel:
-        means = {
-            _folded(plan): plan.mean for plan in sorted(self._search.survey(), key=_sort_key)[::-1]
-        }
-        means.update((bearing, plan.mean) for bearing, plan in self._by_bearing().items())
+        worst_first = sorted(self._search.survey(), key=_sort_key, reverse=True)
+        means = {_folded(plan): plan.mean for plan in (*worst_first, *self._by_bearing().values())}
         weights = self.scene.groups[0].weights
         return AlongStreets(self._build()[2], weights, self._given.names, means)
 
     def findings(self, group: int, best: Optimum) -> list[object]:
         layout, network, routes = self._build()
         area, weights = self._plan_area, self.scene.groups[0].weights
-        unused = _kept_length(area.lattice.lay_out(layout.bearing, layout.anchor)) - _kept_length(
-            layout
-        )
+        whole = area.lattice.lay_out(layout.bearing, layout.anchor)
+        unused = _kept_length(whole) - _kept_length(layout)
         unused = unused if unused > area.lattice.snap else 0.0
         remedy = "Choose a smaller --block, and check that the --boundary takes in all the places."
         walks = long_walks(routes, weights, area.lattice.width, remedy)
@@ -175,9 +172,8 @@ class StreetPlanTask(Task):
         # A layout with no room has no sites of its own, so the report's slider keeps the answer's.
         new = self._built[0].sites if plan.unserved == NO_ROOM and self._built else plan.sites
         sites = np.append(new, self._given.existing)
-        return replace(
-            Optimum.without_ties(_folded(plan), plan.cost, sites), unserved=plan.unserved
-        )
+        optimum = Optimum.without_ties(_folded(plan), plan.cost, sites)
+        return replace(optimum, unserved=plan.unserved)
 
 
 def _in_order(points: Points, weights: Floats, *, merge: bool) -> tuple[Points, Floats]:
