@@ -12,6 +12,7 @@ from .models.centre import Centre
 from .models.model import Choice, Model
 from .problem import TIE
 from .siting import Siting
+from .travel.access import AccessPoints
 from .travel.network import Network
 from .travel.routing import NetworkSites, Routes
 
@@ -45,7 +46,8 @@ def best_sites(network: Network, weights: Floats, siting: Siting) -> tuple[Route
 
 def rank_plots(network: Network, weights: Floats, siting: Siting, plots: Points) -> Floats:
     """Return the cost with each plot as the one new site. It is infinite for a plot cut off."""
-    network, sites = network.with_sites(siting.beside_existing(plots))
+    given = AccessPoints.among(plots, network.places.barriers) + siting.existing
+    network, sites = network.with_sites(given)
     return siting.model_for(network, weights, *sites.divided(len(plots))).single_costs()
 
 

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from .arrays import Floats, Points
+from .arrays import Floats
 from .geometry.land import AllowedLand
 from .models.centre import Centre
 from .models.median import Median
@@ -35,7 +33,3 @@ class Siting:
         """Return the model that chooses among the offered sites."""
         costs = network.costs(offered + existing, weights)
         return self.model(*costs, self.count, n_existing=len(existing), seed=self.seed)
-
-    def beside_existing(self, points: Points) -> AccessPoints:
-        """Return these sites, followed by the existing ones, ready to walk to the streets."""
-        return AccessPoints.among(np.append(points, self.existing.points), self.existing.barriers)

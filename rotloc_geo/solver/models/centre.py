@@ -28,7 +28,10 @@ class OutOfEffort(Exception):
 
 
 class Centre(Model):
-    """`critical` may be shared among similar problems, which then add to it and save work."""
+    """Chooses the sites with the least largest weight × trip.
+
+    `critical` may be shared among similar problems, which then add to it and save work.
+    """
 
     is_minimax = True
 
@@ -62,7 +65,7 @@ class Centre(Model):
         return self.price(self._best_sites, bound or None)
 
     def solve(self, start: Ints | None = None) -> Choice:
-        """Many choices tie on the worst trip. Of those, this seeks the least total."""
+        """Find the best sites, and among those that tie on the worst trip seek a low total."""
         choice = self.search(start)
         if not self.fits_in_a_table or choice.cost == np.inf:
             return choice
